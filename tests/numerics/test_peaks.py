@@ -65,6 +65,18 @@ def test_the_sampling_interval_may_change():
     assert effective_years(hours(offsets)) == pytest.approx(2, abs=0.005)
 
 
+@pytest.mark.parametrize("calm_hours", [2, 6])
+def test_a_gauge_that_reads_more_often_in_storms_loses_no_time(calm_hours):
+    every = np.arange(HOURS_A_YEAR)
+    offsets = every[(every % calm_hours == 0) | (every % 240 < 36)]
+    assert effective_years(hours(offsets)) == pytest.approx(1, abs=0.001)
+
+
+def test_two_clocks_over_the_same_days_count_them_once():
+    offsets = np.add.outer(np.arange(HOURS_A_YEAR), [0, 1 / 6]).ravel()
+    assert effective_years(hours(offsets)) == pytest.approx(1, abs=0.001)
+
+
 def test_a_jittering_clock_loses_no_time():
     offsets = np.arange(8766) + np.random.default_rng(0).uniform(-0.1, 0.1, 8766)
     assert effective_years(hours(offsets)) == pytest.approx(1, abs=0.001)
@@ -72,5 +84,6 @@ def test_a_jittering_clock_loses_no_time():
 
 def test_times_must_rise():
     assert effective_years(hours([0])) == 0
+    assert effective_years(hours([0, 1])) == 2 / HOURS_A_YEAR
     with pytest.raises(ValueError, match="rise"):
         effective_years(hours([0, 1, 1]))

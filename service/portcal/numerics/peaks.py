@@ -16,6 +16,8 @@ AIR_DENSITY_KG_M3 = 1.23
 COMPLETE_SHARE = 0.8
 STORM_GAP_HOURS = 48
 STORM_PERCENTILE = 99
+_NEARBY_GAPS = 101
+_SCHEDULED_GAPS = 10
 _HOURS_A_YEAR = 365.25 * 24
 _HOUR = np.timedelta64(1, "h")
 
@@ -79,7 +81,7 @@ def storm_peaks(
 
     A storm is a run of heights above the threshold that are no more than `gap_hours` apart.
     """
-    _gaps_hours(times)
+    _gaps_hours(times)  # refuses times that do not rise
     above = np.flatnonzero(heights > threshold)
     if not above.size:
         return above
@@ -92,14 +94,26 @@ def effective_years(times: Times) -> float:
 
     The interval is found locally, as a long record may pass from two-hourly to twenty-minute
     sampling. It is the lower quartile of nearby spacings, which outages cannot lengthen. A
-    spacing under one and a half intervals is a clock's jitter, and counts as it is.
+    spacing under one and a half intervals is a clock's jitter, and counts as it is. So does one
+    that keeps a schedule, as between the storms of a gauge that reads more often in them.
     """
     gaps = _gaps_hours(times)
     if not gaps.size:
         return 0.0
-    intervals = scipy.ndimage.percentile_filter(gaps, 25, size=min(gaps.size, 101))
+    intervals = scipy.ndimage.percentile_filter(gaps, 25, size=min(gaps.size, _NEARBY_GAPS))
+    intervals = np.where(_keeps_schedule(gaps), gaps, intervals)
     hours = np.where(gaps < 1.5 * intervals, gaps, intervals).sum() + intervals[-1]
     return float(hours / _HOURS_A_YEAR)
+
+
+def _keeps_schedule(gaps: Floats) -> Flags:
+    """Find runs of spacings that repeat. They may alternate, as when two clocks are merged."""
+    repeats = np.isclose(gaps[2:], gaps[:-2], rtol=0.1)
+    runs = scipy.ndimage.binary_opening(repeats, np.ones(_SCHEDULED_GAPS - 2))
+    scheduled = np.zeros(gaps.size, dtype=bool)
+    scheduled[2:] = runs
+    scheduled[:-2] |= runs
+    return scheduled
 
 
 def _gaps_hours(times: Times) -> Floats:
