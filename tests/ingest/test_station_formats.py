@@ -238,7 +238,7 @@ def test_a_later_value_stands_and_the_conflict_is_reported(desk):
     desk.add(WIND + "kobe,2018,20\nkobe,2019,18\n", "old.csv")
     outcome = desk.add(WIND + "kobe,2018,24.1\nkobe,2019,18\nkobe,2020,15\n")
     assert (outcome.new, outcome.revised, outcome.unchanged) == (1, 1, 1)
-    assert "kobe 2018 is 24.1 here but 20 in old.csv" in outcome.warnings[0]
+    assert "Kobe 2018 is 24.1 here but 20 in old.csv" in outcome.warnings[0]
     assert [row[3] for row in desk.rows()] == [24.1, 18, 15]
 
 
@@ -343,3 +343,12 @@ def test_a_year_prevails_over_the_date_beside_it(desk):
 def test_new_stations_have_printable_ids_and_keep_their_numbers_apart(desk):
     desk.add("station,year,wind_speed\nX\x1b\u202eY\tZ,2001,20\nNo.1-1,2001,21\nNo.11,2001,22\n")
     assert [row[0] for row in desk.rows(VALUES)] == ["No.1-1", "No.11", "XY Z"]
+
+
+@pytest.mark.parametrize(("years", "is_doubted"), [(2, True), (9, False), (15, False), (120, True)])
+def test_a_record_length_far_from_the_span_of_its_storms_is_doubted(desk, years, is_doubted):
+    storms = "".join(f"{2000 + n}-09-03,{4 + n / 10}\n" for n in range(12))
+    added = desk.add(f"date,hs\n{storms}", station="神戸港", years=years)
+    assert [each[:32] for each in added.warnings] == [
+        "Kobe: the storms span 11.0 years"
+    ] * is_doubted

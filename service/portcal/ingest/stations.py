@@ -40,6 +40,12 @@ def match_stations(
     return site_ids, Rows("sites", frame)
 
 
+def with_names(rows: pl.DataFrame, stored: Stored) -> pl.DataFrame:
+    """Add `station`, the name of each row's site for messages. A new station's is its id."""
+    sites = stored("inputs.site_names").drop_nulls("name_en")
+    return rows.with_columns(station=pl.col("site_id").replace(sites["site_id"], sites["name_en"]))
+
+
 def _find_site(source: Source, name: str, sites: list[dict[str, str]]) -> dict[str, str] | None:
     """Match by id, then by name, then by name without 港 or Port. Cities match by id alone."""
     wanted = _key(name)

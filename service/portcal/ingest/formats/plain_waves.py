@@ -11,6 +11,7 @@ from portcal.ingest.formats.station_table import QUALITY, RECORD_YEARS, STATION,
 from portcal.ingest.formats.station_values import values_batch
 from portcal.ingest.formats.storm_peaks import peaks_batch
 from portcal.ingest.source import Source
+from portcal.ingest.stations import with_names
 from portcal.ingest.table import TIMEZONE, Column, Table, fold, read_table
 
 _UNITS = {
@@ -71,12 +72,11 @@ def heights(table: Table, name: str) -> pl.DataFrame:
 
 def series_batch(source: Source, values: pl.DataFrame, stored: Stored) -> Batch:
     """Make the batch of a time series. Each height is of one moment."""
-    listed = stored("wind_wave.peak_lists").filter(
-        pl.col("site_id").is_in(values["site_id"].implode())
-    )
-    for site_id, ingest_id in listed.select("site_id", "ingest_id").head(1).iter_rows():
+    listed = stored("wind_wave.peak_lists").join(values, on="site_id", how="semi")
+    if not listed.is_empty():
+        station, ingest_id = with_names(listed, stored).select("station", "ingest_id").row(0)
         raise source.error(
-            f"{site_id} has a list of storm peaks, which a time series cannot join. Retract "
+            f"{station} has a list of storm peaks, which a time series cannot join. Retract "
             f"ingest {ingest_id}, or give this file another name with --station."
         )
     return values_batch(source, "wave", values.with_columns(days=pl.lit(0, pl.Int64)), stored)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import NamedTuple
 
 import polars as pl
 
@@ -10,6 +11,7 @@ from portcal.ingest.formats import station_table
 from portcal.ingest.formats.station_table import QUALITY, STATION, WHEN, japan_time
 from portcal.ingest.formats.station_values import values_batch
 from portcal.ingest.source import Source
+from portcal.ingest.stations import with_names
 from portcal.ingest.table import TIMEZONE, Column, Table, read_table
 
 UNITS = {
@@ -34,7 +36,9 @@ _MAXIMUM = Column(
     ],
     units=UNITS,
 )
-_SPEED = Column("wind_speed", ["wind", "wind velocity", "wspd", "風速", "speed"], units=UNITS)
+_SPEED = Column("wind_speed", ["wind", "wind velocity", "wspd", "風速"], units=UNITS)
+# A column headed "speed" may be of anything, so it is read only under --kind.
+_ANY_SPEED = replace(_SPEED, aliases=[*_SPEED.aliases, "speed"])
 _MEAN = Column(
     "mean_wind_speed",
     ["mean wind", "average wind speed", "平均風速", "10分間平均風速"],
@@ -45,16 +49,30 @@ _GUST = Column(
     ["gust speed", "wind gust", "max gust", "max gust speed", "最大瞬間風速", "瞬間風速"],
     units=UNITS,
 )
-_CHOICES = (_MAXIMUM, _SPEED, _MEAN, _GUST)
+
+
+class _Period(NamedTuple):
+    """What a list of maxima looks like: how many dates, and how far apart on the median."""
+
+    name: str
+    unit: str
+    fewest: int
+    least_spacing: timedelta
+    most_spacing: timedelta
+
+
+_PERIODS = (
+    _Period("year", "1y", 2, timedelta(180), timedelta(1620)),
+    _Period("month", "1mo", 6, timedelta(20), timedelta(40)),
+)
 
 
 def recognise(source: Source) -> bool:
-    named = replace(_SPEED, aliases=_SPEED.aliases[:-1])  # "speed" alone needs --kind
-    return station_table.best_column(source, (_MAXIMUM, named, _MEAN, _GUST)) is not None
+    return station_table.best_column(source, (_MAXIMUM, _SPEED, _MEAN, _GUST)) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    column = station_table.best_column(source, _CHOICES) or _SPEED
+    column = station_table.best_column(source, (_MAXIMUM, _ANY_SPEED, _MEAN, _GUST)) or _SPEED
     table = read_table(source, [column, STATION, QUALITY, TIMEZONE, *WHEN])
     heading = table.headings[column.name]
     if column is _GUST:
@@ -65,7 +83,7 @@ def read(source: Source, stored: Stored) -> Batch:
     station_table.refuse_foreign_codes(table, column.name)
     site_id, sites = station_table.sites_of(table, stored)
     values = speeds(table, column.name, _periods(table, site_id)).with_columns(site_id)
-    values, notes = _with_dated_maxima(values)
+    values, notes = _with_dated_maxima(with_names(values, stored))
     if column is _MEAN and (values["days"] > 0).any():
         raise source.error(
             "seems to hold averages over whole days or years. The load needs the maximum mean "
@@ -96,24 +114,29 @@ def _periods(table: Table, site_id: pl.Series) -> pl.DataFrame:
 
 
 def _with_dated_maxima(values: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-    """Tell annual or monthly maxima, dated by when they blew, from a few scattered readings."""
+    """Let annual or monthly maxima, dated by when they blew, stand for their whole period."""
     stations, notes = [], []
-    for (site_id,), rows in values.group_by("site_id", maintain_order=True):
-        dated = rows.select(japan_time(pl.col("time")).unique().sort()).to_series()
-        spacing = dated.diff().median()
-        for unit, period, least, days in (("1y", "year", 2, 180), ("1mo", "month", 6, 20)):
-            if (
-                isinstance(spacing, timedelta)
-                and timedelta(days) < spacing < timedelta(days * (9 if unit == "1y" else 2))
-                and dated.dt.truncate(unit).n_unique() == len(dated) >= least
-            ):
-                wider = station_table.widened(rows["time"], unit)
-                if (rows["days"] < wider["days"]).all():
-                    notes.append(f"{site_id} has one value a {period}, taken as its maximum.")
-                    rows = rows.with_columns(wider)
-                break
+    for (station, _), rows in values.group_by("station", "site_id", maintain_order=True):
+        if period := _period_of_maxima(rows["time"]):
+            wider = station_table.widened(rows["time"], period.unit)
+            if (rows["days"] < wider["days"]).all():
+                notes.append(f"{station} has one value a {period.name}, taken as its maximum.")
+                rows = rows.with_columns(wider)
         stations.append(rows)
     return pl.concat(stations), notes
+
+
+def _period_of_maxima(time: pl.Series) -> _Period | None:
+    """Tell one date in each year or month from a few scattered readings."""
+    dates = pl.select(japan_time(pl.lit(time)).unique().sort()).to_series()
+    spacing = dates.diff().median()
+    if not isinstance(spacing, timedelta):
+        return None
+    for period in _PERIODS:
+        is_spaced = period.least_spacing < spacing < period.most_spacing
+        if is_spaced and dates.dt.truncate(period.unit).n_unique() == len(dates) >= period.fewest:
+            return period
+    return None
 
 
 FORMAT = Format("plain wind table", "wind", recognise, read, is_plain=True)

@@ -7,6 +7,7 @@ import polars as pl
 from portcal.ingest.format import Batch, Rows, Skipped, Stored
 from portcal.ingest.formats.station_table import label
 from portcal.ingest.source import Source
+from portcal.ingest.stations import with_names
 
 _KEY = ("load", "site_id", "time", "days")
 _EXAMPLES = 5
@@ -19,7 +20,7 @@ def values_batch(
 
     A flagged value is stored with its flag, so that it displaces an earlier unflagged one.
     """
-    values = values.with_columns(load=pl.lit(load))
+    values = with_names(values, stored).with_columns(load=pl.lit(load))
     present, absent = values.drop_nulls("value"), values.filter(pl.col("value").is_null())
     if present.is_empty():
         raise source.error(
@@ -33,7 +34,7 @@ def values_batch(
     ]
     notes = [
         f"Flagged {quality}, so stored but not used: {_listed(_examples(flagged), flagged.height)}."
-        for (quality,), flagged in rows.group_by("quality", maintain_order=True)
+        for (quality,), flagged in distinct.group_by("quality", maintain_order=True)
         if quality != "good"
     ]
     return Batch(
@@ -49,7 +50,7 @@ def without_repeats(source: Source, values: pl.DataFrame, *key: str) -> pl.DataF
     firsts = values.with_columns(pl.col("line", "value").first().over(key).name.prefix("first_"))
     for row in firsts.filter(pl.col("value") != pl.col("first_value")).head(1).rows(named=True):
         raise source.error(
-            f"{row['site_id']} has two different values for {label(row['time'], row['days'])}: "
+            f"{row['station']} has two different values for {label(row['time'], row['days'])}: "
             f"{row['value']:g} here and {row['first_value']:g} in line {row['first_line']}. "
             "Keep one.",
             line=row["line"],
@@ -62,9 +63,10 @@ def _conflicts(rows: pl.DataFrame, stored: Stored) -> list[str]:
     conflicts = stored("wind_wave.conflicts", incoming=rows)
     if conflicts.is_empty():
         return []
+    first = with_names(conflicts.head(_EXAMPLES), stored).drop("site_id")
     examples = [
-        f"{site_id} {label(time, days)} is {value:g} here but {old:g} in {file_name}"
-        for site_id, time, days, value, old, file_name in conflicts.head(_EXAMPLES).iter_rows()
+        f"{station} {label(time, days)} is {value:g} here but {old:g} in {file_name}"
+        for time, days, value, old, file_name, station in first.iter_rows()
     ]
     return [
         "Two different values for one station and time; this file's now stands: "
@@ -73,8 +75,8 @@ def _conflicts(rows: pl.DataFrame, stored: Stored) -> list[str]:
 
 
 def _examples(rows: pl.DataFrame) -> list[str]:
-    first = rows.head(_EXAMPLES).select("site_id", "time", "days")
-    return [f"{site_id} {label(time, days)}" for site_id, time, days in first.iter_rows()]
+    first = rows.head(_EXAMPLES).select("station", "time", "days")
+    return [f"{station} {label(time, days)}" for station, time, days in first.iter_rows()]
 
 
 def _listed(examples: list[str], count: int) -> str:

@@ -6,6 +6,7 @@ take its place, or its storms would count twice. It does so by taking the same `
 
 import math
 from collections import Counter
+from datetime import timedelta
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -15,8 +16,10 @@ from portcal.ingest.format import Batch, Rows, Skipped, Stored
 from portcal.ingest.formats.station_table import joined, record_years
 from portcal.ingest.formats.station_values import without_repeats
 from portcal.ingest.source import Source
+from portcal.ingest.stations import with_names
 from portcal.ingest.table import Table
 from portcal.ingest.times import UTC_TIME
+from portcal.numerics.extremes import MIN_PEAKS
 
 _MOST_STORMS_A_YEAR = 183  # storms are two days apart
 _SAME_SHARE = 0.9
@@ -24,7 +27,7 @@ _SAME_SHARE = 0.9
 
 def peaks_batch(table: Table, values: pl.DataFrame, stored: Stored) -> Batch:
     """Make the batch of rows with `line`, `site_id`, `value`, `quality` and perhaps a period."""
-    source = table.source
+    source, values = table.source, with_names(values, stored)
     if "time" not in values:
         values = values.with_columns(time=pl.lit(None, UTC_TIME), days=0)
     values = values.with_columns(record_years=record_years(table, values["site_id"], 0.01))
@@ -32,9 +35,9 @@ def peaks_batch(table: Table, values: pl.DataFrame, stored: Stored) -> Batch:
     if usable.is_empty():
         raise source.error("has no wave height in any row.")
     in_series = usable.join(stored("wind_wave.wave_series"), on="site_id")
-    for site_id, ingest_id in in_series.select("site_id", "ingest_id").head(1).iter_rows():
+    for station, ingest_id in in_series.select("station", "ingest_id").head(1).iter_rows():
         raise source.error(
-            f"{site_id} has a time series, which storm peaks cannot join. Retract ingest "
+            f"{station} has a time series, which storm peaks cannot join. Retract ingest "
             f"{ingest_id}, or give this file another name with --station."
         )
     lists = stored("wind_wave.peak_lists")
@@ -56,7 +59,7 @@ def peaks_batch(table: Table, values: pl.DataFrame, stored: Stored) -> Batch:
 
 def _checked(source: Source, peaks: pl.DataFrame) -> pl.DataFrame:
     """Give one station's peaks with their record length, dated ones in order of time."""
-    site_id, years = peaks["site_id"][0], peaks["record_years"][0]
+    station, years = peaks["station"][0], peaks["record_years"][0]
     is_dated = not peaks["time"].has_nulls()
     # A year or a month can hold several storms, but has one maximum.
     if is_dated and (years is None or peaks["days"][0] <= 1):
@@ -66,7 +69,7 @@ def _checked(source: Source, peaks: pl.DataFrame) -> pl.DataFrame:
     if years is None:
         why = "are over a day apart" if is_dated else "have no column headed time"
         raise source.error(
-            f"the heights of {site_id} {why}, so they are storm peaks. Give the length of their "
+            f"the heights of {station} {why}, so they are storm peaks. Give the length of their "
             "record with --years or in a column record_years."
         )
     if peaks.height > _MOST_STORMS_A_YEAR * years:
@@ -78,24 +81,25 @@ def _checked(source: Source, peaks: pl.DataFrame) -> pl.DataFrame:
 
 
 def _list_batch(source: Source, peaks: pl.DataFrame, lists: pl.DataFrame) -> Batch:
-    site_id, years = peaks["site_id"][0], peaks["record_years"][0]
-    notes, warnings = [f"{site_id}: {peaks.height:,} storm peaks in {years:g} years."], []
+    station, years = peaks["station"][0], peaks["record_years"][0]
+    notes = [f"{station}: {peaks.height:,} storm peaks in {years:g} years."]
+    warnings = _doubts_of_length(peaks)
     restated = [old for old in lists.rows(named=True) if _restates(source, peaks, old)]
     if len(restated) > 1:
         ingests = " and ".join(str(old["ingest_id"]) for old in restated)
-        raise source.error(f"restates the peaks of {site_id} in ingests {ingests}. Retract them.")
+        raise source.error(f"restates the peaks of {station} in ingests {ingests}. Retract them.")
     if restated:
         part = restated[0]["part"]
         notes.append(f"They restate the list in {restated[0]['file_name']}, and take its place.")
         if peaks["time"].has_nulls() and peaks.height > 2 * len(restated[0]["heights"]):
             warnings.append(
-                f"{site_id}: a short list may recur in a long one by chance. If they are of "
+                f"{station}: a short list may recur in a long one by chance. If they are of "
                 "different years, retract both and ingest the longer first."
             )
     else:
         part = max(lists["part"], default=0) + 1
         warnings += [
-            f"{site_id}: these peaks join those of {file_name}, and the record lengths add. "
+            f"{station}: these peaks join those of {file_name}, and the record lengths add. "
             f"If both are of the same years, retract ingest {ingest_id}."
             for file_name, ingest_id in lists.select("file_name", "ingest_id").iter_rows()
         ]
@@ -103,6 +107,20 @@ def _list_batch(source: Source, peaks: pl.DataFrame, lists: pl.DataFrame) -> Bat
         "site_id", "time", "record_years", part=pl.lit(part, pl.Int64), height_m="value"
     )
     return Batch([Rows("storm_peaks", rows.with_row_index("position"))], [], notes, warnings)
+
+
+def _doubts_of_length(peaks: pl.DataFrame) -> list[str]:
+    """Gaps and calm years part a record's length from its storms' span, but seldom twofold."""
+    if peaks.height < MIN_PEAKS or peaks["time"].has_nulls():
+        return []
+    station, years = peaks["station"][0], peaks["record_years"][0]
+    span = (peaks["time"][-1] - peaks["time"][0]) / timedelta(days=365.25)
+    if span / 2 <= years <= 2 * span + 1:
+        return []
+    return [
+        f"{station}: the storms span {span:.1f} years, but the record's length is given as "
+        f"{years:g}. Check it, as the rate of storms and so every load depends on it."
+    ]
 
 
 def _restates(source: Source, peaks: pl.DataFrame, old: dict[str, Any]) -> bool:
@@ -123,7 +141,8 @@ def _restates(source: Source, peaks: pl.DataFrame, old: dict[str, Any]) -> bool:
         return False
     if first > old["first_time"] or last < old["last_time"]:
         raise source.error(
-            f"the peaks of {old['site_id']} partly overlap those of {old['file_name']}, so their "
-            f"record lengths cannot be added. Retract ingest {old['ingest_id']} and give one list."
+            f"the peaks of {peaks['station'][0]} partly overlap those of {old['file_name']}, "
+            "so their record lengths cannot be added. "
+            f"Retract ingest {old['ingest_id']} and give one list."
         )
     return True
