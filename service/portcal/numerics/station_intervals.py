@@ -1,37 +1,48 @@
 """90 % sampling intervals on what least squares makes of one station's peaks.
 
-The estimate jumps as one candidate law or another wins, and resampled peaks never exceed the
-record's largest, so a percentile bootstrap is both too narrow and off centre. The interval is
-built on a smooth parent law instead, fitted by L-moments (Hosking, 1990):
+The estimate jumps as one candidate law or another wins, and its scatter depends on a tail that
+the record hardly shows: a record that was calm by chance also looks sure. So the interval asks how
+far the estimate errs on records that look like this one, whatever law they came from.
 
-1. Records drawn from the parent, each fitted in turn, give the parents that the data allow.
-2. Records drawn from each of those, fitted by least squares, give its long-run estimate.
-3. The spread of these is centred on the first parent's own long-run estimate, and widened for
-   its three fitted parameters as Student's t widens a normal interval.
+1. Draw the random numbers of a record, and solve for the parent law that turns them into one with
+   the station's own L-moments. This is a fiducial draw; it carries the doubt about the tail.
+2. Fit that look-alike by least squares, and fresh records of the same parent too, which give the
+   parent's long-run estimate.
+3. The 5 and 95 % points of long-run over look-alike estimate multiply the station's own.
 
 The long-run estimate is the geometric mean over records of the same length. An arithmetic mean
 does not exist, since Fréchet's variation grows without bound as its shape nears 2.
 """
 
 from collections.abc import Callable
-from functools import partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from portcal.numerics import extremes
 from portcal.numerics.arrays import Floats
 from portcal.numerics.likelihood import checked_peaks
 
-Parent = Literal["gev", "weibull"]
+_TAILS = (0.05, 0.95)
+_RECORDS_A_PARENT = 10
+_BISECTIONS = 12
+_VALUES_AT_ONCE = 200_000
 
-_TAIL = 0.05
-_RECORDS_A_PARENT = 12
-_VALUES_AT_ONCE = 500_000
-# GEV shapes ξ with a finite mean. The grid steps over zero, where the formulas are 0/0.
-_SHAPES = np.arange(-4.005, 0.9, 0.01)
+
+class Parents(NamedTuple):
+    """The laws of location + scale · (exp(shape · z) − 1) / shape, for shapes in a range.
+
+    z is `sign` times the logarithm of a standard exponential variate.
+    """
+
+    sign: int
+    lowest_shape: float
+    highest_shape: float
+
+
+GEV = Parents(-1, -1.0, 0.9)  # the shape is ξ, and the mean is finite below 1
+WEIBULL = Parents(1, 0.05, 4.0)  # the shape is 1/k
 
 
 class Interval(NamedTuple):
@@ -48,69 +59,64 @@ class _Moments(NamedTuple):
 def intervals(
     peaks: ArrayLike,
     statistics: Callable[[extremes.Laws], Floats],
-    parent: Parent,
+    parents: Parents,
     *,
-    resamples: int = 400,
+    resamples: int = 500,
     seed: int = 708,
 ) -> Interval:
-    """Give an interval on each statistic of the best-fitting law. It always holds the estimate.
+    """Give an interval around each statistic of the best-fitting law; NaN unless that is positive.
 
     Args:
-        statistics: Gives positive figures, along a new last axis, from any array of laws.
-        parent: `gev` for annual maxima, `weibull` for storm peaks.
+        statistics: Gives figures, along a new last axis, from any array of laws.
+        parents: `GEV` for annual maxima, `WEIBULL` for storm peaks.
     """
     values = checked_peaks(peaks)
     generator = np.random.default_rng(seed)
-    draw = partial(_draw, generator, parent, values.size)
 
-    def estimate(records: Floats) -> Floats:
-        return statistics(extremes.fit(records, candidates=extremes.CANDIDATES_WITH_FRECHET))
+    def log_estimate(records: Floats) -> np.ma.MaskedArray:
+        laws = extremes.fit(records, candidates=extremes.CANDIDATES_WITH_FRECHET)
+        return np.ma.log(statistics(laws))
 
-    def long_run(parents: _Moments) -> Floats:
-        """Give each parent's mean logarithm of the estimate, a few parents at a time."""
-        batches = -(-resamples * _RECORDS_A_PARENT * values.size // _VALUES_AT_ONCE)
-        batched = zip(*(np.array_split(each, batches) for each in parents), strict=True)
-        figures = [estimate(draw(_Moments(*each), _RECORDS_A_PARENT)) for each in batched]
-        return np.ma.log(np.concatenate(figures)).mean(axis=1).filled(np.nan)
+    def log_errors(count: int) -> Floats:
+        logs = log_estimate(_records_like(values, parents, count, generator))
+        return (logs[:, 1:].mean(axis=1) - logs[:, 0]).filled(np.nan)
 
-    fitted = _l_moments(values[None])
-    centre = np.ma.log(estimate(draw(fitted, 2 * resamples)[0])).mean(axis=0).filled(np.nan)
-    allowed = long_run(_l_moments(draw(fitted, resamples)[0]))
-    low, median, high = np.quantile(allowed, [_TAIL, 0.5, 1 - _TAIL], axis=0)
-    widening, own = _widening(values.size), estimate(values)
-    return Interval(
-        np.minimum(own, np.exp(centre + widening * (low - median))),
-        np.maximum(own, np.exp(centre + widening * (high - median))),
-    )
+    at_once = max(_VALUES_AT_ONCE // (values.size * _RECORDS_A_PARENT), 1)
+    counts = np.diff([*range(0, resamples, at_once), resamples])
+    errors = np.concatenate([log_errors(count) for count in counts])
+    own = log_estimate(values).filled(np.nan)
+    # Zeros spare a warning where there is no estimate; the ends are NaN there all the same.
+    low, high = np.nanquantile(np.where(np.isnan(own), 0, errors), _TAILS, axis=0)
+    return Interval(np.exp(own + low), np.exp(own + high))
 
 
-def _widening(count: int) -> float:
-    freedom = count - 3
-    student = scipy.special.stdtrit(freedom, _TAIL) / scipy.special.ndtri(_TAIL)
-    return student * np.sqrt(count / freedom)
+def _records_like(
+    ranked: Floats, parents: Parents, count: int, generator: np.random.Generator
+) -> Floats:
+    """Give parents × records × peaks. Each parent's first record has the L-moments of `ranked`."""
+    size = (count, 1 + _RECORDS_A_PARENT, ranked.size)
+    variates = parents.sign * np.log(generator.standard_exponential(size))
+    first, wanted = np.sort(variates[:, :1]), _l_moments(ranked)
+
+    # A record's L-skewness rises with the shape. One out of reach ends at the nearer limit.
+    step = (parents.highest_shape - parents.lowest_shape) / 2
+    shape = np.full((count, 1, 1), parents.lowest_shape + step)
+    for _ in range(_BISECTIONS):
+        step /= 2
+        skewness = _l_moments(np.expm1(shape * first) / shape).skewness
+        shape += np.where(skewness < wanted.skewness, step, -step)
+
+    records = np.expm1(shape * variates) / shape
+    drawn = _l_moments(np.sort(records[:, :1]))
+    return wanted.mean + (records - drawn.mean) * (wanted.scale / drawn.scale)
 
 
-def _l_moments(records: Floats) -> _Moments:
-    """Give the unbiased sample L-moments along the last axis."""
-    ranked, count = np.sort(records, axis=-1), records.shape[-1]
-    below = np.arange(count)
+def _l_moments(ranked: Floats) -> _Moments:
+    """Give the unbiased sample L-moments (Hosking, 1990) of rising values along the last axis."""
+    count = ranked.shape[-1]
+    below = np.arange(count)[:, None]
     first = below / (count - 1)
     second = first * (below - 1) / (count - 2)
     scale = ranked @ (2 * first - 1) / count
     skewness = ranked @ (6 * second - 6 * first + 1) / count / scale
-    return _Moments(ranked.mean(axis=-1), scale, skewness)
-
-
-def _draw(
-    generator: np.random.Generator, parent: Parent, count: int, moments: _Moments, records: int
-) -> Floats:
-    """Draw from the laws with these L-moments, as an array of laws × records × peaks.
-
-    A three-parameter Weibull law is the mirror image of a GEV law.
-    """
-    sign = 1 if parent == "gev" else -1
-    mean, scale, skewness = (each[:, None, None] for each in moments)
-    shape = np.interp(sign * skewness, 2 * (3**_SHAPES - 1) / (2**_SHAPES - 1) - 3, _SHAPES)
-    gamma = scipy.special.gamma(1 - shape)
-    exponential = generator.standard_exponential((len(mean), records, count))
-    return mean + sign * scale * (exponential**-shape / gamma - 1) / (2**shape - 1)
+    return _Moments(ranked.mean(axis=-1, keepdims=True), scale, skewness)
