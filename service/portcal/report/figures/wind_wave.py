@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from portcal.report.figures import canvas
 from portcal.report.figures.canvas import ACCENT, INK, MUTED, column
@@ -75,7 +75,9 @@ def _plot(
         axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
     if is_logarithmic:
         low, high = axes.get_ylim()
-        ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+        # Even steps would crowd at the top of a long axis, and leave the peaks below with none.
+        even, logarithmic = MaxNLocator(6, steps=[1, 2, 5, 10]), LogLocator(subs=(1, 2, 3, 5))
+        ticks = np.asarray((logarithmic if high > 4 * low else even).tick_values(low, high))
         axes.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
         axes.yaxis.set(major_formatter=ScalarFormatter(), minor_locator=NullLocator())
 
