@@ -103,6 +103,18 @@ def test_every_real_file_joins_its_series(real):
     assert one(real, "station_values", "tokyo", "time = '2013-10-20 00:00+09'")["value"] == 8.5
 
 
+def test_no_interval_of_a_real_record_ends_at_its_estimate(real):
+    low, value, high = real.sql("SELECT value_low, value, value_high FROM history.return_values")
+    assert len(value) == 28 and (high / value).min() > 1.05 and (low / value).max() < 0.95
+
+
+def test_warnings_name_a_port_in_both_languages(real):
+    [(message, japanese)] = real.sql(
+        "SELECT message, details->>'stations_ja' FROM history.warnings WHERE code = 'wind_too_few'"
+    ).rows()
+    assert message.endswith(": Tokyo (7).") and japanese == "東京 (7)"
+
+
 def test_wind_is_fitted_as_pressure(made_up):
     peaks = made_up.sql(
         f"SELECT value FROM station_peaks WHERE site_id = '{ODD_NAME}' ORDER BY rank"
@@ -115,9 +127,7 @@ def test_wind_is_fitted_as_pressure(made_up):
 def test_every_figure_has_an_interval_around_it(made_up):
     for view, name in [("site_load_factors", "load_factor"), ("return_values", "value")]:
         low, value, high = made_up.sql(f"SELECT {name}_low, {name}, {name}_high FROM {view}")
-        assert len(value) and ((low <= value) & (value <= high) & (low < high)).all(
-            ignore_nulls=False
-        )
+        assert len(value) and ((low < value) & (value < high)).all(ignore_nulls=False)
 
 
 def test_annual_maxima_and_storms_get_their_own_likelihood_fits(made_up):
@@ -129,7 +139,7 @@ def test_annual_maxima_and_storms_get_their_own_likelihood_fits(made_up):
 
 
 def test_what_is_not_fitted_or_not_used_is_said(made_up):
-    details = dict(made_up.sql("SELECT code, details->>'stations' FROM history.warnings").rows())
+    details = dict(made_up.sql("SELECT code, details->>'stations_en' FROM history.warnings").rows())
     assert (
         details.items()
         >= {

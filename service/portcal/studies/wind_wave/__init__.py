@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from portcal.numerics.likelihood import NoFitError, checked_peaks
 from portcal.studies.load_tables import stacked
 from portcal.studies.study import Headline, Job, Selection, Study, Tables, headlines, warnings
 from portcal.studies.wind_wave import fits, series
@@ -32,7 +31,7 @@ def compute(job: Job) -> Tables:
     if not stations:
         return {"headlines": headlines([]), "warnings": warnings([])}
 
-    fit = [each for each in stations if _status(each) == "fitted"]
+    fit = [each for each in stations if each.status == "fitted"]
     bounds = job.tasks.map(
         fits.bounds_of,
         [fits.sample_of(each) for each in fit],
@@ -45,20 +44,12 @@ def compute(job: Job) -> Tables:
         fitted, variates = fits.fitted(station, its_bounds)
         peaks = _peaks(station).with_columns(reduced_variate=variates)
         parts.append({**fitted, "station_peaks": peaks})
-    parts += [{"station_peaks": _peaks(each)} for each in stations if _status(each) != "fitted"]
+    parts += [{"station_peaks": _peaks(each)} for each in stations if each.status != "fitted"]
     tables = stacked(parts)
     tables["station_series"] = _summaries(stations).join(
         job.inputs["sites"], on="site_id", how="left", maintain_order="left"
     )
     return {**tables, "headlines": _headlines(tables), "warnings": warnings(cautions(tables))}
-
-
-def _status(station: Series) -> str:
-    try:
-        checked_peaks(station.values)
-    except NoFitError as refusal:
-        return "undated" if station.is_undatable else refusal.reason
-    return "fitted"
 
 
 def _peaks(station: Series) -> pl.DataFrame:
@@ -78,7 +69,7 @@ def _summaries(stations: list[Series]) -> pl.DataFrame:
             "threshold_m": each.threshold_m,
             "peaks": each.peaks.height,
             "record_years": float(each.record_years),
-            "status": _status(each),
+            "status": each.status,
         }
         for each in stations
     ]

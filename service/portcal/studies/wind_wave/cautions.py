@@ -10,34 +10,42 @@ _MOST_NAMED = 8
 
 
 def cautions(tables: Tables) -> Iterator[Caution]:
+    """Name the stations in both languages, as in `Onahama (2012, 2017)`."""
+    sites = {row["site_id"]: row for row in tables["station_series"].rows(named=True)}
+    for code, rows, detail in _findings(tables):
+        remarks = {
+            site_id: f" ({_listed([*map(str, own[detail])])})" if detail else ""
+            for (site_id,), own in rows.group_by("site_id", maintain_order=True)
+        }
+        stations = {
+            f"stations_{language}": _listed(
+                [(sites[id_][f"name_{language}"] or id_) + text for id_, text in remarks.items()]
+            )
+            for language in ("en", "ja")
+        }
+        if remarks:
+            yield Caution(code, stations)
+
+
+def _findings(tables: Tables) -> Iterator[tuple[str, pl.DataFrame, str | None]]:
+    """Give each warning's code, the rows that call for it, and a column to quote from them."""
     for (load,), stations in tables["station_series"].group_by("load", maintain_order=True):
-        yield from _naming(f"{load}_too_few", stations.filter(status="too_few"), "peaks")
-        yield from _naming(f"{load}_constant", stations.filter(status="constant"))
-        yield from _naming("undated", stations.filter(status="undated"))
+        yield f"{load}_too_few", stations.filter(status="too_few"), "peaks"
+        yield f"{load}_constant", stations.filter(status="constant"), None
+        yield "undated", stations.filter(status="undated"), None
         if "station_candidates" in tables:
             rivals = tables["station_candidates"].filter(load=load, standing="rival")
-            yield from _naming(f"{load}_law_sensitive", rivals)
+            yield f"{load}_law_sensitive", rivals, None
     if "wind_years" in tables:
         years, speed = tables["wind_years"], pl.col("wind_speed")
-        left_out = years.filter(pl.col("status").is_in(["flagged", "too_few_days"]))
-        used = years.filter(status="used")
-        yield from _naming("years_left_out", left_out, "year")
-        largest_used = speed.filter(pl.col("status") == "used").max().over("site_id")
+        is_left_out = pl.col("status").is_in(["flagged", "too_few_days"])
+        is_used = pl.col("status") == "used"
+        largest_used = speed.filter(is_used).max().over("site_id")
         is_record = pl.max_horizontal(speed, "flagged_speed") > largest_used
-        lost = years.filter(is_record, pl.col("status") != "used")
-        yield from _naming("largest_left_out", lost, "year")
-        yield from _naming("flagged_larger", used.filter(pl.col("flagged_speed") > speed), "year")
-        yield from _naming("annual_smaller", used.filter(pl.col("stated_speed") < speed), "year")
-
-
-def _naming(code: str, rows: pl.DataFrame, detail: str | None = None) -> Iterator[Caution]:
-    """Warn of these rows' stations, if there are any, as in `onahama (2012, 2017)`."""
-    names = [
-        f"{site_id} ({_listed([*map(str, own[detail])])})" if detail else str(site_id)
-        for (site_id,), own in rows.group_by("site_id", maintain_order=True)
-    ]
-    if names:
-        yield Caution(code, {"stations": _listed(names)})
+        yield "years_left_out", years.filter(is_left_out), "year"
+        yield "largest_left_out", years.filter(~is_used, is_record), "year"
+        yield "flagged_larger", years.filter(is_used, pl.col("flagged_speed") > speed), "year"
+        yield "annual_smaller", years.filter(is_used, pl.col("stated_speed") < speed), "year"
 
 
 def _listed(names: list[str]) -> str:

@@ -9,6 +9,7 @@ import polars as pl
 
 from portcal.numerics import peaks as reduction
 from portcal.numerics.arrays import Floats
+from portcal.numerics.likelihood import NoFitError, checked_peaks
 
 Load = Literal["wind", "wave"]
 
@@ -44,6 +45,15 @@ class Series:
     @property
     def values(self) -> Floats:
         return self.peaks["value"].to_numpy()
+
+    @property
+    def status(self) -> str:
+        """`fitted`, or the reason that no law can be."""
+        try:
+            checked_peaks(self.values)
+        except NoFitError as refusal:
+            return "undated" if self.is_undatable else refusal.reason
+        return "fitted"
 
 
 def packed(values: pl.DataFrame) -> pl.DataFrame:
