@@ -5,10 +5,12 @@ Magnitudes are used as given, whatever their type. Logarithms are to base 10.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.geodesy import great_circle_km
 
@@ -61,13 +63,26 @@ _LOG_ACCELERATION: dict[Relation, Callable[[Floats, Floats, Floats], Floats]] = 
 
 
 def acceleration_gal(
-    magnitude: Floats, epicentral_km: Floats, depth_km: Floats, relation: Relation, source: Source
+    magnitude: ArrayLike,
+    epicentral_km: ArrayLike,
+    depth_km: ArrayLike,
+    relation: Relation,
+    source: Source,
 ) -> Floats:
     """Give the median peak acceleration. The arrays broadcast against each other.
 
     The distance is X = √(max(Δ − r, 0)² + depth²), where r is 0 for a point source and
     10^(0.5 M − 2.25) km for a disc. That radius has not been checked against a printed source.
+
+    Args:
+        relation: "port_smac", "fukushima_tanaka" or "si_midorikawa".
+        source: "disc" or "point".
     """
+    require_choice("relation", relation, get_args(Relation))
+    require_choice("source", source, get_args(Source))
+    magnitude, epicentral_km, depth_km = (
+        np.asarray(each, dtype=float) for each in (magnitude, epicentral_km, depth_km)
+    )
     radius_km = 10 ** (0.5 * magnitude - 2.25) if source == "disc" else 0.0
     distance_km = np.sqrt(np.maximum(epicentral_km - radius_km, 0.0) ** 2 + depth_km**2)
     return np.exp(np.log(10) * _LOG_ACCELERATION[relation](magnitude, distance_km, depth_km))

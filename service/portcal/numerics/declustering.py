@@ -1,6 +1,7 @@
 """Mainshocks of a catalogue, by the windows of Gardner and Knopoff (1974)."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from portcal.numerics.arrays import Flags, Floats
 from portcal.numerics.geodesy import EARTH_RADIUS_KM, unit_vectors
@@ -18,15 +19,20 @@ def window_days(magnitude: Floats) -> Floats:
     return 10 ** np.where(magnitude >= 6.5, 0.032 * magnitude + 2.7389, 0.5409 * magnitude - 0.547)
 
 
-def mainshocks(time_days: Floats, lat_deg: Floats, lon_deg: Floats, magnitude: Floats) -> Flags:
+def mainshocks(
+    time_days: ArrayLike, lat_deg: ArrayLike, lon_deg: ArrayLike, magnitude: ArrayLike
+) -> Flags:
     """Flag the events that are neither foreshock nor aftershock. They may come in any order.
 
     Events are visited from the largest down, the earlier first among equals. One that is still
     present removes every event not yet visited inside its windows.
     """
-    by_time = np.argsort(time_days, kind="stable")
-    days, size = time_days[by_time], magnitude[by_time]
-    points = np.ascontiguousarray(unit_vectors(lat_deg[by_time], lon_deg[by_time]).T)
+    columns = [np.asarray(each, dtype=float) for each in (time_days, lat_deg, lon_deg, magnitude)]
+    if any(each.shape != (columns[0].size,) or not np.isfinite(each).all() for each in columns):
+        raise ValueError("every event needs a finite time, latitude, longitude and magnitude")
+    by_time = np.argsort(columns[0], kind="stable")
+    days, lat, lon, size = (each[by_time] for each in columns)
+    points = np.ascontiguousarray(unit_vectors(lat, lon).T)
     starts = np.searchsorted(days, days - window_days(size), side="left").tolist()
     stops = np.searchsorted(days, days + window_days(size), side="right").tolist()
     least_cosine = np.cos(window_km(size) / EARTH_RADIUS_KM)

@@ -7,12 +7,13 @@ function takes any number of series at once, along the leading axes.
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from portcal.numerics.arguments import require_choice, require_positive
 from portcal.numerics.arrays import Floats, Integers
 
 __all__ = [
@@ -113,9 +114,16 @@ def fit_candidates(
 ) -> Laws:
     """Regress each series of peaks (last axis, any order) on every candidate's reduced variate.
 
-    The last axis of the result runs over the candidates. A constant series has NaN throughout.
+    The last axis of the result runs over the candidates. A series that is constant, or holds a
+    NaN, has NaN throughout.
+
+    Args:
+        plotting: "weibull" (equation 5) or "gringorten" (equation 6).
     """
-    ranked = -np.sort(-np.asarray(peaks, dtype=float), axis=-1)
+    require_choice("plotting", plotting, get_args(Plotting))
+    ranked = -np.sort(-np.atleast_1d(np.asarray(peaks, dtype=float)), axis=-1)
+    if ranked.shape[-1] < 3:  # a line passes through any two, so no law could be told from another
+        raise ValueError(f"a fit needs three peaks or more, not {ranked.shape[-1]}")
     variates = _variates(ranked.shape[-1], plotting, candidates)
     scale, location = _regress(ranked, variates)
     correlation = scale * variates.std(axis=-1) / _spread(ranked)[..., None]
@@ -140,7 +148,7 @@ def fit(
     plotting: Plotting = "weibull",
     candidates: tuple[Candidate, ...] = CANDIDATES,
 ) -> Laws:
-    """Give the best-fitting law of each series."""
+    """Give the best-fitting law of each series. The arguments are those of `fit_candidates`."""
     laws = fit_candidates(peaks, plotting, candidates)
     return laws.take(best_candidate(laws))
 
@@ -158,12 +166,16 @@ def return_value(laws: Laws, peaks_per_year: float, return_period_years: float) 
 
     Equation 12 is misprinted; the return period is K / (n (1 − P)).
     """
+    require_positive("peaks_per_year", peaks_per_year)
+    require_positive("return_period_years", return_period_years)
     peaks = peaks_per_year * return_period_years
     return quantile(laws, 1 - 1 / peaks if peaks > 1 else np.nan)
 
 
 def lifetime_maximum(laws: Laws, peaks_per_year: float, life_years: float) -> Maximum:
     """Give the statistics of the largest load in `life_years` (equations 7 to 11)."""
+    require_positive("peaks_per_year", peaks_per_year)
+    require_positive("life_years", life_years)
     peaks = peaks_per_year * life_years
     mean = np.array(laws.location + laws.scale * (_EULER + np.log(peaks)))
     deviation = np.array(np.pi * laws.scale / np.sqrt(6))

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from portcal.numerics.arrays import Flags, Floats
+from portcal.numerics.load_factors import GRAVITY_GAL
 
 Variability = Literal["total", "seismic_only"]
 Status = Literal["ok", "on_edge", "infeasible"]
@@ -30,7 +31,6 @@ LOAD_FACTORS = np.arange(10, 61) / 10
 _STEEL_MODULUS_KN_M2 = 2.0e8
 _POISSON_RATIO = 0.3
 _STEEL_KN_M3 = 77
-_GRAVITY_GAL = 980
 
 
 class Stress(NamedTuple):
@@ -135,7 +135,7 @@ def design(
     """
     if not 0 < acceleration_gal < math.inf:
         raise ValueError(f"the acceleration must be positive, not {acceleration_gal}")
-    coefficient = acceleration_gal / _GRAVITY_GAL
+    coefficient = acceleration_gal / GRAVITY_GAL
     shaking = coefficient * np.asarray(load_factor)[..., None, None]
     capacity = YIELD_KN_M2 * np.asarray(resistance_factor)[..., None, None]
     stocky = _stocky_thickness_m(frames.plate_width_m, YIELD_KN_M2)

@@ -5,11 +5,12 @@ Equation and table numbers are those of PHRI Technical Note 708.
 
 import math
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from portcal.numerics.arguments import require_choice, require_positive
 from portcal.numerics.arrays import Floats
 
 __all__ = ["design_coefficient", "load_factor", "seismic_coefficient"]
@@ -38,7 +39,8 @@ class Safety(NamedTuple):
 
 
 def seismic_coefficient(acceleration_gal: ArrayLike, rule: CoefficientRule = "mean") -> Floats:
-    """Give Kh from bedrock acceleration: equation 2, or Noda's upper bound (equation 1)."""
+    """Give Kh from bedrock acceleration: "mean" (equation 2) or the bound "noda" (equation 1)."""
+    require_choice("rule", rule, get_args(CoefficientRule))
     in_g = np.asarray(acceleration_gal, dtype=float) / GRAVITY_GAL
     if rule == "mean":
         return 0.6 * in_g
@@ -55,6 +57,9 @@ def design_coefficient(code_region: int, ground_class: int, importance: float) -
 
     The arithmetic is exact, because 0.15 × 1.5 falls just short of its half in binary.
     """
+    require_choice("code_region", code_region, REGIONAL_COEFFICIENTS)
+    require_choice("ground_class", ground_class, GROUND_FACTORS)
+    require_positive("importance", importance)
     factors = (REGIONAL_COEFFICIENTS[code_region], GROUND_FACTORS[ground_class], importance)
     twentieths = math.prod(Fraction(str(each)) for each in factors) * 20
     return math.floor(twentieths + Fraction(1, 2)) / 20

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from portcal.numerics.arguments import require_positive
 from portcal.numerics.arrays import Floats
 
 WINDOW_YEARS = 50.0
@@ -22,7 +23,7 @@ class Poisson:
     mean_interval_years: float
 
     def __post_init__(self) -> None:
-        _require_positive("mean interval", self.mean_interval_years)
+        require_positive("mean interval", self.mean_interval_years)
 
     @property
     def probability(self) -> float:
@@ -51,8 +52,8 @@ class Renewal:
     aperiodicity: float = DEFAULT_APERIODICITY
 
     def __post_init__(self) -> None:
-        _require_positive("mean interval", self.mean_interval_years)
-        _require_positive("aperiodicity", self.aperiodicity)
+        require_positive("mean interval", self.mean_interval_years)
+        require_positive("aperiodicity", self.aperiodicity)
         if not 0 <= self.elapsed_years < math.inf:
             raise ValueError(f"elapsed time must be zero or more, not {self.elapsed_years:g}")
 
@@ -103,8 +104,3 @@ Occurrence = Poisson | Renewal | Stated
 def _equivalent_rate(within_window: Floats) -> Floats:
     """Give the steady rate that has the same chance within the window."""
     return -np.log1p(-np.minimum(within_window, _NEAR_CERTAINTY)) / WINDOW_YEARS
-
-
-def _require_positive(name: str, value: float) -> None:
-    if not 0 < value < math.inf:
-        raise ValueError(f"{name} must be above zero, not {value:g}")

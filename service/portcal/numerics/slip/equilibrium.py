@@ -10,6 +10,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.slices import Slices
 
@@ -23,18 +24,17 @@ _MOST_STEPS = 60
 
 def factors_of_safety(slices: Slices, method: Method) -> Floats:
     """F of each sliced circle, or NaN where nothing drives it."""
+    require_choice("the method", method, METHODS)
     driving = np.where(slices.driving > 0, slices.driving, np.nan)
     if method == "fellenius":
         return slices.total(cohesive_resistance(slices) + frictional_resistance(slices)) / driving
     if method == "bishop":
         normal, tangent = slices.load / slices.cos, slices.sin / slices.cos
-    elif method == "tsuchida":
+    else:
         theta = np.arcsin(slices.sin)
         tilt, tangent = np.tan(_TSUCHIDA_BETA * theta), np.tan((1 - _TSUCHIDA_BETA) * theta)
         normal = slices.load if slices.inertia is None else slices.load - slices.inertia * tilt
         normal = normal * np.sqrt((1 + tangent**2) / (1 + tilt**2))
-    else:
-        raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
     strength = cohesive_resistance(slices) + np.maximum(normal, 0.0) * slices.tan_phi
     return _solve(slices, strength, tangent * slices.tan_phi * (strength > 0), driving)
 

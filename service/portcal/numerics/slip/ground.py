@@ -7,10 +7,11 @@ same arrays.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.slip.section import Direction, Point, Polyline, Section
 
@@ -98,6 +99,7 @@ def build_ground(
     section: Section, toward: Direction, factors: WeightFactors | None = None
 ) -> Ground:
     """Stack the layers in file order, and tabulate the weight that lies on any point."""
+    require_choice("toward", toward, get_args(Direction))
     sign = 1.0 if toward == "left" else -1.0
     origin = section.surface[0 if toward == "left" else -1]
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from portcal.numerics.arguments import require_positive
 from portcal.numerics.arrays import Flags, Floats
 from portcal.numerics.slip.arcs import Circles, circles_in
 from portcal.numerics.slip.equilibrium import Method, admissible_factors, factors_of_safety
@@ -142,6 +143,7 @@ def search(
     grounds: Sequence[Ground], objective: Objective, smallest_m: float = SMALLEST_M
 ) -> Slices:
     """The slices of the one circle on which an objective is least. NaN excludes a circle."""
+    require_positive("smallest_m", smallest_m)
 
     def of_true_slips(slices: Slices) -> Floats:
         is_slip = (slices.total(slices.length) >= smallest_m) & ~_is_buried(slices)

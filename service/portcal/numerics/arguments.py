@@ -1,0 +1,17 @@
+"""Checks of arguments, so that a slip in a caller's script gives an error and not a number."""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def require_choice(name: str, value: object, choices: Collection[object]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+
+
+def require_positive(name: str, value: ArrayLike) -> None:
+    values = np.asarray(value, dtype=float)
+    if (faulty := values[~((values > 0) & (values < np.inf))]).size:
+        raise ValueError(f"{name} must be above zero, not {faulty[0]:g}")
