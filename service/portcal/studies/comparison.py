@@ -1,10 +1,13 @@
-"""Rows of `published_comparison`: a printed cell beside its recomputed value."""
+"""A paper's printed tables, and each of their cells beside its recomputed value."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import polars as pl
+
+from portcal import shipped
 
 Status = Literal["agrees", "explained", "not_compared", "differs"]
 
@@ -41,16 +44,35 @@ class Cell(NamedTuple):
             return "agrees"
         return "explained" if self.erratum else "differs"
 
+    @property
+    def remark(self) -> str | None:
+        return self.erratum if self.status == "explained" else self.note
 
-def comparison(source: str, cells: Iterable[Cell]) -> pl.DataFrame:
-    """Make the `published_comparison` table of one paper."""
-    rows = [
-        (source, *cell[:5], cell.status, cell.erratum if cell.status == "explained" else cell.note)
-        for cell in cells
-    ]
-    schema = {
-        **dict.fromkeys(("source", "source_table", "item"), pl.String),
-        **dict.fromkeys(("published", "computed", "tolerance"), pl.Float64),
-        **dict.fromkeys(("status", "note"), pl.String),
-    }
-    return pl.DataFrame(rows, schema=schema, orient="row").with_row_index("position")
+
+@dataclass(frozen=True)
+class Paper:
+    """The printed tables of one paper. `source` names their folder in `data/published/`."""
+
+    source: str
+
+    @property
+    def files(self) -> str:
+        """The pattern of those tables, for `Study.files`."""
+        return f"published/{self.source}/*.csv"
+
+    def table(self, name: str) -> pl.DataFrame:
+        return shipped.table(f"published/{self.source}/{name}.csv")
+
+    def text_values(self) -> dict[str, float]:
+        """Give the figures that stand in the running text, by name."""
+        return dict(self.table("text_values").select("quantity", "value").iter_rows())
+
+    def comparison(self, cells: Iterable[Cell]) -> pl.DataFrame:
+        """Make this paper's `published_comparison` table."""
+        rows = [(self.source, *cell[:5], cell.status, cell.remark) for cell in cells]
+        schema = {
+            **dict.fromkeys(("source", "source_table", "item"), pl.String),
+            **dict.fromkeys(("published", "computed", "tolerance"), pl.Float64),
+            **dict.fromkeys(("status", "note"), pl.String),
+        }
+        return pl.DataFrame(rows, schema=schema, orient="row").with_row_index("position")

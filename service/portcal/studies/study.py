@@ -10,6 +10,7 @@ import polars as pl
 from portcal.settings import Settings
 
 Tables = Mapping[str, pl.DataFrame]
+Row = dict[str, Any]
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 

@@ -7,6 +7,7 @@ import polars as pl
 from portcal.numerics import frame
 from portcal.studies.frame import published
 from portcal.studies.frame.comparison import compare
+from portcal.studies.hazard.published import PAPER
 from portcal.studies.study import Caution, Headline, Job, Study, Tables, headlines, warnings
 
 _SITE_AND_PERIOD = ("site_id", "return_period_years")
@@ -27,12 +28,7 @@ def compute(job: Job) -> Tables:
         ),
         "frame_assumptions": model.with_columns(target_beta=target_beta),
         "headlines": headlines(_headlines(loads, factors)),
-        "warnings": warnings(
-            Caution("no_acceleration", row)
-            for row in loads.filter(pl.col("acceleration_gal").is_null())
-            .select("name_en", "name_ja", "return_period_years")
-            .iter_rows(named=True)
-        ),
+        "warnings": warnings(_cautions(loads)),
     }
 
 
@@ -94,12 +90,18 @@ def _headlines(loads: pl.DataFrame, factors: pl.DataFrame) -> Iterator[Headline]
             yield Headline(f"{basis}_ratio", row["name_en"], ratio, 2)
 
 
+def _cautions(loads: pl.DataFrame) -> Iterator[Caution]:
+    unloaded = loads.filter(pl.col("acceleration_gal").is_null())
+    for row in unloaded.select("name_en", "name_ja", "return_period_years").to_dicts():
+        yield Caution("no_acceleration", row)
+
+
 STUDY = Study(
     name="frame",
     compute=compute,
     compare=compare,
     settings="frame",
     needs=("hazard",),
-    files=("cities.csv", "published/steel-frame/*.csv"),
+    files=("cities.csv", PAPER.files),
     kinds=("earthquakes", "faults"),
 )

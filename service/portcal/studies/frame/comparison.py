@@ -6,8 +6,9 @@ from statistics import NormalDist
 import polars as pl
 
 from portcal.numerics import frame
-from portcal.studies.comparison import Cell, comparison
+from portcal.studies.comparison import Cell
 from portcal.studies.frame import published
+from portcal.studies.hazard.published import PAPER
 from portcal.studies.study import Tables, Tasks
 
 _NOT_REPRODUCIBLE = (
@@ -23,21 +24,20 @@ _FROM_TABLE_3 = "Arithmetic on the printed Table 3, against Sendai, Tokyo and Os
 
 
 def compare(_: Tasks) -> Tables:
-    text = dict(published.printed("text_values").select("quantity", "value").iter_rows())
+    text = PAPER.text_values()
     table = published.factors().with_columns(
         ratio=pl.col("load_factor") / pl.col("resistance_factor")
     )
     cells = [*_factors(table, text["beta_target"]), *_target(text), *_multiples(table, text)]
-    return {"published_comparison": comparison("steel-frame", cells)}
+    return {"published_comparison": PAPER.comparison(cells)}
 
 
 def _factors(table: pl.DataFrame, target_beta: float) -> Iterator[Cell]:
     frames = frame.portal_frames()
     for row in table.iter_rows(named=True):
         case = f"{row['name_en']}, {row['return_period_years']} years"
-        ours = frame.calibrate(frames, row["acceleration_gal"], row["load_cov"], target_beta)[
-            "total"
-        ]
+        optima = frame.calibrate(frames, row["acceleration_gal"], row["load_cov"], target_beta)
+        ours = optima["total"]
         for name, printed, computed in [
             ("phi", row["resistance_factor"], ours.resistance_factor),
             ("gamma", row["load_factor"], ours.load_factor),

@@ -4,12 +4,7 @@ import polars as pl
 
 from portcal import shipped
 from portcal.numerics import frame
-
-RETURN_PERIODS_YEARS = (25, 50, 100)
-
-
-def printed(name: str) -> pl.DataFrame:
-    return shipped.table(f"published/steel-frame/{name}.csv")
+from portcal.studies.hazard.published import PAPER, RETURN_PERIODS_YEARS
 
 
 def loads() -> pl.DataFrame:
@@ -23,14 +18,14 @@ def loads() -> pl.DataFrame:
             "acceleration_gal": row[f"amax_{years}yr_cm_s2"],
             "load_cov": row["cov_percent"] / 100,
         }
-        for row in printed("table2_peak_acceleration").iter_rows(named=True)
+        for row in PAPER.table("table2_peak_acceleration").iter_rows(named=True)
         for years in RETURN_PERIODS_YEARS
     )
 
 
 def factors() -> pl.DataFrame:
     """Give Table 3 beside its loads, with the mean index that its factors achieve in our frames."""
-    table = printed("table3_partial_factors").select(
+    table = PAPER.table("table3_partial_factors").select(
         name_en="city",
         return_period_years="return_period_yr",
         resistance_factor="phi",

@@ -11,7 +11,7 @@ from portcal.numerics.hazard import curves
 from portcal.numerics.hazard.area import AreaCells, without_faults
 from portcal.numerics.hazard.recurrence import MIN_MAGNITUDE
 from portcal.settings import Settings
-from portcal.studies.hazard import catalogue, comparison, sources
+from portcal.studies.hazard import catalogue, comparison, published, sources
 from portcal.studies.study import (
     Caution,
     Headline,
@@ -52,7 +52,7 @@ def check(inputs: Tables, settings: Settings) -> None:
 def compute(job: Job) -> Tables:
     sites, year = job.inputs["sites"], job.inputs["year"].item()
     asked = job.settings.hazard.return_periods
-    periods = sorted({*asked, *comparison.PAPER_PERIODS})
+    periods = sorted({*asked, *published.RETURN_PERIODS_YEARS})
 
     fitted = catalogue.fit(job.inputs["events"])
     known = sources.assemble(job.inputs["activities"], job.inputs["shapes"], year)
@@ -62,7 +62,7 @@ def compute(job: Job) -> Tables:
     all_levels = _levels(hazard, sites, periods, list(known.faults))
     levels = all_levels.filter(pl.col("return_period_years").is_in(asked))
     keys = ["site_id", "return_period_years"]
-    cities = comparison.printed_levels().join(
+    cities = published.levels().join(
         all_levels.select(*keys, "acceleration_gal"), on=keys, how="left", maintain_order="left"
     )
     model = catalogue.summary(fitted).with_columns(
@@ -78,13 +78,7 @@ def compute(job: Job) -> Tables:
         "hazard_sources": sources.table(known, removed),
         "hazard_outlines": sources.outlines(known),
         **catalogue.tables(fitted),
-        "headlines": headlines(
-            Headline(f"gal_{years}_years", site_id, gal, 0)
-            for years in comparison.PAPER_PERIODS
-            for site_id, gal in cities.filter(return_period_years=years)
-            .select("site_id", "acceleration_gal")
-            .iter_rows()
-        ),
+        "headlines": headlines(_headlines(cities)),
         "warnings": warnings(cautions),
     }
 
@@ -135,6 +129,12 @@ def _levels(
     ).fill_nan(None)
 
 
+def _headlines(cities: pl.DataFrame) -> Iterator[Headline]:
+    for years in published.RETURN_PERIODS_YEARS:
+        for row in cities.filter(return_period_years=years).iter_rows(named=True):
+            yield Headline(f"gal_{years}_years", row["site_id"], row["acceleration_gal"], 0)
+
+
 def _cautions(sites: pl.DataFrame, levels: pl.DataFrame) -> Iterator[Caution]:
     has_value = pl.col("acceleration_gal").is_not_null()
     valued = levels.filter(has_value)["site_id"].implode()
@@ -153,6 +153,6 @@ STUDY = Study(
     compute=compute,
     compare=comparison.compare,
     settings="hazard",
-    files=("cities.csv", comparison.CATALOGUE, comparison.TABLE_2),
+    files=("cities.csv", comparison.CATALOGUE, published.PAPER.files),
     kinds=("earthquakes", "faults", "sites"),
 )

@@ -7,13 +7,12 @@ import numpy as np
 import polars as pl
 
 from portcal.errors import InputError
-from portcal.numerics import declustering
 from portcal.numerics.hazard import recurrence, seismicity
 from portcal.numerics.hazard.area import AreaCells
+from portcal.studies.events import mainshocks_of
 from portcal.studies.study import Caution, Tables
 
 _DAYS_PER_YEAR = 365.2425
-_MICROSECONDS_PER_DAY = 86_400e6
 
 
 @dataclass(frozen=True)
@@ -37,15 +36,10 @@ def check(events: pl.DataFrame) -> None:
 
 def mainshocks(events: pl.DataFrame) -> seismicity.Mainshocks:
     time = pl.col("time")
-    events = events.with_columns(
-        days=time.dt.epoch("us") / _MICROSECONDS_PER_DAY,
-        # From each new year, so that a complete period begins on the day that its year does.
-        year=time.dt.year()
-        + (time - time.dt.truncate("1y")).dt.total_microseconds()
-        / (_MICROSECONDS_PER_DAY * (365 + time.dt.is_leap_year().cast(pl.Int64))),
-    )
-    place = (events[name].to_numpy() for name in ("days", "lat", "lon", "magnitude"))
-    kept = events.filter(declustering.mainshocks(*place))
+    # From each new year, so that a complete period begins on the day that its year does.
+    new_year = time.dt.truncate("1y")
+    year_share = (time - new_year) / (new_year.dt.offset_by("1y") - new_year)
+    kept = mainshocks_of(events).with_columns(year=time.dt.year() + year_share)
     columns = ("year", "lat", "lon", "depth_km", "magnitude")
     return seismicity.Mainshocks(*(kept[name].to_numpy() for name in columns))
 

@@ -2,9 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -22,9 +21,7 @@ from portcal.numerics.hazard.occurrence import (
     Renewal,
     Stated,
 )
-from portcal.studies.study import Caution
-
-Row = Mapping[str, Any]
+from portcal.studies.study import Caution, Row
 
 # J-SHIS prints three digits, and zero for a probability under 1e-5.
 _AGREEMENT = {"rel_tol": 0.02, "abs_tol": 1e-5}

@@ -1,5 +1,7 @@
 """Seismic load factors (PHRI Technical Note 708): N-year maxima per site, factors per zone."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from portcal.errors import InputError
@@ -24,7 +26,11 @@ def select(selection: Selection) -> Tables:
 def check(inputs: Tables, settings: Settings) -> None:
     if inputs["sites"].is_empty():
         raise InputError("The seismic study has no sites. Ingest some.")
-    window.of(inputs["events"], inputs["end"]["last_year"].item(), settings.seismic)
+    whole_window(inputs, settings.seismic)
+
+
+def whole_window(inputs: Tables, settings: Seismic) -> window.Window:
+    return window.of(inputs["events"], inputs["end"]["last_year"].item(), settings)
 
 
 def betas(settings: Seismic) -> list[float]:
@@ -33,9 +39,9 @@ def betas(settings: Seismic) -> list[float]:
 
 
 def compute(job: Job) -> Tables:
-    settings, sites, events = job.settings.seismic, job.inputs["sites"], job.inputs["events"]
+    settings, sites = job.settings.seismic, job.inputs["sites"]
     indices, target = betas(settings), settings.target_beta
-    record = window.of(events, job.inputs["end"]["last_year"].item(), settings)
+    record = whole_window(job.inputs, settings)
 
     of_note = zones.with_zones(published.site_tables(indices), published.sites(), indices, target)
     current = zones.with_zones(
@@ -55,7 +61,7 @@ def compute(job: Job) -> Tables:
         "seismic_sites": sites,
         "seismic_stages": stages,
         "seismic_windows": record.summary().with_columns(peaks=settings.peaks, target_beta=target),
-        "headlines": _headlines(stages),
+        "headlines": headlines(_headlines(stages)),
         "warnings": warnings([*window.cautions(record, job.inputs["end"]), *too_short]),
     }
 
@@ -69,23 +75,21 @@ def _baseline(job: Job, last_year: int) -> pl.DataFrame:
         record = window.of(job.inputs["events"], published.LAST_YEAR, settings)
     except window.TooFewEventsError:
         return pl.DataFrame()
-    target = [settings.target_beta]
-    tables = catalogue.site_tables(sites, record, settings, target, job.tasks)
-    return zones.stage("baseline", zones.with_zones(tables, sites, target, *target), *target)
+    target = settings.target_beta
+    tables = catalogue.site_tables(sites, record, settings, [target], job.tasks)
+    return zones.stage("baseline", zones.with_zones(tables, sites, [target], target), target)
 
 
-def _headlines(stages: pl.DataFrame) -> pl.DataFrame:
+def _headlines(stages: pl.DataFrame) -> Iterator[Headline]:
     figures = [
         ("note_load_factor", "note", "load_factor", 2),
         ("load_factor", "current", "load_factor", 3),
         ("mean", "current", "mean", 4),
         ("factored_load", "current", "factored_load", 4),
     ]
-    return headlines(
-        Headline(figure, zone, value, decimals)
-        for figure, stage, column, decimals in figures
-        for zone, value in stages.filter(stage=stage).select("zone", column).iter_rows()
-    )
+    for figure, stage, column, decimals in figures:
+        for zone, value in stages.filter(stage=stage).select("zone", column).iter_rows():
+            yield Headline(figure, zone, value, decimals)
 
 
 STUDY = Study(
@@ -95,6 +99,6 @@ STUDY = Study(
     compute=compute,
     compare=compare,
     settings="seismic",
-    files=("sites.csv", "published/phri708/*.csv"),
+    files=("sites.csv", published.PAPER.files),
     kinds=("earthquakes", "sites", "accelerations"),
 )

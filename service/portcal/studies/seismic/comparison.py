@@ -7,9 +7,12 @@ import polars as pl
 
 from portcal.numerics import extremes
 from portcal.numerics.load_factors import BETAS, HEADLINE_LIFE_YEARS, LIFETIMES_YEARS
-from portcal.studies.comparison import Cell, comparison
+from portcal.studies.comparison import Cell
 from portcal.studies.seismic import published, zones
-from portcal.studies.study import Tables, Tasks
+from portcal.studies.seismic.published import PAPER
+from portcal.studies.study import Row, Tables, Tasks
+
+Lookup = dict[Any, Row]
 
 _FROM_PRINTED_ZONES = "Computed from the printed zone statistics, as the Note did."
 _WITHOUT_RATE = "The Note tabulated this Gumbel site without the rate of peaks, 20 in 97 years."
@@ -25,10 +28,7 @@ def compare(_: Tasks) -> Tables:
         *_safety_indices(factors),
         *_existing_practice(),
     ]
-    return {"published_comparison": comparison("phri708", cells)}
-
-
-Lookup = dict[Any, dict[str, Any]]
+    return {"published_comparison": PAPER.comparison(cells)}
 
 
 def _by(table: pl.DataFrame, *keys: str) -> Lookup:
@@ -36,7 +36,7 @@ def _by(table: pl.DataFrame, *keys: str) -> Lookup:
 
 
 def _site_maxima(maxima: pl.DataFrame) -> Iterator[Cell]:
-    fits, ours = published.printed("table_a1_sites"), _by(maxima, "site_id", "life_years")
+    fits, ours = PAPER.table("table_a1_sites"), _by(maxima, "site_id", "life_years")
     for index, row in enumerate(fits.iter_rows(named=True)):
         is_gumbel = row["distribution"] == "gumbel"
         erratum = _WITHOUT_RATE if is_gumbel else row["suspect"]
@@ -61,14 +61,14 @@ def _zone_maxima(factors: Lookup) -> Iterator[Cell]:
         ("Table 4", "cov_sd", 0.004),
     ]
     for table, name, tolerance in columns:
-        for row in published.printed("table3_4_zone_maxima").iter_rows(named=True):
+        for row in PAPER.table("table3_4_zone_maxima").iter_rows(named=True):
             zone, years = row["zone"], row["life_years"]
             item = f"zone {zone}, {years} years, {name}"
             yield Cell(table, item, row[name], factors[zone, years, 1.0][name], tolerance)
 
 
 def _load_factors(factors: Lookup) -> Iterator[Cell]:
-    for zone, years, beta, value, suspect in published.printed("table11_load_factors").iter_rows():
+    for zone, years, beta, value, suspect in PAPER.table("table11_load_factors").iter_rows():
         is_headline = (years, beta) == (HEADLINE_LIFE_YEARS, 1.0)
         item, computed = f"zone {zone}, {years} years, beta {beta:g}", factors[zone, years, beta]
         tolerance = 0.006 if is_headline else 0.025 * value
@@ -76,13 +76,13 @@ def _load_factors(factors: Lookup) -> Iterator[Cell]:
 
 
 def _printed_zones() -> pl.DataFrame:
-    table = published.printed("table3_4_zone_maxima")
+    table = PAPER.table("table3_4_zone_maxima")
     return table.filter(life_years=HEADLINE_LIFE_YEARS).select("zone", "mean", "cov")
 
 
 def _safety_indices(factors: Lookup) -> Iterator[Cell]:
     ours = _by(zones.safety_indices(_printed_zones()), "zone", "importance")
-    for row in published.printed("table10_safety_index").iter_rows(named=True):
+    for row in PAPER.table("table10_safety_index").iter_rows(named=True):
         item = f"zone {row['zone']}, importance {row['importance']:g}"
         cov = factors[row["zone"], HEADLINE_LIFE_YEARS, 1.0]["cov"]
         yield Cell("Table 10", f"{item}, cov", row["cov"], cov, 0.003)
@@ -95,7 +95,7 @@ def _safety_indices(factors: Lookup) -> Iterator[Cell]:
 
 def _existing_practice() -> Iterator[Cell]:
     keys = ("zone", "code_region", "importance")
-    table = published.printed("appendix_b")
+    table = PAPER.table("appendix_b")
     regions = table.select("zone", "code_region").unique(maintain_order=True)
     computed = zones.existing_practice(regions, _printed_zones())
     ours = _by(computed.rename({"coefficient": "design_coefficient"}), *keys)

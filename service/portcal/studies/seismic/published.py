@@ -9,16 +9,14 @@ from portcal import shipped
 from portcal.numerics.extremes import Family, Laws
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS
 from portcal.studies import load_tables
+from portcal.studies.comparison import Paper
 from portcal.studies.seismic import zones
 from portcal.studies.study import Tables
 
+PAPER = Paper("phri708")
 PEAKS = 20
 RECORD_YEARS = 97
 LAST_YEAR = 1981
-
-
-def printed(table: str) -> pl.DataFrame:
-    return shipped.table(f"published/phri708/{table}.csv")
 
 
 def sites() -> pl.DataFrame:
@@ -39,7 +37,7 @@ def laws(fits: pl.DataFrame) -> Laws:
 
 
 def site_tables(betas: Sequence[float]) -> Tables:
-    fits = printed("table_a1_sites")
+    fits = PAPER.table("table_a1_sites")
     site_ids = fits["site_id"].to_list()
     records = load_tables.Records("published", "seismic", "g", site_ids, PEAKS, RECORD_YEARS)
     return load_tables.from_laws(records, laws(fits), betas)
@@ -48,10 +46,10 @@ def site_tables(betas: Sequence[float]) -> Tables:
 def stage(recomputed: Tables, target_beta: float) -> pl.DataFrame:
     """Give the 1991 values to compare with: as printed, or from the fits if β is not printed."""
     life = {"life_years": HEADLINE_LIFE_YEARS}
-    factors = printed("table11_load_factors").filter(**life, beta=target_beta)
+    factors = PAPER.table("table11_load_factors").filter(**life, beta=target_beta)
     if factors.is_empty():
         return zones.stage("note", recomputed, target_beta)
-    means = printed("table3_4_zone_maxima").filter(**life)
+    means = PAPER.table("table3_4_zone_maxima").filter(**life)
     return means.join(factors, on="zone", maintain_order="left").select(
         "zone",
         "mean",

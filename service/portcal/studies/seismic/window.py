@@ -7,12 +7,11 @@ import numpy as np
 import polars as pl
 
 from portcal.errors import InputError
-from portcal.numerics import declustering
 from portcal.numerics.attenuation import Hypocentres
 from portcal.settings import Seismic
+from portcal.studies.events import mainshocks_of
 from portcal.studies.study import Caution
 
-_MICROSECONDS_PER_DAY = 86_400e6
 # A year is thin with under this share of the median count of the ten years before it.
 _THIN_SHARE = 0.25
 
@@ -52,11 +51,7 @@ class Window:
 def of(events: pl.DataFrame, last_year: int | None, settings: Seismic) -> Window:
     """Cut the window from events in time order, and decluster inside it."""
     inside = events.filter(pl.col("year").is_between(settings.first_year, last_year or 0))
-    kept = inside
-    if settings.decluster:
-        days = inside["time"].dt.epoch("us").to_numpy() / _MICROSECONDS_PER_DAY
-        place = (inside[name].to_numpy() for name in ("lat", "lon", "magnitude"))
-        kept = inside.filter(declustering.mainshocks(days, *place))
+    kept = mainshocks_of(inside) if settings.decluster else inside
     if last_year is None or kept.height < settings.peaks:
         until = "" if last_year is None else f" to {last_year}"
         raise TooFewEventsError(

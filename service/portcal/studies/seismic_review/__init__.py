@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from portcal.studies import seismic
-from portcal.studies.seismic import window
 from portcal.studies.seismic_review import assumptions, chain, findings, history, intervals
 from portcal.studies.study import Caution, Job, Study, Tables, warnings
 
 
 def compute(job: Job) -> Tables:
     settings, events, parent = job.settings.seismic, job.inputs["events"], job.upstream["seismic"]
-    record = window.of(events, job.inputs["end"]["last_year"].item(), settings)
+    record = seismic.whole_window(job.inputs, settings)
     zones = chain.zones_of(parent["seismic_sites"])
     sampled = intervals.table(zones, record, settings, seismic.betas(settings))
     judged = findings.table(zones, record, settings, parent["seismic_stages"], sampled)

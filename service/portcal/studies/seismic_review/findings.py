@@ -8,8 +8,7 @@ further out in the tail, and gives a slightly different value from unchanged sei
 judges what is left, `new_evidence`.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
@@ -19,6 +18,7 @@ from portcal.settings import Seismic
 from portcal.studies.seismic import published
 from portcal.studies.seismic.window import Window
 from portcal.studies.seismic_review import chain, evidence
+from portcal.studies.study import Row
 
 MATERIAL_CHANGE = 0.05  # about half the step of 0.1 to which the code rounds a factor
 SIGNIFICANCE = 0.02  # strict, because fifteen values are judged at once
@@ -56,7 +56,7 @@ def table(
         for zone in zones
     }
 
-    def judged(row: Mapping[str, Any]) -> dict[str, Any]:
+    def judged(row: Row) -> Row:
         if row["zone"] not in weighed:
             return {"reason": "no_ports"}
         if row["published_value"] is None:
@@ -84,7 +84,7 @@ def reason(new_evidence: float, chance: float, chance_of_share: float, reach: fl
     return "small_change" if reach <= WIDEST_INTERVAL else "wide_interval"
 
 
-def _judge(row: Mapping[str, Any], found: evidence.Evidence) -> dict[str, Any]:
+def _judge(row: Row, found: evidence.Evidence) -> Row:
     current, expected = row["current_value"], found.expected_baseline
     new_evidence = expected / row["baseline_value"] - 1
     chance = found.chance(of_rise=new_evidence > 0)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,6 +11,7 @@ from portcal.numerics.arrays import Floats, Integers
 from portcal.settings import Seismic
 from portcal.studies.seismic import published, window
 from portcal.studies.seismic_review import chain
+from portcal.studies.study import Row
 
 BETA = 1.0
 
@@ -44,7 +44,7 @@ def table(zones: Sequence[chain.Zone], record: window.Window, settings: Seismic)
 
 def _rows(
     zone: chain.Zone, record: window.Window, years: range, counts: Integers, settings: Seismic
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[Row]:
     # One peak more than is fitted, to stand in for an earthquake that is left out.
     with_spare = replace(settings, peaks=settings.peaks + 1)
     blocks = chain.recounted_peaks(zone, record, np.arange(counts.shape[1]), counts, with_spare)

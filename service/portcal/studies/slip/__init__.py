@@ -17,11 +17,13 @@ from portcal.settings import Settings
 from portcal.studies.slip import calibration, tables
 from portcal.studies.slip.calibration import Sampled
 from portcal.studies.slip.comparison import compare
+from portcal.studies.slip.replica import PAPER
 from portcal.studies.slip.searches import Searched, search_all
 from portcal.studies.study import (
     Caution,
     Headline,
     Job,
+    Row,
     Selection,
     Study,
     Tables,
@@ -61,15 +63,14 @@ def compute(job: Job) -> Tables:
     targets = dict(zip(pools, found, strict=True))
     shifted = {name: each.shifted(targets[None]) for name, each in sampled.items() if targets}
 
-    rows: list[tables.Row] = []
+    rows: list[Row] = []
     for n, target_fs in enumerate(TARGET_SAFETY_FACTORS):
-        sets = calibration.factor_sets({name: shifted[name][1][n] for name in members}, sandy)
+        sets = calibration.factor_sets({name: shifted[name].factors[n] for name in members}, sandy)
         rows += tables.factor_rows(sets, target_fs, targets[None][n] if targets else None, None)
     for left_out, pool in pools.items():
         if left_out:
-            rows += _without(
-                left_out, {name: sampled[name] for name in pool}, sandy, targets[left_out]
-            )
+            rest = {name: sampled[name] for name in pool}
+            rows += tables.rows_without(left_out, rest, sandy, targets[left_out])
     factors = tables.partial_factors(rows)
 
     shares = pl.Series([each.clay_share for each in searched.values()], dtype=pl.Float64)
@@ -79,7 +80,7 @@ def compute(job: Job) -> Tables:
         "slip_adjustments": tables.adjustments(searched),
         "slip_reliability": tables.reliability(names, sampled, shifted),
         "slip_partial_factors": factors,
-        "headlines": _headlines(factors),
+        "headlines": headlines(_headlines(factors)),
         "warnings": warnings([*_section_cautions(searched), *_cautions(sampled, members, targets)]),
     }
 
@@ -94,16 +95,7 @@ def _pools(members: list[str]) -> dict[str | None, list[str]]:
     return pools
 
 
-def _without(
-    left_out: str, rest: Mapping[str, Sampled], sandy: Sequence[str], target_pfs: Floats
-) -> Iterator[tables.Row]:
-    """The factors at the adopted safety factor, from the other sections alone."""
-    factors = {name: each.shifted(target_pfs[:1])[1][0] for name, each in rest.items()}
-    sets = calibration.factor_sets(factors, sandy)
-    return tables.factor_rows(sets, TARGET_SAFETY_FACTORS[0], target_pfs[0], left_out)
-
-
-def _headlines(factors: pl.DataFrame) -> pl.DataFrame:
+def _headlines(factors: pl.DataFrame) -> Iterator[Headline]:
     adopted = factors.filter(
         "proposed", pl.col("left_out").is_null(), target_fs=TARGET_SAFETY_FACTORS[0]
     )
@@ -113,11 +105,9 @@ def _headlines(factors: pl.DataFrame) -> pl.DataFrame:
         published = PUBLISHED_WITH_CLAY.get(row["clay_cv"], PUBLISHED_SANDY)
         subject = f"CV < {row['clay_cv']:.2f}" if row["clay_cv"] else "sandy"
         rows[subject] = row | {"note_required_fs": published.required_safety_factor}
-    return headlines(
-        Headline(figure, subject, row[figure], 3)
-        for figure in figures
-        for subject, row in rows.items()
-    )
+    for figure in figures:
+        for subject, row in rows.items():
+            yield Headline(figure, subject, row[figure], 3)
 
 
 def _section_cautions(searched: Mapping[str, Searched]) -> Iterator[Caution]:
@@ -157,6 +147,6 @@ STUDY = Study(
     compute=compute,
     compare=compare,
     settings="slip",
-    files=("sections/*.toml", "published/nilim955/*.csv"),
+    files=("sections/*.toml", PAPER.files),
     kinds=("section",),
 )

@@ -33,6 +33,13 @@ _CPU_SECONDS_PER_SAMPLE = 4e-7
 _GUESS_MARGIN = 1.25
 
 
+class Shifted(NamedTuple):
+    """ΔZ as [target, case], and the design point's (γS, γR, γΔM) on a further axis."""
+
+    delta_z: Floats
+    factors: Floats
+
+
 @dataclass(frozen=True)
 class Sampled:
     """A section's limit states and their tally. The first states run over [target, case]."""
@@ -49,12 +56,12 @@ class Sampled:
         """Pf for a geometric mean, which one zero would ruin: FORM's where no sample failed."""
         return self.pf if self.pf.all() else np.where(self.pf, self.pf, _form_pf(self.states))
 
-    def shifted(self, target_pfs: Floats) -> tuple[Floats, Floats]:
-        """ΔZ as [target, case], and (γS, γR, γΔM) on a further axis, for a Pf to each target."""
+    def shifted(self, target_pfs: Floats) -> Shifted:
+        """Shift the limit states of each target safety factor until they fail with its Pf."""
         shifts = [on_grid(self.tally.delta_z(pf))[n] for n, pf in enumerate(target_pfs)]
         delta_z = np.array(shifts)
         points = design_points(self.states.first(delta_z.size), delta_z.ravel())
-        return delta_z, np.stack(points[:3], axis=-1).reshape(*delta_z.shape, 3)
+        return Shifted(delta_z, np.stack(points[:3], axis=-1).reshape(*delta_z.shape, 3))
 
 
 class FactorSet(NamedTuple):

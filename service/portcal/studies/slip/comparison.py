@@ -5,7 +5,7 @@ Appendix B is not here: it quotes the 2007 standard, and is an input.
 
 from collections.abc import Iterator, Mapping
 from statistics import NormalDist, fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -17,14 +17,13 @@ from portcal.numerics.slip.partial_factors import (
     PartialFactors,
     geometric_mean,
 )
-from portcal.studies.comparison import Cell, comparison
+from portcal.studies.comparison import Cell
 from portcal.studies.slip import tolerances as limits
 from portcal.studies.slip.calibration import factor_sets, pooled_targets
-from portcal.studies.slip.replica import ALREADY_ADJUSTED, Replica, printed, replicate
-from portcal.studies.study import Tables, Tasks
+from portcal.studies.slip.replica import ALREADY_ADJUSTED, PAPER, Replica, printed, replicate
+from portcal.studies.study import Row, Tables, Tasks
 
 Replicas = Mapping[str, Replica]
-Row = dict[str, Any]
 
 _TARGET = {target: n for n, target in enumerate(TARGET_SAFETY_FACTORS)}
 _CASE = {case.cv: n for n, case in enumerate(CLAY_CASES)}
@@ -71,7 +70,7 @@ def compare(tasks: Tasks) -> Tables:
     }
     rows = [(*place, cell.published, cell.computed, cell.status) for place, cell in placed]
     return {
-        "published_comparison": comparison("nilim955", (cell for _, cell in placed)),
+        "published_comparison": PAPER.comparison(cell for _, cell in placed),
         "slip_printed": pl.DataFrame(rows, schema, orient="row"),
     }
 

@@ -6,18 +6,13 @@ gap in one table does not spread to the next.
 
 import tomllib
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from portcal import shipped
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip import (
-    Section,
-    Slip,
-    critical_circle,
-    section_from_mapping,
-)
+from portcal.numerics.slip import Section, Slip, critical_circle, section_from_mapping
 from portcal.numerics.slip.adjustment import adjust, governing_strength, with_strength
 from portcal.numerics.slip.design_check import critical_circles
 from portcal.numerics.slip.layer_sums import layer_sums
@@ -27,9 +22,12 @@ from portcal.numerics.slip.sampling import Draws, tally
 from portcal.numerics.slip.search import circle_through
 from portcal.numerics.slip.section import Point
 from portcal.settings import Slip as SlipSettings
+from portcal.studies.comparison import Paper
 from portcal.studies.slip.calibration import Sampled, grid_states
 from portcal.studies.slip.searches import frozen, search_all
-from portcal.studies.study import Tasks
+from portcal.studies.study import Row, Tasks
+
+PAPER = Paper("nilim955")
 
 # The printed cohesions of A and D already carry the adjustment to 1.25. These multipliers,
 # extrapolated from Table F.1, take it out again.
@@ -75,8 +73,8 @@ class _Item(NamedTuple):
     target_pfs: Floats
 
 
-def printed(name: str) -> list[dict[str, Any]]:
-    return shipped.table(f"published/nilim955/{name}.csv").to_dicts()
+def printed(name: str) -> list[Row]:
+    return PAPER.table(name).to_dicts()
 
 
 def replicate(tasks: Tasks) -> dict[str, Replica]:
@@ -101,7 +99,7 @@ def replicate(tasks: Tasks) -> dict[str, Replica]:
     return {item.name: each for item, each in zip(items, replicas, strict=True)}
 
 
-def _centre(row: dict[str, Any]) -> Point:
+def _centre(row: Row) -> Point:
     x, y = (round(row[name] / _LATTICE_M) * _LATTICE_M for name in ("centre_x", "centre_y"))
     return x, y
 
@@ -132,7 +130,7 @@ def _replicate(item: _Item) -> Replica:
         is_sandy=strength == "friction",
         multipliers=[each.multiplier * ALREADY_ADJUSTED.get(name, 1) for each in adjustments],
         pf=sampled.pf,
-        factors=sampled.shifted(target_pfs)[1],
+        factors=sampled.shifted(target_pfs).factors,
         mean_circles={
             b1: MeanCircle(
                 float(states.mean_safety_factor[state]),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,10 +14,9 @@ from portcal.numerics.slip.partial_factors import (
     TARGET_SAFETY_FACTORS,
     PartialFactors,
 )
-from portcal.studies.slip.calibration import GRID, FactorSet, Sampled, on_grid
+from portcal.studies.slip.calibration import GRID, FactorSet, Sampled, Shifted, factor_sets, on_grid
 from portcal.studies.slip.searches import Searched
-
-Row = dict[str, Any]
+from portcal.studies.study import Row
 
 _CIRCLE = {
     **dict.fromkeys(("centre_x", "centre_y", "radius", "anchor_x"), pl.Float64),
@@ -55,7 +53,7 @@ def adjustments(searched: Mapping[str, Searched]) -> pl.DataFrame:
 def reliability(
     names: Sequence[str],
     sampled: Mapping[str, Sampled],
-    shifted: Mapping[str, tuple[Floats, Floats]],
+    shifted: Mapping[str, Shifted],
 ) -> pl.DataFrame:
     """A row for every section, target and case, with NULL for what could not be computed."""
     rows: list[Row] = []
@@ -94,6 +92,15 @@ def factor_rows(
                 "gamma_r_with_model": factors.in_form("model_in_resistance").gamma_r,
             }
         yield row
+
+
+def rows_without(
+    left_out: str, rest: Mapping[str, Sampled], sandy: Sequence[str], target_pfs: Floats
+) -> Iterator[Row]:
+    """Give the factors at the adopted safety factor, from the other sections alone."""
+    factors = {name: each.shifted(target_pfs[:1]).factors[0] for name, each in rest.items()}
+    sets = factor_sets(factors, sandy)
+    return factor_rows(sets, TARGET_SAFETY_FACTORS[0], target_pfs[0], left_out)
 
 
 def partial_factors(rows: Sequence[Row]) -> pl.DataFrame:

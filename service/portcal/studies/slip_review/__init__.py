@@ -16,19 +16,21 @@ def compute(job: Job) -> Tables:
     )
     designs = validation.designs(subjects, factors, settings, job.tasks)
     summary = validation.summary(designs)
-    pooled = summary.filter(pl.col("ground").is_null())
     return {
         "slip_system_reliability": many_circles.table(subjects, settings, job.tasks),
         "slip_validation": designs,
         "slip_validation_summary": summary,
         "slip_leave_one_out": leave_one_out.table(subjects, factors, settings, job.tasks),
-        "headlines": headlines(
-            Headline(figure, row["design_rule"], row[figure], 2)
-            for figure in ("target_beta", "mean_beta", "min_beta", "scatter")
-            for row in pooled.iter_rows(named=True)
-        ),
+        "headlines": headlines(_headlines(summary)),
         "warnings": warnings(_cautions(designs)),
     }
+
+
+def _headlines(summary: pl.DataFrame) -> Iterator[Headline]:
+    pooled = summary.filter(pl.col("ground").is_null())
+    for figure in ("target_beta", "mean_beta", "min_beta", "scatter"):
+        for rule, value in pooled.select("design_rule", figure).iter_rows():
+            yield Headline(figure, rule, value, 2)
 
 
 def _cautions(designs: pl.DataFrame) -> Iterator[Caution]:

@@ -9,8 +9,8 @@ from portcal.numerics.slip.limit_states import ClayMean, LimitStates
 from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS, PartialFactors
 from portcal.settings import Slip as SlipSettings
 from portcal.studies.slip import calibration, tables
-from portcal.studies.slip_review.subjects import TARGET_FS, Subject
-from portcal.studies.study import Tasks
+from portcal.studies.slip_review.subjects import Subject
+from portcal.studies.study import Row, Tasks
 
 _MOVING = (*PartialFactors._fields, "required_fs")
 
@@ -25,12 +25,10 @@ def table(
     pools = [[name for name in states if name != left_out] for left_out in states]
     sampled, targets = calibration.sample_for_targets(states, pools, settings, tasks)
 
-    rows: list[tables.Row] = []
+    rows: list[Row] = []
     for left_out, pool, target_pfs in zip(states, pools, targets, strict=True):
-        by_section = {name: sampled[name].shifted(target_pfs[:1])[1][0] for name in pool}
-        sets = calibration.factor_sets(by_section, sandy)
-        rows += tables.factor_rows(sets, TARGET_FS, target_pfs[0], left_out)
-
+        rest = {name: sampled[name] for name in pool}
+        rows += tables.rows_without(left_out, rest, sandy, target_pfs)
     both = tables.partial_factors(rows).join(
         factors, ["ground", "clay_cv"], suffix="_all", nulls_equal=True, maintain_order="left"
     )

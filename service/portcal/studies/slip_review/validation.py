@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 import polars as pl
 import scipy
@@ -20,7 +20,7 @@ from portcal.numerics.slip.partial_factors import (
 from portcal.numerics.slip.quadrature import failure_probability
 from portcal.settings import Slip as SlipSettings
 from portcal.studies.slip_review.subjects import Subject
-from portcal.studies.study import Tasks
+from portcal.studies.study import Row, Tasks
 
 Rule = Literal["recalibrated", "published", "material_factors", "single_factor"]
 RULES: tuple[Rule, ...] = get_args(Rule)
@@ -28,19 +28,10 @@ RULES: tuple[Rule, ...] = get_args(Rule)
 ON_TARGET = 0.1  # in the mean reliability index: about 30 % in probability
 
 _CPU_SECONDS_PER_DESIGN = 0.04
-_NUMBERS = (
-    "clay_cv",
-    "multiplier",
-    "safety_factor",
-    "centre_x",
-    "centre_y",
-    "radius",
-    "pf",
-    "beta",
-)
 _SCHEMA = {
     **dict.fromkeys(("section_id", "design_rule", "ground", "status", "edge"), pl.String),
-    **dict.fromkeys((*_NUMBERS, "target_beta"), pl.Float64),
+    **dict.fromkeys(("clay_cv", "multiplier", "safety_factor"), pl.Float64),
+    **dict.fromkeys(("centre_x", "centre_y", "radius", "pf", "beta", "target_beta"), pl.Float64),
     "in_calibration": pl.Boolean,
 }
 
@@ -165,7 +156,7 @@ def _brief(
     return Brief(section, strength, ratio) if ratio else "no_factors"
 
 
-def _achieved(found: Design | None, case: ClayCase, clay_mean: ClayMean) -> dict[str, Any]:
+def _achieved(found: Design | None, case: ClayCase, clay_mean: ClayMean) -> Row:
     if found is None:
         return {"status": "not_adjustable"}
     (pf,) = failure_probability(limit_states(found.sums, case, clay_mean))

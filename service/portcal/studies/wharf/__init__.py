@@ -8,14 +8,15 @@ from portcal.studies.study import (
     Caution,
     Headline,
     Job,
+    Row,
     Selection,
     Study,
     Tables,
     headlines,
     warnings,
 )
-from portcal.studies.wharf.analysis import Case, Row, analyse_case
-from portcal.studies.wharf.comparison import compare
+from portcal.studies.wharf.analysis import Case, analyse_case
+from portcal.studies.wharf.comparison import PAPER, compare
 
 _CPU_SECONDS_PER_CASE = 0.12
 # On the paper's cases FORM and sampling agree within 0.02.
@@ -47,7 +48,7 @@ def compute(job: Job) -> Tables:
 
 def _table(rows: list[Row]) -> pl.DataFrame:
     table = pl.DataFrame(rows, infer_schema_length=None)
-    return table.cast({pl.Null: pl.Float64})  # DuckDB cannot read a column with no type
+    return table.cast({pl.Null: pl.Float64})  # a column of nothing but None has no type
 
 
 def _headlines(tables: Tables) -> Iterator[Headline]:
@@ -84,6 +85,6 @@ STUDY = Study(
     compute=compute,
     compare=compare,
     settings="wharf",
-    files=("wharves/*.toml", "published/pier-correlation/*.csv"),
+    files=("wharves/*.toml", PAPER.files),
     kinds=("wharf",),
 )

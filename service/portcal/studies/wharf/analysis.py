@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import msgspec
 
@@ -12,8 +12,8 @@ from portcal.numerics.reliability import ConvergenceError
 from portcal.numerics.wharf import bent, soil_column
 from portcal.numerics.wharf.first_yield import FirstYield
 from portcal.numerics.wharf.structure import Wharf
+from portcal.studies.study import Row
 
-Row = dict[str, Any]
 Answer = TypeVar("Answer")
 
 SWEPT_COEFFICIENTS = (0.1, 0.15, 0.2, 0.25, 0.3)

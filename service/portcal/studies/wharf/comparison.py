@@ -12,8 +12,10 @@ from portcal.numerics.wharf import bent
 from portcal.numerics.wharf.first_yield import FirstYield
 from portcal.numerics.wharf.soil_column import Shaking, shake
 from portcal.numerics.wharf.structure import Surface, Wharf
-from portcal.studies.comparison import Cell, comparison
+from portcal.studies.comparison import Cell, Paper
 from portcal.studies.study import Tables, Tasks
+
+PAPER = Paper("pier-correlation")
 
 _RECONSTRUCTED = "By our reconstruction of equation 3. The paper does not name its example's case."
 _ASSUMED_FRAME = (
@@ -36,7 +38,7 @@ _WEAKEST_MEDIAN = -0.95
 def compare(_: Tasks) -> Tables:
     wharves = {
         case: msgspec.toml.decode((shipped.DATA / f"wharves/{case}.toml").read_bytes(), type=Wharf)
-        for case in _printed("table1_cases")["case"]
+        for case in PAPER.table("table1_cases")["case"]
     }
     shakings = {case: shake(wharf) for case, wharf in wharves.items()}
     checks = pl.DataFrame(
@@ -47,9 +49,9 @@ def compare(_: Tasks) -> Tables:
             "strongest": shakings[case].correlations.min(),
             "weakest": shakings[case].correlations.max(),
         }
-        for case, printed, _suspect in _printed("table4_correlation").iter_rows()
+        for case, printed, _suspect in PAPER.table("table4_correlation").iter_rows()
     )
-    text = dict(_printed("text_values").select("quantity", "value").iter_rows())
+    text = PAPER.text_values()
     cells = [
         *_sections(wharves),
         *_surfaces(wharves),
@@ -58,17 +60,13 @@ def compare(_: Tasks) -> Tables:
         *_indices(wharves, text),
     ]
     return {
-        "published_comparison": comparison("pier-correlation", cells),
+        "published_comparison": PAPER.comparison(cells),
         "wharf_column_checks": checks,
     }
 
 
-def _printed(name: str) -> pl.DataFrame:
-    return shipped.table(f"published/pier-correlation/{name}.csv")
-
-
 def _sections(wharves: dict[int, Wharf]) -> Iterator[Cell]:
-    for row in _printed("table1_cases").iter_rows(named=True):
+    for row in PAPER.table("table1_cases").iter_rows(named=True):
         wharf = wharves[row["case"]]
         # Each to half a unit of its last printed digit.
         for name, computed, tolerance in [
@@ -85,7 +83,7 @@ def _frame_surface(wharf: Wharf) -> Surface:
 
 
 def _surfaces(wharves: dict[int, Wharf]) -> Iterator[Cell]:
-    for row in _printed("table2_constants").iter_rows(named=True):
+    for row in PAPER.table("table2_constants").iter_rows(named=True):
         wharf, case = wharves[row["case"]], f"case {row['case']}"
         ours = msgspec.structs.asdict(_frame_surface(wharf))
         moments = [sum(surface[name] for name in "abc") for surface in (row, ours)]
