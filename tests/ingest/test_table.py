@@ -71,6 +71,20 @@ def test_ordinary_files_read_as_the_clean_one(name):
     assert read(ORDINARY[name]) == ROWS
 
 
+@pytest.mark.parametrize("names", [["Mean Point"], ["Total E&P"], ["平均台"], ["Sum", "Sum"]])
+def test_a_name_that_begins_like_a_total_keeps_its_rows(names):
+    rows = [(name, 35.0, 1.0) for name in names]
+    assert read(CLEAN + "".join(f"{name},35,1\n" for name in names)) == ROWS + rows
+    assert read(workbook(["name", "lat", "depth"], *ROWS, *rows)) == ROWS + rows
+
+
+def test_totals_and_remarks_that_are_not_read_are_named(bench):
+    text = "station,year,wind_speed\nkobe,2018,24\nkobe,2019,18\nMean (m/s),,21\nTotal,,42\n"
+    stored = bench.ingest(f"{text}Source: JMA\n")
+    assert stored.new == 2
+    assert stored.notes[0].endswith("not read: lines 4 to 6.")
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [

@@ -31,7 +31,7 @@ _OVERLAP = timedelta(days=1)  # for clocks that differ, and updates that are pub
 _REVISION_SPAN = timedelta(days=180)
 _BEGINNING = datetime(1900, 1, 1, tzinfo=UTC)  # USGS would take no starttime for 30 days ago
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 
 class FetchError(PortcalError):
@@ -147,7 +147,7 @@ class _Query:
                 if re.fullmatch("[0-9]{1,9}", asked := response.headers.get("Retry-After", "")):
                     pause = min(max(pause, int(asked)), _MAX_PAUSE_SECONDS)
             if attempt < ATTEMPTS:
-                logger.info("%s failed: %s Trying again in %g s.", self.name, cause, pause)
+                log.info("%s failed: %s Trying again in %g s.", self.name, cause, pause)
                 time.sleep(pause)
         raise FetchError(f"{self.name} failed {ATTEMPTS} times: {cause} Nothing was stored.")
 

@@ -8,7 +8,11 @@ import polars as pl
 from portcal.ingest.sheets import Sheet
 
 _COMMENT = r"^\s*(?:#\s|##|//)"
-_TOTALS = r"(?i)\W*(total|sum|mean|average|合?計|平均)\b"
+# The word must fill its cell, which ends at a delimiter or, where cells were joined, at a space.
+_TOTALS = (
+    r"(?i)\W*(total|sum|mean|average|合?計|平均)(?: values?|値)?(?: ?\([^)]*\))?[.:：)]?"
+    r'(?: *(?:["\t,;|]|$)| +[-\d])'
+)
 _REMARK = r"(?i)\W*(source|notes?|end|出典|資料|注|備考|以上)\b"
 
 
@@ -23,6 +27,7 @@ def whole_rows(
     wanted = [name for name in rows.columns if name.isdigit()]
     rows = rows.filter(~_is_comment(wanted))
     while rows.height > 1 and _is_footnote(rows.tail(2), wanted):
+        source.footnote_lines.add(rows["line"][-1])
         rows = rows.head(-1)
     if rows.is_empty():
         return rows
@@ -62,7 +67,9 @@ def _is_footnote(last_rows: pl.DataFrame, wanted: Sequence[str]) -> bool:
     start = last["start"]
     is_alone = not any((last[name] or "").strip() for name in wanted if name != "0")
     is_apart = last["line"] > above["line"] + 1 and not re.match(r"\W*\d", start)
-    return bool(re.match(_TOTALS, start) or (is_alone and (is_apart or re.match(_REMARK, start))))
+    if totals := re.match(_TOTALS, start):
+        return not above["start"].startswith(totals[0])  # else it is a name, and these are its rows
+    return is_alone and bool(is_apart or re.match(_REMARK, start))
 
 
 def _looks_cut_off(cells: pl.Series) -> bool:

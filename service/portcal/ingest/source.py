@@ -46,12 +46,17 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """One unpacked file. A member of a zip file is named `archive.zip/member.csv`."""
+    """One unpacked file. A member of a zip file is named `archive.zip/member.csv`.
+
+    Attributes:
+        footnote_lines: Lines that a reader took for totals or remarks, which the user is told of.
+    """
 
     name: str
     data: bytes = field(repr=False)
     options: Options = Options()
     is_shipped: bool = False
+    footnote_lines: set[int] = field(default_factory=set, init=False)
 
     @property
     def stem(self) -> str:

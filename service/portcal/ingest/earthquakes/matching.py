@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from portcal.ingest.earthquakes.records import MIN_MAGNITUDE
+from portcal.numerics.geodesy import EARTH_RADIUS_KM
 
 WINDOW_SECONDS = 60.0
 WINDOW_KM = 100.0
 UNLIKE_MAGNITUDES = 1.0  # records of one earthquake seldom differ by more
 
-_EARTH_RADIUS_KM = 6371.0
 _PAIRS_AT_ONCE = 2_000_000
 _COORDINATES = ["time", "lat", "lon", "magnitude"]
 
@@ -155,7 +155,7 @@ def _gap(name: str) -> pl.Expr:
 def _distance_km() -> pl.Expr:
     north, east = ((_gap(name).radians() / 2).sin() ** 2 for name in ("lat", "lon"))
     haversine = north + pl.col("lat").radians().cos() * pl.col("lat_known").radians().cos() * east
-    return 2 * _EARTH_RADIUS_KM * haversine.clip(0, 1).sqrt().arcsin()
+    return 2 * EARTH_RADIUS_KM * haversine.clip(0, 1).sqrt().arcsin()
 
 
 def _cost() -> pl.Expr:

@@ -1,6 +1,7 @@
 """What every earthquake reader ends with: checking the values and setting records aside."""
 
 from collections.abc import Sequence
+from datetime import tzinfo
 
 import polars as pl
 
@@ -68,6 +69,11 @@ def to_batch(table: Table, times: pl.DataFrame, *, notes: Sequence[str] = ()) ->
             skipped.append(Skipped(reason, count, listed))
             records = records.filter(~marked)
     return Batch([Rows(TABLE, records.drop("is_withdrawn"))], skipped, notes, set_aside=set_aside)
+
+
+def agency_times(table: Table, zone: tzinfo, *, required: bool = True) -> pl.DataFrame:
+    """Read the times of a format that fixes their zone, so that none is left to a guess."""
+    return table.time_details("time", zone=zone, required=required).with_columns(has_zone=True)
 
 
 def with_plain_depths(table: Table) -> Table:

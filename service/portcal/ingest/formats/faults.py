@@ -42,7 +42,7 @@ _PROCESSES = {
 }
 
 
-def read(source: Source, _stored: Stored) -> Batch:
+def read(source: Source, stored: Stored) -> Batch:
     table = read_table(source, COLUMNS)
     ids = table.text("fault_id")
     faults = _faults(table, ids)

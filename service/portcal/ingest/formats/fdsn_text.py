@@ -2,7 +2,7 @@
 
 from datetime import UTC
 
-from portcal.ingest.earthquakes.records import DEPTH_UNITS, to_batch
+from portcal.ingest.earthquakes.records import DEPTH_UNITS, agency_times, to_batch
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Column, find_header, read_table
@@ -36,7 +36,7 @@ def read(source: Source, stored: Stored) -> Batch:
     # USGS serves solutions of other networks too, and they are its catalogue all the same.
     is_usgs = contributor.str.contains(r"^(?:us|official|iscgem|iscgemsup|cent)$").fill_null(False)
     table = table.with_text("agency", agency.set(is_usgs, "USGS"))
-    return to_batch(table, table.time_details("time", zone=UTC).with_columns(has_zone=True))
+    return to_batch(table, agency_times(table, UTC))
 
 
 FORMAT = Format("FDSN event text", "earthquakes", recognise, read)

@@ -1,6 +1,12 @@
 """The list of earthquakes that JMA's seismic intensity database offers for download."""
 
-from portcal.ingest.earthquakes.records import DEPTH_UNITS, of_agency, to_batch, with_plain_depths
+from portcal.ingest.earthquakes.records import (
+    DEPTH_UNITS,
+    agency_times,
+    of_agency,
+    to_batch,
+    with_plain_depths,
+)
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Column, find_header, read_table
@@ -36,7 +42,7 @@ def read(source: Source, stored: Stored) -> Batch:
         "has lost its hour, as happens when Excel saves this file. Use the download itself.",
     )
     table = table.with_text("time", joined(table.text("date"), clock))
-    return to_batch(table, table.time_details("time", zone=JAPAN).with_columns(has_zone=True))
+    return to_batch(table, agency_times(table, JAPAN))
 
 
 FORMAT = Format("JMA intensity database list", "earthquakes", recognise, read)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import polars as pl
 
 from portcal.errors import InputError
-from portcal.ingest.earthquakes.records import to_batch
+from portcal.ingest.earthquakes.records import agency_times, to_batch
 from portcal.ingest.format import Batch, Format, Skipped, Stored
 from portcal.ingest.sheets import split_lines
 from portcal.ingest.source import Source
@@ -45,10 +45,10 @@ def read(source: Source, stored: Stored) -> Batch:
     adopted = lines.filter(~pl.col("is_rival"))
 
     table = _fields(source, adopted)
-    times = table.time_details("time", zone=JAPAN, required=False)
+    times = agency_times(table, JAPAN, required=False)
     # Seconds are added, not parsed with the rest: early records have more than 60 of them.
     seconds = pl.duration(milliseconds=pl.lit(table.text("centiseconds").cast(pl.Int64) * 10))
-    batch = to_batch(table, times.with_columns(pl.col("time") + seconds, has_zone=True))
+    batch = to_batch(table, times.with_columns(pl.col("time") + seconds))
     if rivals := lines.height - adopted.height:
         skipped = Skipped("a solution that JMA did not adopt", rivals)
         return replace(batch, skipped=[*batch.skipped, skipped])

@@ -12,7 +12,7 @@ from portcal.ingest.source import Source
 _HEADINGS = ("CODE", "PROC", "AVRACT", "NEWACT", "ALPHA", "P_T50")
 
 
-def read(source: Source, _stored: Stored) -> Batch:
+def read(source: Source, stored: Stored) -> Batch:
     table = jshis.headed_table(source, _HEADINGS)
     codes, process = table.text("CODE"), table.text("PROC").str.normalize("NFKC").str.to_uppercase()
     table.text("P_T50")  # an undefined value is written "-", so an empty cell means a cut row

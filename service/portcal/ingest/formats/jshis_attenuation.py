@@ -10,7 +10,7 @@ from portcal.ingest.source import Source
 _TECTONICS = {1: "crustal", 2: "plate_boundary", 3: "intraslab"}
 
 
-def read(source: Source, _stored: Stored) -> Batch:
+def read(source: Source, stored: Stored) -> Batch:
     table = jshis.headed_table(source, ("EQCODE", "EQTYPE"))
     groups = pl.DataFrame(
         {

@@ -13,7 +13,7 @@ _TYPES = {
 }
 
 
-def read(source: Source, _stored: Stored) -> Batch:
+def read(source: Source, stored: Stored) -> Batch:
     known = (name for pattern, name in _TYPES.items() if re.search(pattern, source.stem.upper()))
     what = next(known, "neither ACT, SHP_TYPE1, SHP_TYPE2 nor ATTENUATION_FORMULA")
     return Batch([], skipped=[Skipped(f"this type of J-SHIS file is not supported ({what})", 1)])

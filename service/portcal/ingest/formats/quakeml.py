@@ -9,7 +9,7 @@ import polars as pl
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from portcal.ingest.earthquakes.records import MAX_DEPTH_KM, to_batch
+from portcal.ingest.earthquakes.records import MAX_DEPTH_KM, agency_times, to_batch
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Table
@@ -89,7 +89,7 @@ def read(source: Source, stored: Stored) -> Batch:
     table = Table(source, pl.DataFrame(events.rows, schema=schema, orient="row"))
     in_km = _depths_are_in_km(table)
     table = replace(table, units={"depth": {"km": 1.0} if in_km else {"m": 0.001}})
-    times = table.time_details("time", zone=UTC, required=False).with_columns(has_zone=True)
+    times = agency_times(table, UTC, required=False)
     warnings = [
         "QuakeML's depths should be in metres, but these are so small that they were read as km."
     ]

@@ -4,7 +4,7 @@ from datetime import UTC
 
 import polars as pl
 
-from portcal.ingest.earthquakes.records import DEPTH_UNITS, of_agency, to_batch
+from portcal.ingest.earthquakes.records import DEPTH_UNITS, agency_times, of_agency, to_batch
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Column, find_header, read_table
@@ -37,7 +37,7 @@ def read(source: Source, stored: Stored) -> Batch:
         withdrawn = pl.lit(status).str.to_lowercase() == "deleted"
         kind = pl.select(pl.when(withdrawn).then(status).otherwise(kind)).to_series()
         table = table.with_text("type", kind)
-    return to_batch(table, table.time_details("time", zone=UTC).with_columns(has_zone=True))
+    return to_batch(table, agency_times(table, UTC))
 
 
 FORMAT = Format("USGS CSV", "earthquakes", recognise, read, shipped=["earthquakes_usgs_*.csv"])

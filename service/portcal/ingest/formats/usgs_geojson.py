@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import msgspec
 import polars as pl
 
-from portcal.ingest.earthquakes.records import of_agency, to_batch
+from portcal.ingest.earthquakes.records import agency_times, of_agency, to_batch
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Table
@@ -64,7 +64,7 @@ def read(source: Source, stored: Stored) -> Batch:
     cells = pl.DataFrame([_cells(feature) for feature in features], schema=schema, orient="row")
     cells = cells.with_row_index("line", 1)
     table = of_agency(Table(source, cells, {"magnitude": "mag"}, counting="feature"), "USGS")
-    return to_batch(table, table.time_details("time", zone=UTC).with_columns(has_zone=True))
+    return to_batch(table, agency_times(table, UTC))
 
 
 def _cells(feature: Feature) -> list[str | None]:
