@@ -6,6 +6,8 @@ import time
 
 import psutil
 
+from portcal.schedule.mail.post import Post
+from portcal.workspace.managed import ManagedWorkspace
 from tests.support import lighten_reports
 
 # Both are made up. The first raises zone A's load by a fifth, the second moves zone D by 0.1 %.
@@ -35,6 +37,10 @@ def with_small_reports(new):
     """Build a workspace after one run of the seismic study, with English reports."""
     use_small_reports(new)
     new.run("seismic", workers=1)
+
+
+def post_of(workspace):
+    return Post(ManagedWorkspace(workspace.path))
 
 
 def free_port():

@@ -10,10 +10,10 @@ import tempfile
 from pathlib import Path
 
 from portcal import Workspace, shipped
-from portcal.schedule.mail.post import Post
 from portcal.store import schema
+from portcal.workspace.managed import ManagedWorkspace
 from tests.support import lighten_reports
-from tests.unattended import free_port
+from tests.unattended import free_port, post_of
 
 FOLDER = Path(__file__).parent
 EXAMPLES = [
@@ -41,7 +41,9 @@ recipients = ["secretariat@example.org"]
 def content_of(workspace, view, columns):
     """Give a view's number of rows and a digest of them, whatever their order."""
     listed = ", ".join(f'"{name}"' for name in columns)
-    rows = sorted(map(repr, workspace._sql_rows(f"SELECT {listed} FROM {view}")[1]))
+    rows = sorted(
+        map(repr, ManagedWorkspace(workspace.path).sql_rows(f"SELECT {listed} FROM {view}")[1])
+    )
     return [len(rows), hashlib.sha256("\n".join(rows).encode()).hexdigest()]
 
 
@@ -53,7 +55,7 @@ def build(workspace):
     workspace.retract(made_up.ingest_id)
     (workspace.path / "portcal.toml").write_text(SETTINGS.format(closed_port=free_port()))
     lighten_reports(workspace).run()
-    Post(workspace).send(None, ())
+    post_of(workspace).send(None, ())
     workspace.run("wind_wave", as_of=2015, report=False)
 
 

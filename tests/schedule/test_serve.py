@@ -7,13 +7,13 @@ from datetime import UTC, datetime, timedelta
 import psutil
 
 from portcal import Workspace
-from portcal.schedule.mail.post import Post
 from tests.support import pdf_text, portcal
 from tests.unattended import (
     GREAT_EARTHQUAKE,
     SMALL_EARTHQUAKE,
     eventually,
     have_ended,
+    post_of,
     use_real_reports,
     use_small_reports,
     write_catalogue,
@@ -48,7 +48,7 @@ def test_a_dropped_catalogue_reaches_the_committee_as_a_pdf(
     reported, configure, mail_server, serve
 ):
     configure(reported, more=far_off())
-    Post(reported).send()
+    post_of(reported).send()
     use_real_reports(reported)
     before, inbox = reported.sql(ZONE_A).item(), reported.path / "inbox"
     served = serve(reported, PORTCAL_MAIL_PASSWORD="correct-horse-7741")

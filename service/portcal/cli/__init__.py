@@ -15,9 +15,7 @@ import click
 
 from portcal import __version__
 from portcal.cli import commands
-from portcal.errors import PortcalError
-
-_DEBUG_VARIABLE = "PORTCAL_DEBUG"
+from portcal.errors import explained
 
 
 class _Commands(click.Group):
@@ -38,9 +36,9 @@ class _Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception as error:
-            if os.environ.get(_DEBUG_VARIABLE):
+            if os.environ.get("PORTCAL_DEBUG"):
                 raise
-            message = _explained(error)
+            message = explained(error)
             if wants_json:
                 click.echo(json.dumps({"error": message}, ensure_ascii=False))
             raise click.ClickException(message) from error
@@ -68,11 +66,3 @@ def main() -> None:
     logger.setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as cleanly as on Ctrl-C
     portcal()
-
-
-def _explained(error: Exception) -> str:
-    if isinstance(error, PortcalError):
-        return str(error)
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
-    return f"portcal has a fault: {error!r}. Set {_DEBUG_VARIABLE}=1 to see where."

@@ -2,11 +2,11 @@
 
 import click
 
-from portcal.workspace import Workspace
+from portcal.workspace.managed import ManagedWorkspace
 
 
-def _open(context: click.Context, _: click.Parameter, path: str | None) -> Workspace:
-    return Workspace(path or context.find_root().params.get("workspace"), progress=True)
+def _open(context: click.Context, _: click.Parameter, path: str | None) -> ManagedWorkspace:
+    return ManagedWorkspace(path or context.find_root().params.get("workspace"), progress=True)
 
 
 workspace = click.option(

@@ -8,7 +8,7 @@ from portcal import wording
 from portcal.cli.output import near_path, print_table
 from portcal.report import narrative
 from portcal.report.changes import Changes
-from portcal.workspace.outcomes import HeadlineFigure, Reports, RunResult
+from portcal.workspace.outcomes import HeadlineFigure, Reports, RunResult, work_done
 
 _MOST_SUBJECTS = 20
 
@@ -21,9 +21,7 @@ def print_run(result: RunResult) -> None:
             _print_headlines(study, list(figures))
     for warning in result.warnings:
         click.echo(f"Warning: {warning}")
-    computed = [study for study, outcome in result.studies.items() if outcome == "computed"]
-    did = f"computed {', '.join(computed)}" if computed else "found every result up to date"
-    click.echo(f"Run {result.run_id} {did}.")
+    click.echo(f"Run {result.run_id} {work_done(result)}.")
     if result.is_scenario:
         click.echo("It is a scenario: the current results are as they were.")
     if result.reports:

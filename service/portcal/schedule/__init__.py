@@ -1,1 +1,1 @@
-"""portcal.schedule"""
+"""The long-running service: its clock, inbox, jobs and mail."""

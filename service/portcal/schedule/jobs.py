@@ -8,13 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from portcal.errors import InputError, PortcalError
+from portcal.errors import InputError, PortcalError, explained
 from portcal.schedule import inbox
 from portcal.schedule.inbox import Arrival
 from portcal.settings import Settings
-from portcal.store import queries
-from portcal.workspace import Workspace, nights
-from portcal.workspace.outcomes import RunSummary
+from portcal.workspace import nights, outcomes
+from portcal.workspace.managed import ManagedWorkspace
 
 if TYPE_CHECKING:
     from portcal.ingest.storing import Ingested
@@ -50,8 +49,7 @@ class Outcome:
 
 def carry_out(job: Job) -> Outcome:
     """Do a job. What fails is told in the outcome, and mail is attended to anyway."""
-    workspace, outcome = Workspace(job.workspace), Outcome()
-    workspace._held_settings = job.settings
+    workspace, outcome = ManagedWorkspace(job.workspace, job.settings), Outcome()
     has_news = False
     with _noting_failure(outcome):
         if job.occasion == "inbox":
@@ -69,15 +67,14 @@ def carry_out(job: Job) -> Outcome:
                 announce=has_news, at_once=job.occasion != "retry"
             )
         except Exception as error:
-            log.error("mail failed: %s", _cause(error))
+            log.error("mail failed: %s", explained(error))
     return outcome
 
 
-def _resume(workspace: Workspace, job: Job, outcome: Outcome) -> bool:
+def _resume(workspace: ManagedWorkspace, job: Job, outcome: Outcome) -> bool:
     """Make up for what happened while the service was down."""
-    with workspace._writer("serve"), workspace._store.reading() as connection:
-        runs = queries.rows(connection, "runs.history", limit=1, with_scenarios=False)
-    last = RunSummary(**runs[0]) if runs else None
+    with workspace.writer("serve"), workspace.store.reading() as connection:
+        last = outcomes.last_run(connection)
     if last is None:
         return _run(workspace, job, outcome, "start")
     missed = nights.next_after(job.settings.schedule, last.started_at)
@@ -90,18 +87,18 @@ def _resume(workspace: Workspace, job: Job, outcome: Outcome) -> bool:
     return last.trigger in _OWN_TRIGGERS
 
 
-def _night(workspace: Workspace, job: Job, outcome: Outcome, trigger: str) -> bool:
+def _night(workspace: ManagedWorkspace, job: Job, outcome: Outcome, trigger: str) -> bool:
     if job.settings.fetch.nightly:
         outcome.has_fetched = True
         try:
             _log_ingested(workspace.fetch())
         except Exception as error:
-            outcome.fetch_error = _cause(error)
+            outcome.fetch_error = explained(error)
             log.warning("fetch failed, so the run uses what is stored. %s", outcome.fetch_error)
     return _run(workspace, job, outcome, trigger)
 
 
-def _take_in(workspace: Workspace, job: Job, outcome: Outcome) -> bool:
+def _take_in(workspace: ManagedWorkspace, job: Job, outcome: Outcome) -> bool:
     taken, refused = _ingest(workspace, job.arrivals)
     for arrival, reason in refused.items():
         log.warning("rejected %s: %s", arrival.path.name, reason)
@@ -114,14 +111,14 @@ def _take_in(workspace: Workspace, job: Job, outcome: Outcome) -> bool:
 
 
 def _ingest(
-    workspace: Workspace, arrivals: Sequence[Arrival]
+    workspace: ManagedWorkspace, arrivals: Sequence[Arrival]
 ) -> tuple[list[Arrival], dict[Arrival, str]]:
     """Store each file by itself. A refused one is tried again if it may have needed a later one."""
     taken: list[Arrival] = []
     refused: dict[Arrival, str] = {}
     waiting = list(arrivals)
     # A fault of the workspace itself must show here, and not be blamed on a file.
-    with workspace._writer("ingest"):
+    with workspace.writer("ingest"):
         while waiting:
             arrival = waiting.pop(0)
             if not arrival.is_unchanged:
@@ -134,27 +131,25 @@ def _ingest(
     return taken, refused
 
 
-def _refusal(workspace: Workspace, path: Path) -> str | None:
+def _refusal(workspace: ManagedWorkspace, path: Path) -> str | None:
     """Ingest a file, or give the reason why not. A full disk is not its fault, and raises."""
     try:
-        with workspace._store.explaining_disk_errors():
+        with workspace.store.explaining_disk_errors():
             for each in workspace.ingest(path):
                 _log_ingested(each)
     except Exception as error:
         if isinstance(error, PortcalError) and not isinstance(error, InputError):
             raise
-        return _cause(error)
+        return explained(error)
     return None
 
 
-def _run(workspace: Workspace, job: Job, outcome: Outcome, trigger: str) -> bool:
+def _run(workspace: ManagedWorkspace, job: Job, outcome: Outcome, trigger: str) -> bool:
     """Run, and tell whether there are results with reports."""
     log.info("starting a run (%s)", trigger)
     with _noting_failure(outcome):
         result = workspace.run(job.studies, workers=job.workers, trigger=trigger)
-        computed = [study for study, how in result.studies.items() if how == "computed"]
-        did = f"computed {', '.join(computed)}" if computed else "found every result up to date"
-        log.info("run %d %s", result.run_id, did)
+        log.info("run %d %s", result.run_id, outcomes.work_done(result))
         if result.reports is None:
             raise PortcalError(f"Run {result.run_id} has no reports: {result.report_error}")
         if result.reports.rendered:
@@ -178,9 +173,4 @@ def _noting_failure(outcome: Outcome) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        outcome.failure = outcome.failure or _cause(error)
-
-
-def _cause(error: Exception) -> str:
-    is_expected = isinstance(error, PortcalError | OSError)
-    return str(error) if is_expected else f"portcal has a fault: {error!r}."
+        outcome.failure = outcome.failure or explained(error)

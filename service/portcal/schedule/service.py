@@ -19,7 +19,8 @@ from portcal.schedule.mail import alerts
 from portcal.schedule.mail.alerts import Alert
 from portcal.schedule.watched_settings import WatchedSettings
 from portcal.store import lock
-from portcal.workspace import Workspace, nights
+from portcal.workspace import nights
+from portcal.workspace.managed import ManagedWorkspace
 from portcal.workspace.nights import ServiceNote
 
 log = logging.getLogger(__name__)
@@ -51,9 +52,9 @@ class Service:
     """Serves one workspace until it is signalled to stop. It must run in the main thread."""
 
     def __init__(
-        self, workspace: Workspace, studies: Sequence[str] = (), workers: int | None = None
+        self, workspace: ManagedWorkspace, studies: Sequence[str] = (), workers: int | None = None
     ) -> None:
-        self._workspace, self._folder = workspace, workspace._store.folder
+        self._workspace, self._folder = workspace, workspace.store.folder
         self._studies, self._workers = tuple(studies), workers
         self._settings = WatchedSettings(workspace.path / "portcal.toml")
         self._clock, self._inbox = Clock(), Inbox(workspace.path / "inbox")
@@ -69,9 +70,9 @@ class Service:
         logs.to_standard_error()
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGHUP):
             signal.signal(number, self._on_signal)
-        store = self._workspace._store
+        store = self._workspace.store
         if store.published_file.exists():
-            self._workspace._require()
+            store.require()
         with store.explaining_disk_errors():
             self._folder.mkdir(parents=True, exist_ok=True)
             # The wait lets a `status` that is looking at the lock get out of the way.
@@ -156,7 +157,7 @@ class Service:
         if outcome.failure:
             log.error("the %s job failed: %s", job.occasion, outcome.failure)
             with suppress(PortcalError):
-                self._workspace._require()  # which marks the run of a killed job as interrupted
+                self._workspace.store.require()  # which marks a killed job's run as interrupted
             if job.occasion in ("start", "nightly", "inbox") and not is_repeat:
                 self._alert = Alert(now, outcome.failure)
                 self._alert_pause.note(has_failed=False)

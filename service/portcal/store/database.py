@@ -116,6 +116,11 @@ class Store:
                 )
             yield connection
 
+    def require(self) -> None:
+        """Refuse if the store does not exist. Mend it if its last writer was killed."""
+        with self.reading():
+            pass
+
     def shortage_of_space(self) -> str | None:
         """Say so if a change could be committed but then not published."""
         needed = 1.5 * self.private_file.stat().st_size + _SPARE_BYTES

@@ -35,6 +35,7 @@ def start(
     settings: Settings,
     overrides: Mapping[str, object],
     as_of_year: int | None,
+    is_scenario: bool,
 ) -> int:
     """Record that a run has started, and give its number."""
     libraries = {library.__name__: library.__version__ for library in (np, scipy, pl, duckdb)}
@@ -44,7 +45,7 @@ def start(
         connection,
         "runs.start",
         trigger=trigger,
-        is_scenario=bool(overrides) or as_of_year is not None,
+        is_scenario=is_scenario,
         as_of_year=as_of_year,
         overrides=json.dumps(dict(overrides), ensure_ascii=False),
         settings=json.dumps(of_studies),

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from portcal.errors import InputError
 from portcal.files import replacing
-from portcal.store import queries, sandbox
+from portcal.store import sandbox
 from portcal.store.database import Store
 
 if TYPE_CHECKING:
@@ -40,7 +40,6 @@ class Workspace:
         self.path = Path(chosen).expanduser().absolute()
         self._store = Store(self.path)
         self._progress = progress
-        self._held_settings: Settings | None = None
 
     def __repr__(self) -> str:
         return f"Workspace({str(self.path)!r})"
@@ -74,7 +73,7 @@ class Workspace:
         from portcal.workspace import outcomes, planning, reporting, running
         from portcal.workspace.tasks import TaskRunner
 
-        names = [studies] if isinstance(studies, str) else list(studies)
+        names = _listed(studies)
         planning.chosen(names)
         if as_of is not None and not 1 <= as_of <= 9999:
             raise InputError(f"as-of takes a calendar year, not {as_of}.")
@@ -132,7 +131,7 @@ class Workspace:
         """Make the data what they would be without one ingest. `run` then recalibrates."""
         from portcal.workspace import intake
 
-        self._require()
+        self._store.require()
         with self._writer("retract"):
             return intake.retract(self._store, ingest_id)
 
@@ -157,7 +156,7 @@ class Workspace:
         from portcal.workspace.tasks import TaskRunner
 
         settings = self._settings()
-        self._require()
+        self._store.require()
         with self._writer("report"), TaskRunner(workers, self._progress) as tasks:
             return reporting.on_request(self._store, settings, run, language, tasks, force)
 
@@ -182,11 +181,10 @@ class Workspace:
 
     def history(self, limit: int | None = None) -> list[RunSummary]:
         """List past runs, the latest first."""
-        from portcal.workspace.outcomes import RunSummary
+        from portcal.workspace import outcomes
 
         with self._store.reading() as connection:
-            runs = queries.rows(connection, "runs.history", limit=limit, with_scenarios=True)
-        return [RunSummary(**run) for run in runs]
+            return outcomes.history(connection, limit)
 
     def diff(self, before: int | None = None, after: int | None = None) -> Changes:
         """Say what moved between two runs, and why.
@@ -199,31 +197,20 @@ class Workspace:
         with self._store.reading() as connection:
             return changes.between(connection, *changes.choose_runs(connection, before, after))
 
-    def verify(self, studies: Sequence[str] = (), *, workers: int | None = None) -> pl.DataFrame:
+    def verify(
+        self, studies: str | Sequence[str] = (), *, workers: int | None = None
+    ) -> pl.DataFrame:
         """Recompute the papers' tables from the shipped inputs, without touching the folder."""
         from portcal.workspace import verifying
         from portcal.workspace.tasks import TaskRunner
 
         with TaskRunner(workers, self._progress) as tasks:
-            return verifying.comparison(studies, tasks)
-
-    def _sql_rows(self, query: str) -> tuple[list[str], list[tuple[object, ...]]]:
-        """Answer as `sql` does, but in plain rows, which spares importing polars."""
-        with (
-            self._store.reading_published() as connection,
-            sandbox.user_query(connection, query) as answer,
-        ):
-            return answer.columns, answer.fetchall()
+            return verifying.comparison(_listed(studies), tasks)
 
     def _settings(self) -> Settings:
         from portcal import settings_file
 
-        return self._held_settings or settings_file.load(self.path / "portcal.toml")
-
-    def _require(self) -> None:
-        """Refuse if the workspace does not exist, for a command that should not create it."""
-        with self._store.reading():
-            pass
+        return settings_file.load(self.path / "portcal.toml")
 
     @contextmanager
     def _writer(self, activity: str) -> Iterator[None]:
@@ -239,3 +226,7 @@ class Workspace:
                 (self.path / folder).mkdir(exist_ok=True)
             seed(self._store)
             yield
+
+
+def _listed(studies: str | Sequence[str]) -> list[str]:
+    return [studies] if isinstance(studies, str) else list(studies)

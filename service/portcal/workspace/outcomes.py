@@ -63,6 +63,23 @@ class RunSummary:
     report_error: str | None
 
 
+def history(connection: DuckDBPyConnection, limit: int | None) -> list[RunSummary]:
+    runs = queries.rows(connection, "runs.history", limit=limit, with_scenarios=True)
+    return [RunSummary(**run) for run in runs]
+
+
+def last_run(connection: DuckDBPyConnection) -> RunSummary | None:
+    """Give the latest run that was no scenario, however it ended."""
+    runs = queries.rows(connection, "runs.history", limit=1, with_scenarios=False)
+    return RunSummary(**runs[0]) if runs else None
+
+
+def work_done(result: RunResult) -> str:
+    """Complete the sentence "Run 7 ..."."""
+    computed = [study for study, outcome in result.studies.items() if outcome == "computed"]
+    return f"computed {', '.join(computed)}" if computed else "found every result up to date"
+
+
 def run_result(
     connection: DuckDBPyConnection, run_id: int, reports: Reports | None, report_error: str | None
 ) -> RunResult:

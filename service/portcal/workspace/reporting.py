@@ -8,7 +8,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -39,9 +39,8 @@ def after_run(
         return _refresh(store, run_id, contents.editions(settings), tasks, force), None
     except (PortcalError, OSError) as error:
         log.warning("the results are stored, but the reports could not be rendered")
-        with suppress(Exception), store.transaction() as connection:
-            note = {"run_id": run_id, "folder": None, "error": str(error)}
-            queries.execute(connection, "runs.note_reports", **note)
+        with suppress(Exception):
+            _note(store, run_id, error=str(error))
         return None, str(error)
 
 
@@ -66,9 +65,7 @@ def on_request(
         editions = list(dict.fromkeys([asked, *(editions if is_latest else [])]))
     reports = _refresh(store, run["run_id"], editions, tasks, force)
     if run["report_error"]:
-        with store.transaction() as connection:
-            note = {"run_id": run["run_id"], "folder": None, "error": None}
-            queries.execute(connection, "runs.note_reports", **note)
+        _note(store, run["run_id"], error=None)
     return reports
 
 
@@ -100,10 +97,13 @@ def _refresh(
     if lineage.is_current:
         _point_latest_at(folder)
     if lineage.report_folder is None:
-        with store.transaction() as connection:
-            note = {"run_id": lineage.first_run_id, "folder": folder.name, "error": None}
-            queries.execute(connection, "runs.note_reports", **note)
+        _note(store, lineage.first_run_id, folder=folder.name, error=None)
     return Reports(folder, list(orders), rendered)
+
+
+def _note(store: Store, run_id: int, *, error: str | None, folder: str | None = None) -> None:
+    with store.transaction() as connection:
+        queries.execute(connection, "runs.note_reports", run_id=run_id, folder=folder, error=error)
 
 
 def _outlines() -> list[contents.Outline]:
@@ -167,7 +167,7 @@ def _render(orders: Sequence[Order], tasks: TaskRunner) -> None:
 
 
 def _install(draft: Path, folder: Path, keys: dict[str, str]) -> None:
-    made = list(_files_in(draft))
+    made = [path for path in draft.rglob("*") if path.is_file()]
     for path in made:
         flush(path)
     if folder.exists():
@@ -180,10 +180,6 @@ def _install(draft: Path, folder: Path, keys: dict[str, str]) -> None:
     manifest = {name: (key, (folder / name).stat().st_size) for name, key in keys.items()}
     with replacing(folder / _MANIFEST) as path:
         path.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-
-
-def _files_in(folder: Path) -> Iterable[Path]:
-    return (path for path in folder.rglob("*") if path.is_file())
 
 
 def _point_latest_at(folder: Path) -> None:

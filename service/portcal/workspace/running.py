@@ -57,6 +57,7 @@ def run(store: Store, request: Request, tasks: TaskRunner) -> int:
         settings=request.settings,
         overrides=request.overrides,
         as_of_year=request.as_of_year,
+        is_scenario=request.is_scenario,
     )
     run_id = None
     try:

@@ -9,7 +9,7 @@ from typing import Literal
 from portcal.settings import STUDY_NAMES, Committee, Schedule, Settings
 from portcal.store import lock, queries
 from portcal.store.database import Store
-from portcal.workspace import nights, planning
+from portcal.workspace import nights, outcomes, planning
 from portcal.workspace.deliveries import Delivery, Ledger
 from portcal.workspace.nights import ServiceNote
 from portcal.workspace.outcomes import RunSummary
@@ -65,13 +65,12 @@ def of(store: Store, settings: Settings, now: datetime | None = None) -> Status:
         steps = planning.plan(connection, (), settings)
         current = {row["study"]: row for row in queries.rows(connection, "runs.current_results")}
         current_runs = queries.rows(connection, "runs.one", run_id=None)
-        runs = queries.rows(connection, "runs.history", limit=1, with_scenarios=False)
+        last_run = outcomes.last_run(connection)
         current_run = current_runs[0]["run_id"] if current_runs else None
         ledger = Ledger(connection, settings)
         committees = settings.committee if settings.mail.host else ()
         mail = [_mail_state(ledger, committee, current_run) for committee in committees]
 
-    last_run = RunSummary(**runs[0]) if runs else None
     is_serving, service = lock.is_held(store.folder, "serve"), ServiceNote.read(store.folder)
     notes: list[str] = []
     problems = list(_run_problems(last_run, is_busy=bool(busy_with or was_writing)))

@@ -75,4 +75,4 @@ def ingest(
         as_json=as_json,
     )
     if refusals:
-        raise click.exceptions.Exit(1)
+        raise SystemExit(1)

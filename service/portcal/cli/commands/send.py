@@ -2,7 +2,7 @@ import click
 
 from portcal.cli import options
 from portcal.cli.output import near_path, print_json, print_table
-from portcal.workspace import Workspace
+from portcal.workspace.managed import ManagedWorkspace
 
 
 @click.command()
@@ -19,7 +19,7 @@ from portcal.workspace import Workspace
 @options.as_json
 @options.workspace
 def send(
-    workspace: Workspace,
+    workspace: ManagedWorkspace,
     run_id: int | None,
     committees: tuple[str, ...],
     again: bool,

@@ -4,7 +4,7 @@ import click
 
 from portcal.cli import options
 from portcal.settings import STUDY_NAMES
-from portcal.workspace import Workspace
+from portcal.workspace.managed import ManagedWorkspace
 
 
 @click.command()
@@ -18,7 +18,7 @@ from portcal.workspace import Workspace
 )
 @options.workers
 @options.workspace
-def serve(workspace: Workspace, studies: tuple[str, ...], workers: int | None) -> None:
+def serve(workspace: ManagedWorkspace, studies: tuple[str, ...], workers: int | None) -> None:
     """Run every night, watch inbox/, and mail the committees.
 
     It follows edits to portcal.toml and logs to standard error. SIGTERM or Ctrl-C stops it, and

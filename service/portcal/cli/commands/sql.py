@@ -10,7 +10,7 @@ import click
 from portcal.cli import options
 from portcal.cli.output import plain, print_json, print_table
 from portcal.files import replacing
-from portcal.workspace import Workspace
+from portcal.workspace.managed import ManagedWorkspace
 
 Rows = Sequence[Sequence[object]]
 
@@ -33,7 +33,9 @@ _SUFFIXES = (".csv", ".xlsx", ".parquet")
 )
 @options.as_json
 @options.workspace
-def sql(workspace: Workspace, query: str, form: str, output: Path | None, as_json: bool) -> None:
+def sql(
+    workspace: ManagedWorkspace, query: str, form: str, output: Path | None, as_json: bool
+) -> None:
     """Answer a read-only SQL query. Times are in UTC.
 
     \b
@@ -44,7 +46,7 @@ def sql(workspace: Workspace, query: str, form: str, output: Path | None, as_jso
         if as_json:
             print_json({"output": output})
         return
-    columns, rows = workspace._sql_rows(query)
+    columns, rows = workspace.sql_rows(query)
     if as_json or form == "json":
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif form == "csv":
@@ -54,7 +56,7 @@ def sql(workspace: Workspace, query: str, form: str, output: Path | None, as_jso
         print_table(columns, ([_rounded(value) for value in row] for row in rows), numeric)
 
 
-def _write(workspace: Workspace, query: str, output: Path) -> None:
+def _write(workspace: ManagedWorkspace, query: str, output: Path) -> None:
     suffix = output.suffix.lower()
     if suffix not in _SUFFIXES:
         raise click.BadParameter(
@@ -68,9 +70,9 @@ def _write(workspace: Workspace, query: str, output: Path) -> None:
         elif suffix == ".xlsx":
             from portcal.report import spreadsheet
 
-            draft.write_bytes(spreadsheet.of_rows(*workspace._sql_rows(query)))
+            draft.write_bytes(spreadsheet.of_rows(*workspace.sql_rows(query)))
         else:
-            draft.write_bytes(_csv(*workspace._sql_rows(query)).encode())
+            draft.write_bytes(_csv(*workspace.sql_rows(query)).encode())
 
 
 def _csv(columns: Sequence[str], rows: Rows) -> str:

@@ -23,8 +23,9 @@ from portcal.schedule.mail.letters import Letter
 from portcal.settings import Committee
 from portcal.settings_file import suggestion
 from portcal.store import lock, queries
-from portcal.workspace import Workspace, fingerprints
+from portcal.workspace import fingerprints
 from portcal.workspace.deliveries import Delivery, Ledger
+from portcal.workspace.managed import ManagedWorkspace
 
 log = logging.getLogger(__name__)
 
@@ -54,9 +55,9 @@ class Receipt:
 class Post:
     """The mail of one workspace, under the settings of the moment at which this is made."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._store = workspace, workspace._store
-        self._settings = workspace._settings()
+    def __init__(self, workspace: ManagedWorkspace) -> None:
+        self._workspace, self._store = workspace, workspace.store
+        self._settings = workspace.settings()
 
     def send(
         self,
