@@ -1,5 +1,8 @@
+import tomllib
+
 import pytest
 
+from portcal import shipped
 from portcal.numerics.slip import check_design, critical_circle, section_from_mapping
 from portcal.numerics.slip.remarks import light_layers
 from tests.numerics.slip.sections import printed, slope, soil
@@ -79,3 +82,24 @@ def test_a_surface_slip_in_sand_does_not_hide_a_circle_through_clay(clay_cv, ver
 def test_buoyant_weights_and_tonnes_are_noticed(weights, light):
     layer = soil(-15, weights[0], phi=30, saturated_weight=weights[1])
     assert light_layers(section_from_mapping(slope(layer, water=[[-40, 5], [60, 5]]))) == light
+
+
+def quay(phi=40, c0=58, **keys):
+    text = (shipped.DATA / "examples" / "quay.toml").read_text(encoding="utf-8")
+    text = text.replace("phi = 40", f"phi = {phi}").replace("c0 = 58", f"c0 = {c0}")
+    return check_design(section_from_mapping(tomllib.loads(text) | keys))
+
+
+def test_a_weaker_mound_does_not_hide_the_clay_under_a_pass_point():
+    assert quay(36.2, 60.5, clay_cv=0.2).verdict == "not_met"
+    weaker = quay(35.4, 60.5, clay_cv=0.2)
+    assert (weaker.ground, weaker.verdict, weaker.obstacle) == ("sandy", "undecided", "clay_circle")
+
+
+@pytest.mark.parametrize(
+    ("keys", "obstacle"),
+    [({"phi": 35.4}, "clay_circle"), ({"slides_toward": "right"}, "other_way")],
+)
+def test_a_rival_through_very_variable_clay_must_be_that_much_safer(keys, obstacle):
+    assert quay(c0=70, clay_cv=0.2, **keys).verdict == "met"
+    assert quay(c0=70, clay_cv=0.45, **keys).obstacle == obstacle

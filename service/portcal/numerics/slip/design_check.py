@@ -1,5 +1,6 @@
 """Check one section with the published partial factors (NILIM Technical Note 955, 3.3)."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -26,6 +27,9 @@ Obstacle = Literal[
 ]
 
 COVER_M = 5.0
+
+# Table H.1: what clay needs whose CV is below these. The Note computes them, but proposes neither.
+_UNPROPOSED_SAFETY_FACTORS = {0.40: 1.472, 0.60: 1.836}
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,9 @@ class DesignCheck:
 
     @property
     def required_safety_factor(self) -> float | None:
-        return None if self.obstacle else _required(self.factors)
+        if self.obstacle:
+            return None
+        return self.factors.required_safety_factor if self.factors else SINGLE_SAFETY_FACTOR
 
     @property
     def ratio(self) -> float | None:
@@ -103,15 +109,16 @@ def check_design(section: Section, *, smallest_m: float = SMALLEST_M) -> DesignC
     }
     for obstacle, rival in rivals.items():
         # Its row is not known, so it must meet the strictest.
-        if rival and rival.safety_factor < SINGLE_SAFETY_FACTOR:
+        if rival and rival.safety_factor < _strictest(section.clay_cv):
             return replace(check, factors=None, cv_below=None, obstacle=obstacle, rival=rival)
-    if check.ground != "sandy" or section.ground or section.pass_through:
+    if check.ground != "sandy" or section.ground:
         return check
     rival = through_clay(section, smallest_m)
     if rival is None:
         return check
     _, factors = _row(_clay_ground(frictional_cover_m(section, rival.circle)), section.clay_cv)
-    if rival.safety_factor < _required(factors):
+    enough = factors.required_safety_factor if factors else _strictest(section.clay_cv)
+    if rival.safety_factor < enough:
         return replace(check, factors=None, obstacle="clay_circle", rival=rival)
     return replace(check, remarks=(*check.remarks, "clay_circle"), rival=rival)
 
@@ -166,5 +173,8 @@ def _row(ground: GroundType, cv: float | None) -> tuple[float | None, PartialFac
     return next((row for row in rows if cv is not None and cv < row[0]), (None, None))
 
 
-def _required(factors: PartialFactors | None) -> float:
-    return factors.required_safety_factor if factors else SINGLE_SAFETY_FACTOR
+def _strictest(cv: float | None) -> float:
+    """The safety factor above which a circle needs no closer look, whatever its ground."""
+    if cv is None or cv < max(PUBLISHED_WITH_CLAY):
+        return SINGLE_SAFETY_FACTOR
+    return next((fs for below, fs in _UNPROPOSED_SAFETY_FACTORS.items() if cv < below), math.inf)
