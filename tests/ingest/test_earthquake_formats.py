@@ -221,3 +221,24 @@ def test_geojson_skips_what_is_no_earthquake_and_names_the_feature():
 def test_geojson_times_in_seconds_are_refused():
     with pytest.raises(InputError, match="in seconds"):
         read(re.sub(r'("time": \d{10})\d{3}', r"\1", example("usgs.geojson")))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("発生日時,緯度,経度,深さ,M\n46:18.1,35,139,10,6\n", "line 2.*'46:18.1' has lost its hour"),
+        (
+            "発生日,時刻,緯度,経度,深さ,M\n2025/6/1,3:05,35,139,10,6\n,4:05,35,139,10,5\n",
+            "line 3, column 発生日: the cell is empty",
+        ),
+    ],
+)
+def test_what_excel_does_to_times_is_named(bench, text, message):
+    with pytest.raises(InputError, match=message):
+        bench.ingest(text)
+
+
+def test_a_title_that_speaks_of_utc_draws_a_warning(bench):
+    table = "\ntime,lat,lon,depth,mag\n2025-12-01 03:05,35,139,10,6\n"
+    assert "Line 1 speaks of UTC" in bench.ingest(f"※時刻は協定世界時{table}").warnings[0]
+    assert not bench.ingest(f"Times are JST (UTC+9){table}").warnings

@@ -174,6 +174,16 @@ def test_thin_years_draw_a_warning_and_covered_ones_do_not(bench):
     assert not bench.ingest(years(range(1, 13))).warnings
 
 
+@pytest.mark.parametrize(("lag", "words"), [(-295, "295 s earlier"), (3600, "3,600 s later")])
+def test_a_clock_that_is_steadily_wrong_draws_a_warning(bench, lag, words):
+    days = [86_400 * day for day in range(10)]
+    bench.ingest(catalogue(*((seconds, 0, 5.5) for seconds in days)))
+    scattered = catalogue(*((seconds + 300 + seconds // 200, 0, 5.5) for seconds in days))
+    assert not bench.ingest(scattered).warnings
+    [warning] = bench.ingest(catalogue(*((seconds + lag, 20, 5.7) for seconds in days))).warnings
+    assert f"10 by {words}" in warning
+
+
 def test_doubtful_matches_draw_a_warning(bench):
     bench.ingest(catalogue((0, 0, 7.5), (9000, 0, 7.5)))
     assert "replaces M 7.5" in bench.ingest(catalogue((40, 0, 5))).warnings[0]

@@ -52,6 +52,9 @@ def test_each_file(bench, ingest, name):
     )
     assert (datetime.fromisoformat(time).replace(tzinfo=UTC), depth, magnitude) in stored
     assert [len(found) for found in great_ones(bench)] == [1, 1, 1]
+    # The second of these takes some years from the first, whose times are up to 90 minutes off.
+    has_bad_clock = name.startswith(("jma_etas", "jma_japan"))
+    assert any("steady lag" in each for each in outcome.warnings) == has_bad_clock
 
 
 @pytest.mark.parametrize("order", [1, -1])

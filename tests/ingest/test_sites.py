@@ -29,6 +29,11 @@ def test_only_a_replacement_or_a_site_that_says_so_enters_the_calibration(bench)
     assert site(bench, "yokohama", "lat, zone") == [(35.4, "A")]
 
 
+def test_a_ports_name_in_place_of_its_id_draws_a_warning(bench):
+    [warning] = bench.ingest(f"{SITES}横浜港,横浜,35.4,139.7,A,1,\n").warnings
+    assert warning.endswith("use its site_id, yokohama.")
+
+
 def test_an_earlier_file_can_be_brought_back(bench):
     first, second = (f"{SITES}trial,Trial,{lat},139,A,1,\n" for lat in (35, 36))
     statuses = [bench.ingest(each).status for each in (first, first, second, first)]

@@ -78,11 +78,16 @@ def test_a_name_that_begins_like_a_total_keeps_its_rows(names):
     assert read(workbook(["name", "lat", "depth"], *ROWS, *rows)) == ROWS + rows
 
 
-def test_totals_and_remarks_that_are_not_read_are_named(bench):
-    text = "station,year,wind_speed\nkobe,2018,24\nkobe,2019,18\nMean (m/s),,21\nTotal,,42\n"
-    stored = bench.ingest(f"{text}Source: JMA\n")
+def test_lines_that_look_like_rows_but_are_not_read_are_named(bench):
+    text = "station,year,wind_speed\nkobe,2018,24\n# a comment\n# kobe,2017,30\nkobe,2019,18\n"
+    stored = bench.ingest(f"{text}Mean (m/s),,21\n最大値,,24\nSource: JMA\n")
     assert stored.new == 2
-    assert stored.notes[0].endswith("not read: lines 4 to 6.")
+    assert stored.notes[0].endswith("not read: lines 4, 6, 7, 8.")
+
+
+def test_a_cell_that_excel_could_not_show_is_no_comment(bench):
+    with pytest.raises(InputError, match="line 3, column time: '########' is not a date"):
+        bench.ingest("time,lat,lon,depth,M\n2025/6/17 3:05,35,139,10,6\n########,35,139,10,8\n")
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,17 @@ from collections.abc import Sequence
 import polars as pl
 
 from portcal.ingest.sheets import Sheet
+from portcal.ingest.source import Source
 
 _COMMENT = r"^\s*(?:#\s|##|//)"
+_UNSHOWN = r'^\s*"?#{3,}"?(?:[\t,;|]| -?\d)'  # Excel's mark for a value too wide for its cell
+_SUMMARIES = (
+    "total|sum|count|mean|average|median|max(?:imum)?|min(?:imum)?|std|sd|standard deviation|"
+    "合?計|件数|平均|中央|最大|最小|標準偏差"
+)
 # The word must fill its cell, which ends at a delimiter or, where cells were joined, at a space.
 _TOTALS = (
-    r"(?i)\W*(total|sum|mean|average|合?計|平均)(?: values?|値)?(?: ?\([^)]*\))?[.:：)]?"
+    rf"(?i)\W*(?:{_SUMMARIES})(?: values?|値)?(?: ?\([^)]*\))?[.:：)]?"
     r'(?: *(?:["\t,;|]|$)| +[-\d])'
 )
 _REMARK = r"(?i)\W*(source|notes?|end|出典|資料|注|備考|以上)\b"
@@ -25,9 +31,9 @@ def whole_rows(
     """
     source, width = sheet.source, len(headings)
     wanted = [name for name in rows.columns if name.isdigit()]
-    rows = rows.filter(~_is_comment(wanted))
+    rows = _without_comments(source, rows, wanted)
     while rows.height > 1 and _is_footnote(rows.tail(2), wanted):
-        source.footnote_lines.add(rows["line"][-1])
+        source.unread_lines.add(rows["line"][-1])
         rows = rows.head(-1)
     if rows.is_empty():
         return rows
@@ -53,12 +59,16 @@ def whole_rows(
     return rows
 
 
-def _is_comment(wanted: Sequence[str]) -> pl.Expr:
+def _without_comments(source: Source, rows: pl.DataFrame, wanted: Sequence[str]) -> pl.DataFrame:
     """`※` begins a remark, unless figures follow: then it marks a row, as provisional perhaps."""
     others = (pl.col(name).str.contains(r"^\s*-?\d[^\p{L}]*$") for name in wanted if name != "0")
     has_figures = pl.any_horizontal(False, *others).fill_null(False)
     start = pl.col("start")
-    return start.str.contains(_COMMENT) | (start.str.contains(r'^[\s"]*※') & ~has_figures)
+    marked = rows.filter(start.str.contains(rf'{_COMMENT}|^[\s"]*※'))
+    is_row = has_figures & (start.str.contains(_UNSHOWN) | ~start.str.contains(_COMMENT))
+    comments = marked.filter(~is_row)
+    source.unread_lines.update(comments.filter(has_figures)["line"])
+    return rows.filter(~pl.col("line").is_in(comments["line"].implode()))
 
 
 def _is_footnote(last_rows: pl.DataFrame, wanted: Sequence[str]) -> bool:

@@ -49,14 +49,14 @@ class Source:
     """One unpacked file. A member of a zip file is named `archive.zip/member.csv`.
 
     Attributes:
-        footnote_lines: Lines that a reader took for totals or remarks, which the user is told of.
+        unread_lines: Lines of a table that might be rows but were not read. The user is told.
     """
 
     name: str
     data: bytes = field(repr=False)
     options: Options = Options()
     is_shipped: bool = False
-    footnote_lines: set[int] = field(default_factory=set, init=False)
+    unread_lines: set[int] = field(default_factory=set, init=False)
 
     @property
     def stem(self) -> str:

@@ -104,7 +104,7 @@ class Inputs:
             described,
             **asdict(counts),
             skipped=batch.skipped,
-            notes=[*_encoding_note(source), *_footnote_note(source), *batch.notes],
+            notes=[*_encoding_note(source), *_unread_note(source), *batch.notes],
             warnings=batch.warnings,
         )
         if (earlier or url) and not counts.new and not counts.revised:
@@ -195,9 +195,10 @@ def _encoding_note(source: Source) -> list[str]:
     return ["Read as Shift_JIS (see --encoding)."] if is_guessed else []
 
 
-def _footnote_note(source: Source) -> list[str]:
-    if not (lines := sorted(source.footnote_lines)):
+def _unread_note(source: Source) -> list[str]:
+    if not (lines := sorted(source.unread_lines)):
         return []
-    unit = "row" if source.is_workbook else "line"
-    place = f"{unit} {lines[0]}" if len(lines) == 1 else f"{unit}s {lines[0]} to {lines[-1]}"
-    return [f"Taken for totals or remarks below the table, and not read: {place}."]
+    unit = ("row" if source.is_workbook else "line") + "s" * (len(lines) > 1)
+    more = f" and {len(lines) - 10:,} more" if len(lines) > 10 else ""
+    place = f"{unit} {', '.join(map(str, lines[:10]))}{more}"
+    return [f"Taken for comments, totals or remarks, and not read: {place}."]

@@ -197,7 +197,8 @@ class Table:
 
     def latitudes(self, name: str, *, required: bool = True) -> pl.Series:
         decimal = self._in_degrees(name, "NS", required)
-        hint = "Are latitude and longitude swapped?"
+        is_longitude = decimal.text(name, required=False).str.contains(r"^1[0-7]\d\b").any()
+        hint = "Are latitude and longitude swapped?" if is_longitude else ""
         return decimal.numbers(name, -90, 90, required=required, hint=hint)
 
     def longitudes(self, name: str, *, required: bool = True) -> pl.Series:

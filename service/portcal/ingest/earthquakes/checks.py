@@ -1,12 +1,15 @@
 """Faults of a catalogue that show only beside the stored one. Each check refuses or warns."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 
+import numpy as np
 import polars as pl
 
 from portcal.ingest.earthquakes.matching import UNLIKE_MAGNITUDES, WINDOW_KM, neighbours
 from portcal.ingest.earthquakes.records import label, largest
 from portcal.ingest.source import Source
+from portcal.numerics.arrays import Integers
 
 LATITUDES, LONGITUDES = (22.0, 47.0), (122.0, 150.0)  # where the seismic study counts earthquakes
 IN_REGION = pl.col("lat").is_between(*LATITUDES) & pl.col("lon").is_between(*LONGITUDES)
@@ -19,6 +22,10 @@ _CONCLUSIVE_MATCHES = 3
 _CHANCE_SHARE = 0.001  # of a catalogue's records, more than match at a wrong hour by chance
 _THIN_SHARE = 0.25
 _REFERENCE_YEARS = 10
+# A clock error shows as look-alikes on many days that all lag alike, far more than at lags nearby.
+_LONGEST_LAG_SECONDS = 2 * 3600 + 600
+_SAME_LAG_SECONDS, _NEARBY_LAG_SECONDS = 20, 600
+_LEAST_DAYS, _LEAST_CONTRAST = 8, 6
 
 
 def check_zone(
@@ -45,6 +52,28 @@ def check_zone(
         cure += " If the stored ones are wrong, retract their ingest first."
         raise source.error(f"{finding} {cure}", line=first["line"])
     return []
+
+
+def check_clock(new: pl.DataFrame, unmatched: pl.DataFrame) -> list[str]:
+    """Warn of times that are off by minutes or an hour, which store each earthquake twice."""
+    counted = new.filter(pl.col("magnitude") >= _COUNTED_MAGNITUDE).with_row_index("row")
+    pairs = neighbours(counted, unmatched, _LONGEST_LAG_SECONDS).join(counted, on="row")
+    groups = list(_lagging_alike(pairs.filter(pl.col("magnitude_gap") <= UNLIKE_MAGNITUDES)))
+    if not groups:
+        return []
+
+    def described(twins: pl.DataFrame) -> str:
+        lag = np.median(twins["seconds_late"])
+        first, last = np.quantile(twins["time"].dt.year(), [0.05, 0.95], method="nearest")
+        way = "later" if lag > 0 else "earlier"
+        return f"{twins['row'].n_unique():,} by {abs(lag):,.0f} s {way} (mostly {first}-{last})"
+
+    return [
+        "Some of the new earthquakes match stored ones but for a steady lag: "
+        f"{', '.join(map(described, groups))}. One of the two clocks is wrong, so these are stored "
+        "twice and inflate the loads. Retract the faulty file and mend its times. "
+        f"{largest(pl.concat(groups))}."
+    ]
 
 
 def check_dates_alone(source: Source, new: pl.DataFrame, known: pl.DataFrame) -> list[str]:
@@ -127,6 +156,23 @@ def check_coverage(new: pl.DataFrame, events: pl.DataFrame) -> list[str]:
                 "quiet years and understates the loads."
             )
     return warnings
+
+
+def _lagging_alike(pairs: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Give each group of pairs whose common lag is no accident of an aftershock sequence."""
+    pairs = pairs.sort("seconds_late", "row")
+    lags = pairs["seconds_late"].to_numpy()
+
+    def within(seconds: float) -> Integers:
+        return lags.searchsorted(lags + seconds, "right") - lags.searchsorted(lags - seconds)
+
+    alike = within(_SAME_LAG_SECONDS)
+    by_chance = (within(_NEARBY_LAG_SECONDS) - alike) * _SAME_LAG_SECONDS / _NEARBY_LAG_SECONDS
+    peaks = pairs.filter((alike >= _LEAST_DAYS) & (alike > _LEAST_CONTRAST * by_chance))
+    peak = (pl.col("seconds_late").diff() > _SAME_LAG_SECONDS).fill_null(False).cum_sum()
+    for _, twins in peaks.group_by(peak=peak, maintain_order=True):
+        if twins["time"].dt.date().n_unique() >= _LEAST_DAYS:
+            yield twins
 
 
 def _with_twins(

@@ -42,7 +42,7 @@ def neighbours(
     seconds: float = WINDOW_SECONDS,
     km: float = WINDOW_KM,
 ) -> pl.DataFrame:
-    """Give each `row` and `event_id` within the window, with `cost` and `magnitude_gap`."""
+    """Give each `row` and `event_id` within the window, with its `cost` and two gaps."""
     ours = records.select("row", *_COORDINATES)
     theirs = known.select("event_id", *_COORDINATES).sort("time")
     theirs = theirs.rename({name: f"{name}_known" for name in _COORDINATES})
@@ -59,7 +59,11 @@ def neighbours(
         pairs = ours[np.repeat(rows, count[rows])].hstack(theirs[others])
         pieces.append(
             pairs.filter(_distance_km() <= km).select(
-                "row", "event_id", cost=_cost(), magnitude_gap=_gap("magnitude").abs()
+                "row",
+                "event_id",
+                cost=_cost(),
+                magnitude_gap=_gap("magnitude").abs(),
+                seconds_late=_seconds_late(),
             )
         )
     return pl.concat(pieces)
@@ -152,6 +156,10 @@ def _gap(name: str) -> pl.Expr:
     return pl.col(name) - pl.col(f"{name}_known")
 
 
+def _seconds_late() -> pl.Expr:
+    return _gap("time").dt.total_microseconds() / 1e6
+
+
 def _distance_km() -> pl.Expr:
     north, east = ((_gap(name).radians() / 2).sin() ** 2 for name in ("lat", "lon"))
     haversine = north + pl.col("lat").radians().cos() * pl.col("lat_known").radians().cos() * east
@@ -160,7 +168,5 @@ def _distance_km() -> pl.Expr:
 
 def _cost() -> pl.Expr:
     """A minute, 100 km and one unit of magnitude weigh the same."""
-    seconds = _gap("time").dt.total_microseconds() / 1e6
-    return (
-        (seconds / WINDOW_SECONDS) ** 2 + (_distance_km() / WINDOW_KM) ** 2 + _gap("magnitude") ** 2
-    )
+    gaps = _seconds_late() / WINDOW_SECONDS, _distance_km() / WINDOW_KM, _gap("magnitude")
+    return pl.sum_horizontal(gap**2 for gap in gaps)

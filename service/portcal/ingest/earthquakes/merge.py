@@ -42,6 +42,7 @@ def merge(source: Source, batch: Batch, known: pl.DataFrame) -> Batch:
     matched = records.join(events, on="event_id", suffix="_known")
     new = records.join(events, on="event_id", how="anti", maintain_order="left")
 
+    unclaimed = events.join(matched, on="event_id", how="anti")
     winning = matched.filter(pl.col("preference") >= pl.col("preference_known"))
     differs = (pl.col(name).ne_missing(pl.col(f"{name}_known")) for name in (*VALUES, "agency"))
     revised = winning.filter(pl.any_horizontal(differs))
@@ -71,7 +72,8 @@ def merge(source: Source, batch: Batch, known: pl.DataFrame) -> Batch:
         *stale,
         *checks.check_magnitudes(records),
         *checks.check_agencies(records),
-        *checks.check_doubles(new, events.join(matched, on="event_id", how="anti")),
+        *checks.check_clock(new, unclaimed),
+        *checks.check_doubles(new, unclaimed),
         *checks.check_coverage(new, events),
     ]
     return replace(

@@ -1,6 +1,5 @@
 """What every earthquake reader ends with: checking the values and setting records aside."""
 
-from collections.abc import Sequence
 from datetime import tzinfo
 
 import polars as pl
@@ -27,7 +26,7 @@ _NO_EARTHQUAKE = (
 )
 
 
-def to_batch(table: Table, times: pl.DataFrame, *, notes: Sequence[str] = ()) -> Batch:
+def to_batch(table: Table, times: pl.DataFrame) -> Batch:
     """Check a catalogue, and give the records that are worth storing.
 
     The table has `latitude`, `longitude`, `depth` and `magnitude`, and may have `id`, `agency`,
@@ -68,12 +67,19 @@ def to_batch(table: Table, times: pl.DataFrame, *, notes: Sequence[str] = ()) ->
             listed = _describe(records.filter(marked), table.counting) if is_listed else []
             skipped.append(Skipped(reason, count, listed))
             records = records.filter(~marked)
-    return Batch([Rows(TABLE, records.drop("is_withdrawn"))], skipped, notes, set_aside=set_aside)
+    return Batch([Rows(TABLE, records.drop("is_withdrawn"))], skipped, set_aside=set_aside)
 
 
 def agency_times(table: Table, zone: tzinfo, *, required: bool = True) -> pl.DataFrame:
     """Read the times of a format that fixes their zone, so that none is left to a guess."""
     return table.time_details("time", zone=zone, required=required).with_columns(has_zone=True)
+
+
+def refuse_excel_clocks(table: Table) -> None:
+    """Excel shows a time with tenths of a second as `46:18.1`, and saves just that to a CSV."""
+    is_cut = table.text("time", required=False).str.contains(r"^\d\d:\d\d\.\d$")
+    cause = "has lost its hour, as happens when Excel saves this file. Use the download itself."
+    table.refuse("time", is_cut, cause)
 
 
 def with_plain_depths(table: Table) -> Table:

@@ -4,6 +4,7 @@ from portcal.ingest.earthquakes.records import (
     DEPTH_UNITS,
     agency_times,
     of_agency,
+    refuse_excel_clocks,
     to_batch,
     with_plain_depths,
 )
@@ -36,11 +37,7 @@ def read(source: Source, stored: Stored) -> Batch:
     table = with_plain_depths(table)
 
     clock = table.text("time", required=False)
-    table.refuse(
-        "time",
-        clock.str.contains(r"^\d\d:\d\d\.\d$"),
-        "has lost its hour, as happens when Excel saves this file. Use the download itself.",
-    )
+    refuse_excel_clocks(table)
     table = table.with_text("time", joined(table.text("date"), clock))
     return to_batch(table, agency_times(table, JAPAN))
 

@@ -1,14 +1,21 @@
 """A plain table of earthquakes, whose time may be in one column, in two, or in its parts."""
 
+import re
+from dataclasses import replace
 from datetime import tzinfo
 
 import polars as pl
 
-from portcal.ingest.earthquakes.records import DEPTH_UNITS, to_batch, with_plain_depths
+from portcal.ingest.earthquakes.records import (
+    DEPTH_UNITS,
+    refuse_excel_clocks,
+    to_batch,
+    with_plain_depths,
+)
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import TIMEZONE, Column, Table, find_header, fold, read_table
-from portcal.ingest.times import joined
+from portcal.ingest.times import JAPAN, joined
 
 _TIMES = ["origin time", "date time", "timestamp", "event time", "origin", "time of day"]
 _ZONED_TIMES = ["utc time", "jst time", "time gmt", "utc", "jst"]
@@ -31,6 +38,7 @@ _PARTS = {
     "second": ["sec", "秒"],
 }
 _CLOCK = r"^(?:午[前後] ?)?\d\d?[:時]|^0?[.,]\d+$|^\d{6}\b|^\d{3,4}$"
+_UTC = r"(?:UTC|GMT)(?! ?\+ ?0?9)|世界時"
 _TO_THE_MINUTE = r"(?:^|[ T])\d\d?:\d\d$"
 COLUMNS = [
     Column("latitude", _LATITUDES, is_angle=True),
@@ -57,12 +65,18 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source, stored: Stored) -> Batch:
     table = with_plain_depths(read_table(source, COLUMNS))
+    refuse_excel_clocks(table)
     zone = table.zone("time", "date", "hour")
     table = _with_one_time(table)
     times = table.time_details("time", zone=zone, required=False)
-    notes = []
+    notes, warnings = [], []
     if not times["has_zone"].filter(times["time"].is_not_null()).all():
         notes.append(f"Times that name no zone were read as {_zone_name(zone)}.")
+        if zone is JAPAN and not source.options.timezone and (line := _title_naming_utc(source)):
+            warnings.append(
+                f"Line {line} speaks of UTC, but the times were read as Japan time. If they are "
+                "in UTC, retract this ingest and say --timezone UTC."
+            )
 
     if fold(heading := table.headings["magnitude"]) in _SCALES:
         notes.append(f"Magnitudes were read from the column {heading}.")
@@ -76,7 +90,14 @@ def read(source: Source, stored: Stored) -> Batch:
     ids = table.text("event id", required=False)
     if not _are_row_numbers(ids.drop_nulls()):
         table = table.with_text("id", ids)
-    return to_batch(table, times, notes=notes)
+    return replace(to_batch(table, times), notes=notes, warnings=warnings)
+
+
+def _title_naming_utc(source: Source) -> int | None:
+    header = find_header(source, COLUMNS)
+    assert header
+    titles = ((line, cells) for line, cells in header.sheet.head.items() if line < header.line)
+    return next((line for line, cells in titles if re.search(_UTC, " ".join(cells))), None)
 
 
 def _with_one_time(table: Table) -> Table:
@@ -91,6 +112,8 @@ def _with_one_time(table: Table) -> Table:
         date = time
     elif "date" in table:
         date = table.text("date", required=False)
+        cause = "is empty. If it is merged with the cell above, unmerge and fill both."
+        table.refuse("date", date.is_null() & time.is_not_null(), cause)
     elif "year" in table and "month" in table and "day" in table:
         year = table.years("year")
         month, day = table.integers("month", 1, 12), table.integers("day", 1, 31)

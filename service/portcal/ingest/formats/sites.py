@@ -7,7 +7,7 @@ from portcal.ingest.format import Batch, Format, Rows, Skipped, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Column, Table, find_header, fold, read_table, tidy_name
 
-SITE_IDS = ["site", "port id", "地点ID", "地点コード", "地点番号", "港湾ID", "港湾コード"]
+SITE_IDS = ["site", "port id", "地点ID", "地点コード", "地点番号", "港湾ID", "港湾コード", "港ID"]
 COLUMNS = [
     Column("site_id", [*SITE_IDS, "id"]),
     Column("lat", ["latitude", "緯度", "北緯", "lat deg", "緯度度"], is_angle=True),
@@ -63,7 +63,7 @@ def read(source: Source, stored: Stored) -> Batch:
         [Rows("sites", sites, key=["site_id"])],
         skipped=[Skipped("identical to an earlier row", repeats)] if repeats else [],
         notes=_notes(sites),
-        warnings=_warnings(sites),
+        warnings=[*_namesakes(sites, stored), *_outsiders(sites)],
     )
 
 
@@ -95,7 +95,21 @@ def _notes(sites: pl.DataFrame) -> list[str]:
     ]
 
 
-def _warnings(sites: pl.DataFrame) -> list[str]:
+def _namesakes(sites: pl.DataFrame, stored: Stored) -> list[str]:
+    """Warn of a new id that is a stored port's name: the file may have meant to revise it."""
+    known = stored("inputs.site_names")
+    ports = known.filter(kind="port").select("site_id", "name_ja", "name_en").iter_rows()
+    by_name = {fold(name): site_id for site_id, *names in ports for name in names if name}
+    fresh = sites.join(known, on="site_id", how="anti", maintain_order="left")["site_id"]
+    return [
+        f"{site_id} is stored as a new site, beside the port of that name. To revise that port, "
+        f"retract this ingest and use its site_id, {port}."
+        for site_id in fresh
+        if (port := by_name.get(fold(site_id).removesuffix("港")))
+    ]
+
+
+def _outsiders(sites: pl.DataFrame) -> list[str]:
     outside = sites.filter(~IN_REGION)["site_id"]
     if outside.is_empty():
         return []
