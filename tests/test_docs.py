@@ -1,6 +1,5 @@
 """The docs are held to the code: their examples run, and their lists are complete."""
 
-import ast
 import os
 import re
 import subprocess
@@ -10,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-import portcal
 from docs import generate
 from portcal import Workspace, settings_file
+from tests.formats.interface import public_names
 from tests.support import lighten_reports
 
 ROOT = Path(__file__).parents[1]
@@ -97,14 +96,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_api_page_lists_exactly_the_public_names():
-    source = Path(portcal.__file__).parent
-    public = {}
-    for path in source.rglob("*.py"):
-        if found := re.search(r"(?ms)^__all__ = (\[.*?\])", path.read_text(encoding="utf-8")):
-            module = ".".join(path.relative_to(source.parent).with_suffix("").parts)
-            public[module.removesuffix(".__init__")] = set(ast.literal_eval(found[1]))
-
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     rows = re.findall(r"(?m)^\| `(portcal[\w.]*)` \| (.*?) \|", page)
-    assert {module: set(re.findall(r"`(\w+)`", names)) for module, names in rows} == public
+    assert {module: set(re.findall(r"`(\w+)`", names)) for module, names in rows} == public_names()
     assert [name for name in vars(Workspace) if name[0] != "_" and f"`{name}(" not in page] == []

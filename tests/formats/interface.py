@@ -1,0 +1,90 @@
+"""The public interface as lines of text. `python -m tests.formats.interface` records new ones.
+
+A line that has been released stays in `interface.txt` for good, so this never removes one.
+"""
+
+import ast
+import dataclasses
+import inspect
+import re
+from importlib import import_module
+from pathlib import Path
+from typing import get_args, get_type_hints
+
+import portcal
+from portcal import cli, settings_file
+from portcal.ingest.storing import Ingested, Retracted
+from portcal.report.changes import Changes
+from portcal.schedule.mail.post import Receipt
+from portcal.workspace.outcomes import Reports, RunResult, RunSummary
+from portcal.workspace.status import Status
+
+RECORD = Path(__file__).with_suffix(".txt")
+ANSWERS = {
+    "run": RunResult,
+    "ingest": Ingested,
+    "retract": Retracted,
+    "report": Reports,
+    "status": Status,
+    "history": RunSummary,
+    "diff": Changes,
+    "send": Receipt,
+}
+
+
+def public_names():
+    """Give the `__all__` of every module that has one."""
+    source, names = Path(portcal.__file__).parent, {}
+    for path in source.rglob("*.py"):
+        if found := re.search(r"(?ms)^__all__ = (\[.*?\])", path.read_text(encoding="utf-8")):
+            module = ".".join(path.relative_to(source.parent).with_suffix("").parts)
+            names[module.removesuffix(".__init__")] = set(ast.literal_eval(found[1]))
+    return names
+
+
+def of_object(name, value):
+    yield name
+    if inspect.isclass(value):
+        if not value.__module__.startswith("portcal") or issubclass(value, Exception | int):
+            return
+        for member, inner in inspect.getmembers(value):
+            is_own = inspect.isfunction(inner) or inspect.ismethod(inner)
+            if member[0] != "_" and (is_own or isinstance(inner, property)):
+                yield from of_object(f"{name}.{member}", inner)
+    if callable(value):
+        parameters = [p for p in inspect.signature(value).parameters.values() if p.name != "self"]
+        for place, each in enumerate(parameters):
+            position = "" if each.kind is each.KEYWORD_ONLY else f" as argument {place + 1}"
+            yield f"{name} takes {each.name}{position}"
+            if each.default is not each.empty:
+                yield f"{name} can do without {each.name}"
+
+
+def of_answer(path, kind):
+    if dataclasses.is_dataclass(kind):
+        for name, inner in get_type_hints(kind).items():
+            yield f"{path} {name}"
+            yield from of_answer(f"{path} {name}", inner)
+    for inner in get_args(kind):
+        yield from of_answer(path, inner)
+
+
+def present():
+    lines = {f"setting {key}" for key in settings_file.KEYS}
+    for module, names in public_names().items():
+        for name in names:
+            lines.update(of_object(f"{module}.{name}", getattr(import_module(module), name)))
+    for name, kind in ANSWERS.items():
+        lines.update(of_answer(f"answer of {name} has", kind))
+    for name in cli.portcal.list_commands(None):
+        flags = (flag for each in cli.portcal.get_command(None, name).params for flag in each.opts)
+        lines.update(f"command {name} {flag}" for flag in flags if flag.startswith("-"))
+    return lines
+
+
+def recorded():
+    return set(RECORD.read_text(encoding="utf-8").splitlines())
+
+
+if __name__ == "__main__":
+    RECORD.write_text("\n".join(sorted(recorded() | present())) + "\n", encoding="utf-8")
