@@ -42,7 +42,11 @@ def _commands() -> Iterator[str]:
         yield f"## {name}"
         yield description.strip()
         yield f"```text\n{usage}\n{examples}\n```"
-        records = (each.get_help_record(context) for each in command.params)
+        records = (
+            each.get_help_record(context)
+            for each in command.params
+            if isinstance(each, click.Option)
+        )
         options = [record for record in records if record and "--workspace" not in record[0]]
         if options:
             yield _table(["Option", "Meaning"], ([f"`{flag}`", text] for flag, text in options))

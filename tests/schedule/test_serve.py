@@ -71,7 +71,7 @@ def test_a_dropped_catalogue_reaches_the_committee_as_a_pdf(
     ]
 
     served.process.send_signal(signal.SIGUSR1)
-    served.logs("run 3 found every result up to date")
+    served.logs("run 3 found every result already computed")
     served.stop()
     assert len(mail_server.messages) == 2
     assert "correct-horse" not in served.log
@@ -89,7 +89,7 @@ def test_the_clock_starts_a_run_at_an_edited_time(reported, serve):
     served.logs("the next nightly run is at", times=2)
     settings.write_text("[schedule]\nat = 2")
     served.logs("keeping the last good settings")
-    served.logs("run 2 found every result up to date")
+    served.logs("run 2 found every result already computed")
     served.stop()
     assert runs(reported) == [("manual", "succeeded"), ("nightly", "succeeded")]
 

@@ -67,6 +67,6 @@ def finish(
             print_changes(changes)
         else:
             click.echo("This is the first run, so there is nothing to compare it with.\n")
-        print_run(result)
+        print_run(result, changes)
     if result:
         exit_if_unreported(result)

@@ -13,9 +13,11 @@ from portcal.workspace.outcomes import HeadlineFigure, Reports, RunResult, work_
 _MOST_SUBJECTS = 20
 
 
-def print_run(result: RunResult) -> None:
-    """Print a run's headline figures, its warnings and where its reports are."""
+def print_run(result: RunResult, changes: Changes | None = None) -> None:
+    """Print a run's headlines, warnings and reports. `changes` narrows it to what they touch."""
     covered = [study for study, outcome in result.studies.items() if outcome != "carried"]
+    if changes:
+        covered = [each.study for each in changes.studies]
     for study, figures in groupby(result.headlines, lambda each: each.study):
         if study in covered:
             _print_headlines(study, list(figures))
@@ -62,7 +64,7 @@ def _print_headlines(study: str, figures: list[HeadlineFigure]) -> None:
         [
             [
                 narrative.subject_name(subject, words),
-                *(shown.get((subject, name), "") for name in names),
+                *(shown.get((subject, name), "-") for name in names),
             ]
             for subject in subjects[:_MOST_SUBJECTS]
         ],

@@ -77,7 +77,7 @@ def last_run(connection: DuckDBPyConnection) -> RunSummary | None:
 def work_done(result: RunResult) -> str:
     """Complete the sentence "Run 7 ..."."""
     computed = [study for study, outcome in result.studies.items() if outcome == "computed"]
-    return f"computed {', '.join(computed)}" if computed else "found every result up to date"
+    return f"computed {', '.join(computed)}" if computed else "found every result already computed"
 
 
 def run_result(

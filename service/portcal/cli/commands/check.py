@@ -91,6 +91,8 @@ def check(
         print_json({"section_id": source.stem, **_document(section, checked, explanation)})
     else:
         _print(words, section, checked, explanation)
+        if pdf:
+            click.echo(f"Wrote {pdf}.", err=True)
     if checked.verdict != "met":
         raise SystemExit(3)
 

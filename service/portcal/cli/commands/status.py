@@ -41,7 +41,7 @@ def _print(state: Status) -> None:
     print_table(headings, map(_study_line, state.studies), numeric=[2])
     if state.mail:
         click.echo()
-        headings = ["Committee", "Mail", "Last run mailed", "Owed to"]
+        headings = ["Committee", "Mail", "Last run mailed", "Awaiting retry"]
         print_table(headings, map(_mail_line, state.mail), numeric=[2])
     if state.notes or state.problems:
         click.echo()
