@@ -43,7 +43,8 @@ CREATE TABLE store.run_results (
     run_id INTEGER NOT NULL,
     result_id INTEGER NOT NULL,
     outcome VARCHAR NOT NULL CHECK (outcome IN ('computed', 'reused', 'carried')),
-    seconds DOUBLE
+    seconds DOUBLE,
+    confirmed_by INTEGER NOT NULL
 );
 
 -- Answers of single tasks, such as one section's search, that later runs need not repeat.

@@ -35,7 +35,8 @@ SELECT tables FROM store.results WHERE result_id = $result_id;
 
 -- name: link_results
 INSERT INTO store.run_results
-SELECT $run_id, unnest($result_ids), unnest($outcomes), unnest($seconds::DOUBLE[]);
+SELECT $run_id, unnest($result_ids), unnest($outcomes), unnest($seconds::DOUBLE[]),
+    unnest($confirmed_by);
 
 -- name: current_results
 SELECT * FROM study_results;

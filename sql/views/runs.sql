@@ -34,6 +34,8 @@ SELECT
     outcome,  -- computed; reused, as its fingerprint was unchanged; or carried, as the run did not ask for it.
     seconds,  -- Time taken to compute it, s. NULL unless computed.
     computed_by,  -- The run that first computed it.
+    confirmed_by <> run_id AS is_stale,  -- True if it was carried although its inputs, settings or code had changed by then.
+    confirmed_by,  -- The run whose ingests and settings it stands for: this one, unless it is stale.
     fingerprint  -- Digests of its inputs, its settings and its code.
 FROM store.run_results
 JOIN store.results USING (result_id)
@@ -66,6 +68,14 @@ SELECT
 FROM store.run_results
 JOIN store.results USING (result_id)
 JOIN result.warnings USING (result_id)
+UNION ALL
+SELECT
+    run_id, study, 'out_of_date',
+    format('The {} results are out of date: they are as of run {}, and this run left the study out.', study, confirmed_by),
+    json_object('run', confirmed_by), -1
+FROM store.run_results
+JOIN store.results USING (result_id)
+WHERE confirmed_by <> run_id AND NOT regexp_matches(study, '_(review|comparison)$')
 ORDER BY run_id, study, position;
 
 -- The papers' printed results beside ours, always from the shipped inputs and default settings.

@@ -21,10 +21,11 @@ Outcome = Literal["computed", "reused", "carried"]
 
 
 class Link(NamedTuple):
-    """A result's part in a run."""
+    """A result's part in a run. `confirmed_by` is the last run at which it was up to date."""
 
     result_id: int
     outcome: Outcome
+    confirmed_by: int
     seconds: float | None = None
 
 
@@ -57,7 +58,9 @@ def start(
 
 def succeed(connection: DuckDBPyConnection, run_id: int, links: Sequence[Link]) -> None:
     """Give a run its results. Unless it is a scenario, this makes them current."""
-    result_ids, outcomes, seconds = (list(column) for column in zip(*links, strict=True))
+    result_ids, outcomes, confirmed_by, seconds = (
+        list(column) for column in zip(*links, strict=True)
+    )
     queries.execute(
         connection,
         "runs.link_results",
@@ -65,6 +68,7 @@ def succeed(connection: DuckDBPyConnection, run_id: int, links: Sequence[Link]) 
         result_ids=result_ids,
         outcomes=outcomes,
         seconds=seconds,
+        confirmed_by=confirmed_by,
     )
     finish(connection, run_id, "succeeded")
 

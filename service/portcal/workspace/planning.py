@@ -45,6 +45,11 @@ def chosen(names: Collection[str]) -> list[Study]:
     return [study for study in known.values() if study.name in wanted]
 
 
+def step_names(names: Collection[str]) -> set[str]:
+    """Name the steps that a plan for these studies has."""
+    return {each.name for study in chosen(names) for each in (study, *_comparison_of(study))}
+
+
 def upstream_of(study: Study) -> tuple[str, ...]:
     return (*study.needs, study.parent) if study.parent else study.needs
 
@@ -54,13 +59,16 @@ def plan(
     names: Collection[str],
     settings: Settings,
     as_of_year: int | None = None,
-    force: bool = False,
+    forced: Collection[str] = (),
 ) -> list[Step]:
-    """Select each study's inputs and look for a stored result with the same fingerprint."""
+    """Select each study's inputs and look for a stored result with the same fingerprint.
+
+    Args:
+        forced: Studies to compute even so.
+    """
     steps: dict[str, Step] = {}
     selected: dict[object, tuple[Tables, str]] = {}  # a review may select just as its parent does
     for main in chosen(names):
-        is_forced = force and (not names or main.name in names)
         libraries = (np.__version__, scipy.__version__, pl.__version__)
         code = fingerprints.of_code(f"portcal.studies.{main.name}")
         code = fingerprints.digest(
@@ -83,7 +91,9 @@ def plan(
                 settings=fingerprints.digest(json.dumps(asdict(table)) for table in own.values()),
                 code=code,
             )
-            stored = None if is_forced else results.find(connection, study.name, fingerprint)
+            stored = (
+                None if main.name in forced else results.find(connection, study.name, fingerprint)
+            )
             steps[study.name] = Step(study, inputs, visible, fingerprint, stored)
     return list(steps.values())
 

@@ -69,6 +69,10 @@ def on_request(
     return reports
 
 
+def folder_name(run_id: int) -> str:
+    return f"run-{run_id:04d}"
+
+
 def _refresh(
     store: Store, run_id: int, editions: Sequence[Edition], tasks: TaskRunner, force: bool
 ) -> Reports:
@@ -76,7 +80,7 @@ def _refresh(
     with store.reading() as connection:
         lineage = contents.lineage(connection, run_id)
         subjects = contents.subjects(connection, run_id, _outlines())
-    folder, style = root / f"run-{lineage.first_run_id:04d}", _style_digest(own_templates)
+    folder, style = root / folder_name(lineage.first_run_id), _style_digest(own_templates)
     orders = contents.orders(subjects, lineage, editions, store.private_file, own_templates)
     keys = {name: fingerprints.digest([style, order.identity]) for name, order in orders.items()}
 

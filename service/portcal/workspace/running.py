@@ -12,9 +12,9 @@ from functools import partial
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from portcal import studies, wording
+from portcal import wording
 from portcal.errors import InputError, PortcalError
-from portcal.settings import Settings
+from portcal.settings import STUDY_NAMES, Settings
 from portcal.store import frames, queries, results, runs
 from portcal.store.database import Store
 from portcal.store.runs import Link
@@ -62,9 +62,7 @@ def run(store: Store, request: Request, tasks: TaskRunner) -> int:
     run_id = None
     try:
         with store.reading() as connection:
-            steps = planning.plan(
-                connection, request.studies, request.settings, request.as_of_year, request.force
-            )
+            steps, left_out = _planned(connection, request)
             due = [step for step in steps if step.result_id is None]
             upstream = _stored_upstream(connection, steps, due)
             if due and not request.force:
@@ -83,7 +81,7 @@ def run(store: Store, request: Request, tasks: TaskRunner) -> int:
             number = run_id or start(connection)
             links = _save(connection, number, steps, computed)
             if not request.is_scenario:
-                links |= _carried(connection, links)
+                links |= _carried(connection, number, links, left_out)
             results.remember_answers(connection, tasks.learned)
             runs.succeed(connection, number, list(links.values()))
     except BaseException as error:
@@ -94,6 +92,20 @@ def run(store: Store, request: Request, tasks: TaskRunner) -> int:
                 _record_failure(connection, run_id or start(connection), error)
         raise
     return number
+
+
+def _planned(connection: DuckDBPyConnection, request: Request) -> tuple[list[Step], list[Step]]:
+    """Give the run's steps, and those of the current results that it leaves out."""
+    asked = request.studies or STUDY_NAMES
+    rows = [] if request.is_scenario else queries.rows(connection, "runs.current_results")
+    names = {*asked, *(row["study"] for row in rows if row["study"] in STUDY_NAMES)}
+    forced = asked if request.force else ()
+    steps = planning.plan(connection, names, request.settings, request.as_of_year, forced)
+    own = planning.step_names(asked)
+    return (
+        [step for step in steps if step.study.name in own],
+        [step for step in steps if step.study.name not in own],
+    )
 
 
 def _stored_upstream(
@@ -147,23 +159,28 @@ def _save(
         if step.result_id is None:
             tables, seconds = computed[name].tables, computed[name].seconds
             result_id = results.save(connection, run_id, name, step.fingerprint, tables)
-            links[name] = Link(result_id, "computed", seconds)
+            links[name] = Link(result_id, "computed", run_id, seconds)
         else:
-            links[name] = Link(step.result_id, "reused")
+            links[name] = Link(step.result_id, "reused", run_id)
     return links
 
 
-def _carried(connection: DuckDBPyConnection, links: dict[str, Link]) -> dict[str, Link]:
+def _carried(
+    connection: DuckDBPyConnection, run_id: int, links: dict[str, Link], left_out: list[Step]
+) -> dict[str, Link]:
     """Keep the current results that the run did not cover, but no review whose parent moved."""
-    rows = queries.rows(connection, "runs.current_results")
-    current = {row["study"]: row["result_id"] for row in rows}
-    moved = {name for name, link in links.items() if link.result_id != current.get(name)}
-    lapsed = {study.name for study in studies.load().values() if study.parent in moved}
-    return {
-        name: Link(result_id, "carried")
-        for name, result_id in current.items()
-        if name not in links and name not in lapsed
+    current = {row["study"]: row for row in queries.rows(connection, "runs.current_results")}
+    moved = {
+        name
+        for name, link in links.items()
+        if name not in current or link.result_id != current[name]["result_id"]
     }
+    carried = {}
+    for step in left_out:
+        if (row := current.get(step.study.name)) and step.study.parent not in moved:
+            confirmed_by = run_id if step.result_id == row["result_id"] else row["confirmed_by"]
+            carried[step.study.name] = Link(row["result_id"], "carried", confirmed_by)
+    return carried
 
 
 def _record_failure(connection: DuckDBPyConnection, run_id: int, error: BaseException) -> None:

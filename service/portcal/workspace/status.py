@@ -13,6 +13,7 @@ from portcal.workspace import nights, outcomes, planning
 from portcal.workspace.deliveries import Delivery, Ledger
 from portcal.workspace.nights import ServiceNote
 from portcal.workspace.outcomes import RunSummary
+from portcal.workspace.reporting import folder_name
 
 # A night may have to wait for other work, and a catalogue service may be down for a few days.
 _NIGHT_GRACE = timedelta(hours=1)
@@ -68,11 +69,11 @@ def of(store: Store, settings: Settings, now: datetime | None = None) -> Status:
         last_run = outcomes.last_run(connection)
         current_run = current_runs[0]["run_id"] if current_runs else None
         ledger = Ledger(connection, settings)
+        notes = list(_report_notes(store, ledger.reporting_run())) if current_run else []
         committees = settings.committee if settings.mail.host else ()
         mail = [_mail_state(ledger, committee, current_run) for committee in committees]
 
     is_serving, service = lock.is_held(store.folder, "serve"), ServiceNote.read(store.folder)
-    notes: list[str] = []
     problems = list(_run_problems(last_run, is_busy=bool(busy_with or was_writing)))
     if service:
         problems += _overdue(settings.schedule, service, last_run, is_serving, now)
@@ -120,6 +121,12 @@ def _mail_state(ledger: Ledger, committee: Committee, current_run: int | None) -
         ledger.last_delivered(committee),
         owed,
     )
+
+
+def _report_notes(store: Store, reporting_run: int) -> Iterator[str]:
+    latest = store.workspace / "reports" / "latest"
+    if latest.is_symlink() and (folder := latest.readlink().name) != folder_name(reporting_run):
+        yield f"reports/latest is {folder}, and behind the results. `portcal report` renews it."
 
 
 def _run_problems(run: RunSummary | None, is_busy: bool) -> Iterator[str]:

@@ -59,11 +59,12 @@ def read(source: Source, stored: Stored) -> Batch:
         focal_depth_km=headings.numbers("depth", 0, fault_rows.DEEPEST_KM),
     )
     lone = stored("hazard.without_activity", incoming=shapes.select("shape_id", "group_code"))
-    warning = (
-        f"No activity row matches {fault_rows.listed([*lone['shape_id']])}. "
+    # Only a note, as the ACT file may be the next one. The hazard study warns of what is left.
+    note = (
+        f"No activity row matches {fault_rows.listed([*lone['shape_id']])} so far. "
         "A shape counts once an ACT file gives its rate."
     )
-    return Batch([fault_rows.shape_rows(shapes)], warnings=[warning] if lone.height else [])
+    return Batch([fault_rows.shape_rows(shapes)], notes=[note] if lone.height else [])
 
 
 def _check_counts(headings: Table, found: list[int], what: str) -> None:

@@ -48,7 +48,12 @@ def read(source: Source, stored: Stored) -> Batch:
         raise source.error(f"{error}.") from None
 
     notes, warnings = [], []
-    if not in_calibration:
+    if replaces and not in_calibration:
+        warnings.append(
+            f"This takes the shipped section {section_id} out of the calibration, which moves the "
+            "factors. If it is a trial, retract it and give the file another name."
+        )
+    elif not in_calibration:
         notes.append(f"Section {section_id} is computed and reported, but moves no factor.")
     elif replaces:
         warnings.append(

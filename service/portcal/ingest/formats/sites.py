@@ -53,17 +53,14 @@ def read(source: Source, stored: Stored) -> Batch:
     is_conflict = is_first & ~given["site_id"].is_first_distinct()
     table.refuse("site_id", is_conflict, "is given twice, with different values.")
 
-    sites = _completed(
-        given.with_columns(table.lines).filter(is_first),
-        stored("inputs.shipped_sites"),
-        source.is_shipped,
-    )
+    shipped = stored("inputs.shipped_sites")
+    sites = _completed(given.with_columns(table.lines).filter(is_first), shipped, source.is_shipped)
     repeats = len(table) - sites.height
     return Batch(
         [Rows("sites", sites, key=["site_id"])],
         skipped=[Skipped("identical to an earlier row", repeats)] if repeats else [],
         notes=_notes(sites),
-        warnings=[*_namesakes(sites, stored), *_outsiders(sites)],
+        warnings=[*_namesakes(sites, stored), *_leavers(sites, shipped), *_outsiders(sites)],
     )
 
 
@@ -107,6 +104,15 @@ def _namesakes(sites: pl.DataFrame, stored: Stored) -> list[str]:
         for site_id in fresh
         if (port := by_name.get(fold(site_id).removesuffix("港")))
     ]
+
+
+def _leavers(sites: pl.DataFrame, shipped: pl.DataFrame) -> list[str]:
+    members = shipped.filter("in_calibration")
+    apart = sites.filter(~pl.col("in_calibration"))
+    leavers = apart.join(members, on="site_id", how="semi", maintain_order="left")["site_id"]
+    if leavers.is_empty():
+        return []
+    return [f"This takes {', '.join(leavers)} out of the calibration, which moves the zone means."]
 
 
 def _outsiders(sites: pl.DataFrame) -> list[str]:

@@ -72,6 +72,8 @@ class Post:
             if succeeded_run(connection, run_id)["is_scenario"]:
                 raise InputError(f"Run {run_id} is a scenario, and those are never mailed.")
         chosen = self._chosen(committees)
+        if run_id is None:
+            self._warn_if_stale()
         if dry_run:
             wanted, served = self._addressees(run_id, chosen, again)
             return [*self._draft(wanted), *served]
@@ -121,6 +123,15 @@ class Post:
                     f"unknown committee {name}. The nearest is {suggestion(name, known)}."
                 )
         return [each for name, each in known.items() if name in names or not names]
+
+    def _warn_if_stale(self) -> None:
+        if stale := [
+            each.study for each in self._workspace.status().studies if each.state == "stale"
+        ]:
+            log.warning(
+                "these reports lack the latest data or settings of %s; `portcal run` takes them in",
+                ", ".join(stale),
+            )
 
     def _addressees(
         self, run_id: int | None, committees: list[Committee], again: bool
