@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -7,6 +8,8 @@ from filelock import FileLock
 from hypothesis import settings
 
 from portcal import Workspace
+
+gc.set_threshold(100_000)  # as the command line does: collecting is a tenth of the time
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -33,10 +33,21 @@ def pdf_text(pdf):
     return text
 
 
-def lighten_reports(workspace):
-    """Give a workspace one-line templates for its studies, which render in no time."""
+def lighten_reports(workspace, *kept):
+    """Give a workspace one-line templates, which render in no time, for all reports but these."""
     folder = workspace.path / "templates"
-    folder.mkdir(exist_ok=True)
-    for study in (name for name in STUDY_NAMES if not name.endswith("_review")):
-        (folder / f"{study}.html.j2").write_text(f"{study} by run {{{{ run.run_id }}}}")
+    folder.mkdir(parents=True, exist_ok=True)
+    lines = {name: f"{name} by run" for name in STUDY_NAMES if not name.endswith("_review")}
+    for name, line in {**lines, "summary": "summary {{ language }}"}.items():
+        (folder / f"{name}.html.j2").write_text(f"{line} {{{{ run.run_id }}}}")
+        if name in kept:
+            (folder / f"{name}.html.j2").unlink()
+    return workspace
+
+
+def without_appendices(workspace, study):
+    """Keep a study's real report, but for its long tables."""
+    (workspace.path / "templates" / f"{study}.html.j2").write_text(
+        f'{{% extends "shipped/{study}.html.j2" %}}{{% block appendices %}}{{% endblock %}}'
+    )
     return workspace

@@ -1,6 +1,5 @@
 """What the tests of the service and of faults share: small reports, earthquakes and waiting."""
 
-import shutil
 import socket
 import time
 
@@ -22,21 +21,9 @@ def write_catalogue(path, *rows):
     return path
 
 
-def use_small_reports(workspace):
-    """Make the summary one line too, as rendering the real one takes seconds."""
-    workspace.path.mkdir(exist_ok=True)
-    summary = lighten_reports(workspace).path / "templates" / "summary.html.j2"
-    summary.write_text("summary {{ language }} {{ run.run_id }}")
-
-
-def use_real_reports(workspace):
-    shutil.rmtree(workspace.path / "templates")
-
-
 def with_small_reports(new):
     """Build a workspace after one run of the seismic study, with English reports."""
-    use_small_reports(new)
-    new.run("seismic", workers=1)
+    lighten_reports(new).run("seismic", workers=1)
 
 
 def post_of(workspace):

@@ -54,7 +54,7 @@ def build(workspace):
     [made_up] = workspace.ingest(examples / "earthquakes.csv")
     workspace.retract(made_up.ingest_id)
     (workspace.path / "portcal.toml").write_text(SETTINGS.format(closed_port=free_port()))
-    lighten_reports(workspace).run()
+    lighten_reports(workspace, "summary").run()
     post_of(workspace).send(None, ())
     workspace.run("wind_wave", as_of=2015, report=False)
 

@@ -21,6 +21,6 @@ def test_a_released_workspace_opens_whole_and_goes_on(path, tmp_path):
     for view, (columns, content) in json.loads((tmp_path / "contents.json").read_text()).items():
         assert content_of(workspace, view, columns) == content, view
 
-    assert "en/summary.pdf" in lighten_reports(workspace).report(1, workers=1).rendered
+    assert "en/summary.pdf" in lighten_reports(workspace, "summary").report(1, workers=1).rendered
     assert workspace.run("seismic", report=False).run_id == 3
     assert workspace.sql("FROM earthquakes").height == 9605

@@ -26,7 +26,8 @@ def test_the_notes_sections_are_shipped_and_in_the_calibration(bench):
     ],
 )
 def test_a_section_joins_only_if_it_says_so_or_replaces_a_shipped_one(bench, name, line, joins):
-    bench.ingest(line + QUAY, f"{name}.toml")
+    outcome = bench.ingest(line + QUAY, f"{name}.toml")
+    assert ("moves no factor" in str(outcome)) == (name != "K" and not joins)
     assert membership(bench)[name] == joins
     assert bench.rows(f"SELECT name FROM sections WHERE section_id = '{name}'") == [
         ("Example quay (made up)",)

@@ -25,6 +25,7 @@ def test_only_a_replacement_or_a_site_that_says_so_enters_the_calibration(bench)
     assert (outcome.new, outcome.revised) == (2, 2)
     members = [site(bench, each)[0][1] for each in ["yokohama", "trial", "new", "kobe"]]
     assert members == [True, False, True, False]
+    assert outcome.warnings[0].startswith("This takes kobe out of the calibration")
     assert site(bench, "yokohama", "name_ja, position") == before
     assert site(bench, "yokohama", "lat, zone") == [(35.4, "A")]
 

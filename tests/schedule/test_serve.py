@@ -7,15 +7,13 @@ from datetime import UTC, datetime, timedelta
 import psutil
 
 from portcal import Workspace
-from tests.support import pdf_text, portcal
+from tests.support import lighten_reports, pdf_text, portcal, without_appendices
 from tests.unattended import (
     GREAT_EARTHQUAKE,
     SMALL_EARTHQUAKE,
     eventually,
     have_ended,
     post_of,
-    use_real_reports,
-    use_small_reports,
     write_catalogue,
 )
 
@@ -49,7 +47,7 @@ def test_a_dropped_catalogue_reaches_the_committee_as_a_pdf(
 ):
     configure(reported, more=far_off())
     post_of(reported).send()
-    use_real_reports(reported)
+    without_appendices(reported, "seismic")
     before, inbox = reported.sql(ZONE_A).item(), reported.path / "inbox"
     served = serve(reported, PORTCAL_MAIL_PASSWORD="correct-horse-7741")
 
@@ -96,7 +94,7 @@ def test_the_clock_starts_a_run_at_an_edited_time(reported, serve):
 
 def test_a_night_that_comes_during_a_run_follows_it(tmp_path, serve):
     workspace = Workspace(tmp_path / "new")
-    use_small_reports(workspace)
+    lighten_reports(workspace)
     (workspace.path / "portcal.toml").write_text(far_off())
     served = serve(workspace)
     served.logs("starting a run (start)")

@@ -13,7 +13,7 @@ from portcal import shipped
 from portcal.errors import InputError
 from portcal.numerics.hazard.occurrence import Renewal
 from portcal.studies.hazard import sources
-from tests.support import pdf_text
+from tests.support import lighten_reports, pdf_text
 
 EXAMPLES = shipped.DATA / "examples"
 PLAIN = EXAMPLES / "faults.csv"
@@ -119,7 +119,7 @@ def test_what_does_not_count_is_named(with_faults):
 
 
 def test_the_report_prints_the_stored_numbers_and_users_text(with_faults, copy_of):
-    workspace = copy_of(with_faults)
+    workspace = lighten_reports(copy_of(with_faults), "hazard")
     workspace.report(language="en", workers=1)
     text = pdf_text(workspace.path / "reports/latest/en/hazard.pdf")
     kobe = workspace.sql("FROM hazard_levels WHERE site_id = 'kobe'")["acceleration_gal"]
@@ -174,7 +174,7 @@ def test_a_new_earthquake_moves_the_hazard_near_it_and_spares_slip_and_wharf(
 
 def test_jshis_files_give_the_same_sources_in_any_order_or_zipped(workspace, tmp_path):
     stored = [workspace.ingest(path)[0] for path in (POINTS, PLANES)]
-    assert "AMD01, AMD02" in stored[0].warnings[0]
+    assert "AMD01, AMD02" in stored[0].notes[-1]
     assert not assembled(workspace).faults
     stored += workspace.ingest(ACTIVITY)
     one_by_one = assembled(workspace)

@@ -4,7 +4,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from portcal.studies.seismic_review.findings import reason
-from tests.support import lighten_reports, pdf_text
+from tests.support import lighten_reports, pdf_text, without_appendices
 
 QUANTITIES = ["mean", "load_factor", "factored_load"]
 
@@ -128,10 +128,7 @@ def test_a_far_different_method_is_no_evidence(workspace):
 
 
 def test_report_prints_the_findings(reviewed, copy_of):
-    workspace = lighten_reports(copy_of(reviewed))
-    (workspace.path / "templates" / "seismic.html.j2").write_text(
-        '{% extends "shipped/seismic.html.j2" %}{% block appendices %}{% endblock %}'
-    )
+    workspace = without_appendices(lighten_reports(copy_of(reviewed)), "seismic")
     workspace.run("seismic_review", workers=1)
     text = pdf_text(workspace.path / "reports" / "latest" / "en" / "seismic.pdf")
     assert "our addition, not the Note" in text

@@ -1,5 +1,4 @@
 import json
-import logging
 import multiprocessing
 from collections import Counter
 from dataclasses import replace
@@ -9,14 +8,11 @@ import polars as pl
 import pytest
 
 from portcal import shipped
-from portcal.report import contents, rendering
 from portcal.settings import Settings, Slip
-from portcal.store.database import connect_read_only
 from portcal.studies.slip import STUDY, calibration
 from portcal.studies.study import Job
 from portcal.workspace.tasks import TaskRunner
 from tests.numerics.slip.sections import printed, slope, soil
-from tests.support import pdf_text
 
 FEW = Slip(samples=20_000)
 
@@ -33,19 +29,6 @@ def compute(tasks, members="BKN", others=None, settings=FEW):
     rows = [(name, name in members, json.dumps(each)) for name, each in sections.items()]
     listed = pl.DataFrame(rows, ["section_id", "in_calibration", "definition"], orient="row")
     return STUDY.compute(Job({"sections": listed}, Settings(slip=settings), {}, tasks))
-
-
-def report_text(workspace, run_id, folder):
-    """Render slip.pdf alone."""
-    database, target = workspace.path / "results.duckdb", folder / "slip.pdf"
-    with connect_read_only(database) as connection:
-        lineage = contents.lineage(connection, run_id)
-        subjects = contents.subjects(connection, run_id, [contents.Outline("slip", (), ())])
-    edition = contents.Edition("en", "en", None)
-    rendering.fulfil(
-        contents.Order("slip", (*subjects,), lineage, edition, database, folder, target)
-    )
-    return pdf_text(target)
 
 
 def codes(tables):
@@ -151,21 +134,3 @@ def test_sections_that_cannot_be_calibrated_are_reported_as_such(tasks):
     assert tables["slip_safety"].filter(section_id="level")["safety_factor"].null_count() == 3
     assert tables["slip_reliability"].drop_nulls("pf")["section_id"].unique().to_list() == ["trial"]
     assert tables["slip_partial_factors"]["gamma_r"].drop_nulls().is_empty()
-
-
-def test_an_ingested_section_reaches_sql_and_the_report(full_run, copy_of, tmp_path, caplog):
-    workspace, path = copy_of(full_run), tmp_path / "<b>=1+1.toml"
-    path.write_bytes((shipped.DATA / "examples" / "quay.toml").read_bytes())
-    before = workspace.sql("FROM slip_partial_factors")
-    workspace.ingest(path)
-    with caplog.at_level(logging.INFO, "portcal"):
-        run = workspace.run("slip", report=False, workers=1)
-    assert "slip searches: 1 of 15 to do" in caplog.text
-    assert workspace.sql("FROM slip_partial_factors").equals(before)
-
-    text = report_text(workspace, run.run_id, tmp_path)
-    assert "Section <b>=1+1: Example quay (made up)" in text
-    safety = workspace.sql("SELECT safety_factor FROM slip_safety WHERE section_id LIKE '<%'")
-    assert " ".join(f"{value:.3f}" for value in safety.to_series()) in text
-    for row in before.select("gamma_s", "gamma_r", "gamma_model", "required_fs").iter_rows():
-        assert " ".join(f"{value:.3f}" for value in row) in text

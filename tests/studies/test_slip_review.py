@@ -1,6 +1,7 @@
 """The slip review: on the default run, and on a few sections under other settings."""
 
 import json
+import logging
 import tomllib
 
 import numpy as np
@@ -14,7 +15,7 @@ from portcal.settings import Settings, Slip
 from portcal.studies import slip, slip_review
 from portcal.studies.study import Job
 from portcal.workspace.tasks import TaskRunner
-from tests.support import pdf_text
+from tests.support import lighten_reports, pdf_text
 
 FACTORS = ["gamma_s", "gamma_r", "gamma_model", "required_fs", "target_pf"]
 
@@ -170,22 +171,28 @@ def test_without_a_calibration_there_is_no_finding(reviewed, text):
     assert designs["target_beta"].count() == 0
 
 
-def test_an_ingested_section_is_reported_and_the_review_lapses_without_it(
-    full_run, copy_of, tmp_path
-):
-    workspace = copy_of(full_run)
-    (file := tmp_path / "<b>$trial$.toml").write_text(TRIAL)
-    workspace.ingest(file)
-    workspace.run("slip", report=False)
-    assert workspace.sql("FROM slip_reliability")["system_pf"].count() == 0
+def test_an_ingested_section_reaches_sql_and_the_report(full_run, copy_of, tmp_path, caplog):
+    workspace, path = lighten_reports(copy_of(full_run), "slip"), tmp_path / "<b>=1+1$x$.toml"
+    path.write_bytes((shipped.DATA / "examples" / "quay.toml").read_bytes())
+    before = workspace.sql("FROM slip_partial_factors")
+    workspace.ingest(path)
+    with caplog.at_level(logging.INFO, "portcal"):
+        workspace.run("slip", report=False, workers=1)
+    assert "slip searches: 1 of 15 to do" in caplog.text
+    assert workspace.sql("FROM slip_partial_factors").equals(before)
+    assert workspace.sql("FROM slip_reliability")["system_pf"].count() == 0  # the review lapsed
     assert workspace.sql("FROM slip_validation").is_empty()
 
-    workspace.run("slip_review", report=False)
+    workspace.run("slip_review", workers=1)
     assert workspace.sql("FROM slip_reliability")["system_pf"].count() == 75
-    workspace.run("slip_review", overrides={"slip.seed": 955})
-    text = pdf_text(max(workspace.path.glob("reports/run-*/en/slip.pdf")))
+    text = pdf_text(workspace.path / "reports/latest/en/slip.pdf")
+    assert "Section <b>=1+1$x$: Example quay (made up)" in text
+    safety = workspace.sql("SELECT safety_factor FROM slip_safety WHERE section_id LIKE '<%'")
+    assert " ".join(f"{value:.3f}" for value in safety.to_series()) in text
+    for row in before.select("gamma_s", "gamma_r", "gamma_model", "required_fs").iter_rows():
+        assert " ".join(f"{value:.3f}" for value in row) in text
     pooled = workspace.sql("FROM slip_validation_summary").row(0, named=True)
     assert "({min_beta:.2f} to {max_beta:.2f}) against a target of".format(**pooled) in text
     betas = workspace.sql("FROM slip_validation WHERE NOT in_calibration ORDER BY clay_cv")
     own = betas.filter(design_rule="recalibrated")["beta"]
-    assert "<b>$trial$ Clay " + " ".join(f"{beta:.2f}" for beta in own) in text
+    assert "<b>=1+1$x$ Clay " + " ".join(f"{beta:.2f}" for beta in own) in text

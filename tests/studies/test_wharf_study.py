@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from portcal import shipped
-from tests.support import pdf_text
+from tests.support import lighten_reports, pdf_text
 
 EXAMPLE = (shipped.DATA / "examples/wharf.toml").read_text(encoding="utf-8")
 ODD_NAME = "<b>=1+1"
@@ -20,7 +20,7 @@ def wharf_run(built_once, tmp_path_factory):
     def build(new):
         for path in sorted(folder.iterdir()):
             new.ingest(path)
-        new.run("wharf", workers=1)
+        lighten_reports(new, "wharf").run("wharf", workers=1)
 
     return built_once("own_wharves", build)
 

@@ -57,9 +57,17 @@ def test_a_new_earthquake_renders_only_the_studies_that_it_moves(full_run, copy_
         "seismic.pdf", "hazard.pdf", "frame.pdf", "summary.pdf", "tables.xlsx"
     }  # fmt: skip
     assert pdf_text(latest(workspace, "en/slip.pdf")) == "slip by run 1"
-    assert "M 7.4 earthquake of 2025-12-01 entered the top 20" in pdf_text(
-        latest(workspace, "en/summary.pdf")
-    )
+    lighten_reports(workspace, "summary").report(workers=1)
+    summary = pdf_text(latest(workspace, "en/summary.pdf"))
+    assert "M 7.4 earthquake of 2025-12-01 entered the top 20" in summary
+
+
+def test_status_says_when_the_reports_are_behind_the_results(light):
+    run(light)
+    assert light.status().notes == []
+    (light.path / "portcal.toml").write_text("[seismic]\npeaks = 25")
+    run(light, report=False)
+    assert "reports/latest is run-0001, and behind" in light.status().notes[0]
 
 
 def test_an_old_run_keeps_its_tables_and_a_new_one_marks_what_moved(light):

@@ -9,6 +9,7 @@ import pytest
 import portcal
 from portcal import InputError, PortcalError
 from portcal.studies import seismic
+from tests.unattended import GREAT_EARTHQUAKE, write_catalogue
 
 FACTORS = "FROM zone_load_factors"
 
@@ -83,6 +84,22 @@ def test_a_review_lapses_when_its_parent_moves_on_alone(full_run, copy_of):
     outcomes = run(workspace).studies
     assert ("seismic_review" in outcomes, outcomes["slip"]) == (False, "carried")
     assert workspace.sql(intervals).item() == 0
+
+
+def test_a_study_that_is_left_out_says_when_it_is_out_of_date(full_run, copy_of, tmp_path):
+    workspace = copy_of(full_run)
+    stale = "SELECT study, confirmed_by FROM study_results WHERE is_stale ORDER BY study"
+    run(workspace)
+    assert workspace.sql(stale).is_empty()
+
+    [stored] = workspace.ingest(write_catalogue(tmp_path / "great.csv", GREAT_EARTHQUAKE))
+    for _ in range(2):
+        assert "The hazard results are out of date: they are as of run 2" in str(run(workspace))
+        assert workspace.sql(stale).rows() == [("frame", 2), ("hazard", 2)]
+
+    workspace.retract(stored.ingest_id)
+    assert "out of date" not in str(run(workspace))
+    assert workspace.sql(stale).is_empty()
 
 
 @pytest.mark.parametrize(
