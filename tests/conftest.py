@@ -9,7 +9,7 @@ from hypothesis import settings
 
 from portcal import Workspace
 
-gc.set_threshold(100_000)  # as the command line does: collecting is a tenth of the time
+gc.set_threshold(100_000)  # as the command line does, and for the same gain in speed
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -200,7 +200,7 @@ def test_a_changed_constant_is_recomputed_and_fails_verify(workspace, tmp_path):
         (package / module).write_text(source.replace(old, new))
 
     edit("numerics/reliability/__init__.py", "__all__ =", "unrelated = __all__ =")
-    assert "up to date" in edited_portcal("run", "--no-report").stdout
+    assert "already computed" in edited_portcal("run", "--no-report").stdout
     edit("numerics/load_factors.py", "_LINEARISATION = 0.75", "_LINEARISATION = 0.77")
     assert "computed seismic" in edited_portcal("run", "--no-report").stdout
     assert workspace.diff().studies[0].because == ["code"]
