@@ -1,3 +1,6 @@
+from dataclasses import replace
+from datetime import timedelta
+
 import pytest
 
 from portcal.report import narrative
@@ -38,6 +41,13 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
     )
     assert "M 7.4 earthquake of 2025-12-01 entered the top 20 of" in causes[0]
     assert "上位20位に入った" in narrative.of(changes, "ja").causes[0]
+
+    def told(**other):
+        return narrative.of(replace(changes, earthquakes=[replace(event, **other)]), "en").causes[0]
+
+    assert "2025-12-01 (near Ito) entered" in told(place="near Ito")
+    assert "2025-12-01 entered" in told(place="near It?")
+    assert "of 2025-11-30 UTC / 2025-12-01 JST" in told(time=event.time - timedelta(hours=1))
 
     changes = ingest_and_run("2025-12-01T00:00:00Z,35.5,139.8,20,7.6,made-up-1,JMA")
     assert (changes.earthquakes[0].change, changes.earthquakes[0].magnitude) == ("revised", 7.6)

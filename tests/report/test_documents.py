@@ -15,6 +15,7 @@ from pypdf import PdfReader
 
 from portcal import shipped
 from portcal.report import contents, rendering
+from portcal.report.figures import canvas
 from portcal.settings import LANGUAGES
 from portcal.workspace import reporting
 from tests.report.test_wording import printable
@@ -79,12 +80,19 @@ def rendered(workspace, file, language, folder):
 @pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("language", LANGUAGES)
 @pytest.mark.parametrize("study", STUDIES)
-def test_a_study_has_all_its_wording_and_glyphs_and_keeps_names_as_text(showcase, study, language):
+def test_a_study_has_all_its_wording_and_glyphs_and_keeps_names_as_text(
+    showcase, study, language, monkeypatch
+):
+    if (
+        language == "en"
+    ):  # The figures are made, but set only in Japanese and by the studies' tests.
+        monkeypatch.setattr(canvas, "data_url", lambda draw, *data: draw(*data) and "")
     with showcase._store.reading() as connection:
         html = rendering.html(connection, order(showcase, f"{study}.pdf", language))
     text = Markup(html[html.index("<body>") :]).striptags()
     assert set(text) - printable() == set()
     assert not re.search(r"\b(nan|None|inf)\b(?!\.)|[{}]|</?(i|sub|sup)>", text)
+    assert not re.search(r"\w\?\S|\s\?\w", text), "a garbled place name"
     assert AWKWARD not in html
     assert AWKWARD in text or study in ("hazard", "frame")
 
@@ -189,6 +197,8 @@ def test_the_seismic_note_prints_what_sql_holds(seismic_run, tmp_path):
     assert [line for line in lines if line not in text] == []
     assert "is a reconstruction" in text
     assert "Computed by run 1" in text
+    assert text.count("Table A.2 (continued)") >= 2
+    assert "Table 1 (continued)" not in text
 
     reader = PdfReader(io.BytesIO(pdf))
     used = {
@@ -206,7 +216,7 @@ def test_the_workbook_has_numbers_as_numbers_and_no_formula(showcase, tmp_path):
     book = openpyxl.load_workbook(
         io.BytesIO(rendered(showcase, "tables.xlsx", "en", tmp_path)), read_only=True
     )
-    assert {name.split()[0] for name in book.sheetnames[1:]} == set(STUDIES)
+    assert {name.split()[0] for name in book.sheetnames[1:]} == {"summary", *STUDIES}
     cells = [cell for sheet in book for row in sheet.iter_rows(max_row=300) for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f"]
     assert any(cell.value == f"{AWKWARD} *" for cell in cells)

@@ -23,6 +23,25 @@ def test_powers_of_ten():
     assert tables.powers_of_ten(0.0108) == "1.08×10⁻²"
 
 
+def table(rows, columns, previous=()):
+    names = [column.name for column in columns]
+    return tables.Table(
+        "id", "", "", None, columns, names, [], rows, previous, names[:1], wording.load("en")
+    )
+
+
+def test_a_long_table_spaces_its_numbers_out_to_their_columns():
+    columns = [tables.text("site"), tables.number("a", 2), tables.number("b")]
+    rows = [{"site": "x", "a": a, "b": b} for a, b in [(-1.5, 12345), (100, 7), (None, None)]]
+    assert table(rows, columns).separate == 3
+    long = table(rows * 40, columns)
+    assert long.separate == 1
+    for row in long.cells[:3]:
+        for cell, width in zip(row[1:], long.widths[1:], strict=True):
+            line = cell.lead(width) + cell.shown
+            assert sum(0.5 if each in ".,\u2008" else 1 for each in line) == width
+
+
 def test_only_cells_that_print_differently_are_marked():
     columns = [tables.text("zone", key=True), tables.number("factor", 2)]
     before = [{"zone": "B", "factor": 1.3}, {"zone": "A", "factor": 1.201}]
@@ -31,6 +50,6 @@ def test_only_cells_that_print_differently_are_marked():
         {"zone": "B", "factor": 1.31},
         {"zone": "C", "factor": 1},
     ]
-    cells = tables.cells(now, before, columns, wording.load("en"))
+    cells = table(now, columns, before).cells
     marks = [[cell.is_changed for cell in row] for row in cells]
     assert marks == [[False, False], [False, True], [True, True]]

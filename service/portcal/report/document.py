@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import jinja2
 from duckdb import DuckDBPyConnection
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from portcal import __version__, shipped
@@ -23,6 +24,8 @@ from portcal.wording import Wording
 _LATE = re.compile(r"<!--late:([\w.]+)-->")
 # Templates part sentences by white space, which Japanese does without.
 _GAP_IN_JAPANESE = re.compile(r"([。】](?:</b>)?)[ \n]+")
+# No line may end beside an equals sign, or between a number and its unit.
+_UNBROKEN = re.compile(r" (?=[%=])|(?<==) |(?<=[\d}]) (?=(?:k?m|s|Gal|kN|N/mm)(?![a-z]))")
 _PLACE = re.compile(r"(Table|Figure|Section|Appendix)s? (\S+)(?: to (\S+))?")
 _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 
@@ -224,7 +227,10 @@ class Document:
                 for each in printed
             ],
             groups=[each.group and self._group(each.group, heading) for each in printed],
-            cells=tables.cells(rows, previous, columns, self._words),
+            rows=rows,
+            previous=previous,
+            keys=[column.name for column in columns if column.is_key],
+            words=self._words,
         )
         self.tables.append(table)
         return table
@@ -240,7 +246,7 @@ class Document:
 
 
 def _phrase(words: Wording, key: str, /, **values: object) -> Markup:
-    return Markup(words.phrases[key].replace(" %", "\u00a0%")).format(**values)
+    return Markup(_UNBROKEN.sub("\u00a0", words.phrases[key])).format(**values)
 
 
 def _raised(text: str) -> Markup:
@@ -260,12 +266,26 @@ def _cited(place: str, words: Wording) -> str:
     return cited[0].upper() + cited[1:]
 
 
+class _Compiled(jinja2.BytecodeCache):
+    """Lets a process compile each template once. Jinja checks that the source is the same."""
+
+    code: ClassVar[dict[str, bytes]] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self.code.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self.code[bucket.key] = bucket.bytecode_to_string()
+
+
 def _environment(own_templates: Path | None) -> jinja2.Environment:
     """Look for each template in the workspace first. `shipped/<name>` reaches the original."""
     originals = jinja2.FileSystemLoader(shipped.TEMPLATES)
     own = [jinja2.FileSystemLoader(own_templates, "utf-8-sig")] if own_templates else []
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader([*own, originals, jinja2.PrefixLoader({"shipped": originals})]),
+        bytecode_cache=_Compiled(),
+        extensions=["jinja2.ext.do"],
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

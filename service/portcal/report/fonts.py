@@ -17,16 +17,8 @@ class Face(NamedTuple):
 
     @property
     def unicode_range(self) -> str:
-        """Give the CSS range that keeps the text font's lone の away from Japanese.
-
-        WeasyPrint believes that a font has all of its range, so this lists only what it has.
-        """
-        from fontTools.ttLib import TTFont
-
-        with TTFont(self.path) as font:
-            codes = sorted(code for code in font["cmap"].getBestCmap() if code < _KANA_AND_BEYOND)
-        runs = [list(run) for _, run in groupby(enumerate(codes), lambda each: each[1] - each[0])]
-        return ", ".join(f"U+{run[0][1]:X}-{run[-1][1]:X}" for run in runs)
+        """Give the CSS range that keeps the text font's lone の away from Japanese."""
+        return _range_below_kana(self.path)
 
 
 @cache
@@ -43,6 +35,17 @@ def faces() -> tuple[Face, ...]:
         ),
         Face("Symbols", "normal", "normal", latin / "DejaVuSans.ttf"),
     )
+
+
+@cache
+def _range_below_kana(path: Path) -> str:
+    """WeasyPrint believes that a font has all of its range, so this lists only what it has."""
+    from fontTools.ttLib import TTFont
+
+    with TTFont(path) as font:
+        codes = sorted(code for code in font["cmap"].getBestCmap() if code < _KANA_AND_BEYOND)
+    runs = [list(run) for _, run in groupby(enumerate(codes), lambda each: each[1] - each[0])]
+    return ", ".join(f"U+{run[0][1]:X}-{run[-1][1]:X}" for run in runs)
 
 
 def _package(name: str) -> Path:

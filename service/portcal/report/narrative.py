@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
+from datetime import UTC, timedelta, timezone
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from portcal.settings import STUDY_NAMES
 from portcal.wording import Wording
 
 _SITES_NAMED = 4
+_JAPAN = timezone(timedelta(hours=9))
 
 
 class Narrative(NamedTuple):
@@ -62,11 +64,13 @@ def _figure(figure: MovedFigure, words: Wording, of_study: Wording) -> str:
     change = figure.relative_change
     kind = "new" if figure.before is None else "gone" if figure.after is None else "moved"
     in_full = f"headline.in_full.{figure.figure}"
+    subject = subject_name(figure.subject, of_study)
+    if subject == figure.subject:  # a bare id, such as A, needs its kind
+        subject = f"{of_study('headline.subject')} {subject}"
     return words(
         f"figure.{kind}",
         study=words(f"study.{figure.study}"),
-        kind=of_study("headline.subject"),
-        subject=subject_name(figure.subject, of_study),
+        subject=subject,
         figure=of_study(in_full if in_full in of_study else f"headline.{figure.figure}"),
         before=before,
         after=after,
@@ -103,14 +107,18 @@ def _causes(changes: Changes, words: Wording, studies: Collection[str], most: in
 
 def _earthquake(event: ChangedEarthquake, peaks: int | None, words: Wording) -> str:
     names = event.names_ja if words.language == "ja" else event.names_en
+    utc, japan = (f"{event.time.astimezone(zone):%Y-%m-%d}" for zone in (UTC, _JAPAN))
+    # USGS's catalogue has "?" for letters that it lost, as in "?funato".
+    has_place = event.place and "?" not in event.place
+    zones = words("comma").join(event.zones) or "–"
     return words(
         f"earthquake.{event.change}",
         magnitude=fixed(event.magnitude, 1),
-        day=f"{event.time:%Y-%m-%d}",
-        place=words("place", place=event.place) if event.place else "",
+        day=utc if utc == japan else words("two_days", utc=utc, japan=japan),
+        place=words("place", place=event.place) if has_place else "",
         peaks=peaks,
         sites=_listed(names, _SITES_NAMED, words),
-        zones=words("comma").join(event.zones) or "–",
+        zones=words("zones" if len(event.zones) > 1 else "zone", names=zones),
         gal=fixed(event.largest_gal),
     )
 

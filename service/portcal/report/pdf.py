@@ -1,6 +1,5 @@
 """From HTML to PDF by WeasyPrint."""
 
-import gc
 import io
 import logging
 import warnings
@@ -49,7 +48,7 @@ def first_that_fits(
 
     fetcher = FontsOnly(allowed_protocols={"data", "file"}, fail_on_errors=True)
     try:
-        with _watching_for_missing_glyphs(), _without_collection(), _without_harfbuzz_notice():
+        with _watching_for_missing_glyphs(), _without_harfbuzz_notice():
             for html in drafts:
                 document = weasyprint.HTML(string=html, url_fetcher=fetcher).render()
                 if fits([page.anchors for page in document.pages]):
@@ -82,14 +81,3 @@ def _without_harfbuzz_notice() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*(?i:harfbuzz)")
         yield
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Layout makes millions of objects that all stay alive, so collecting only wastes time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-        gc.collect()

@@ -1,5 +1,6 @@
 """Carries out an order: from the database and the templates to one file."""
 
+import gc
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +17,11 @@ from portcal.store.database import connect_read_only
 
 
 def fulfil(order: Order) -> None:
-    with _naming_the_fault(order.name), connect_read_only(order.database) as connection:
+    with (
+        _without_collection(),
+        _naming_the_fault(order.name),
+        connect_read_only(order.database) as connection,
+    ):
         if order.name == "tables":
             content = _workbook(connection, order)
         elif order.name == "summary":
@@ -33,21 +38,29 @@ def html(
     connection: DuckDBPyConnection, order: Order, room: summary.Room = summary.ROOMS[0]
 ) -> str:
     """Give the HTML of an order for a PDF."""
-    if order.name != "summary":
-        return _study(connection, order, order.subjects[0])[1]
-    words = wording.load(
-        order.edition.language, "changes", "summary", overrides=order.own_templates
-    )
-    source = Source(connection, order.lineage.first_run_id, order.lineage.previous_run_id, {})
-    document = Document("summary", words, source, order.own_templates)
-    return document.html(**summary.context(connection, order, room))
+    if order.name == "summary":
+        return _summary(connection, order, room)[1]
+    return _study(connection, order, order.subjects[0])[1]
 
 
 def calculation_sheet(name: str, language: str, *topics: str, **context: object) -> bytes:
     """Give the PDF of a template that needs no workspace. `topics` name further wording."""
-    with _naming_the_fault(name):
+    with _without_collection(), _naming_the_fault(name):
         document = Document(name, wording.load(language, *topics, name))
         return pdf.from_html(document.html(**context))
+
+
+def _summary(
+    connection: DuckDBPyConnection, order: Order, room: summary.Room, tables_only: bool = False
+) -> tuple[Document, str]:
+    words = wording.load(
+        order.edition.language, "changes", "summary", overrides=order.own_templates
+    )
+    parameters = {"result_ids": [each for subject in order.subjects for each in subject.result_ids]}
+    lineage = order.lineage
+    source = Source(connection, lineage.first_run_id, lineage.previous_run_id, parameters)
+    document = Document("summary", words, source, order.own_templates, tables_only)
+    return document, document.html(**summary.context(connection, order, room))
 
 
 def _study(
@@ -72,16 +85,27 @@ def _study(
 
 
 def _workbook(connection: DuckDBPyConnection, order: Order) -> bytes:
-    tables = [
-        (subject.outline.name, table)
-        for subject in order.subjects
-        for table in _study(connection, order, subject, tables_only=True)[0].tables
+    documents = [
+        _summary(connection, order, summary.ROOMS[0], tables_only=True)[0],
+        *(_study(connection, order, subject, tables_only=True)[0] for subject in order.subjects),
     ]
+    tables = [(document.name, table) for document in documents for table in document.tables]
     words = wording.load(order.edition.language, overrides=order.own_templates)
     about = [words("workbook", run=order.lineage.first_run_id, version=__version__)]
     if order.lineage.is_scenario:
         about.append(words("scenario"))
     return spreadsheet.of_tables(tables, words, about)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Layout makes millions of objects that all stay alive, so one sweep at the end is enough."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+        gc.collect(0)  # they are all still of the youngest generation
 
 
 @contextmanager

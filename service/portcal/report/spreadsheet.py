@@ -5,43 +5,51 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import cache
+from itertools import repeat
 from typing import Any
 
 import xlsxwriter
 from markupsafe import Markup
 
 from portcal.errors import InputError
-from portcal.report.tables import Column, Table
+from portcal.report.tables import Column, Row, Table, width_of
 from portcal.wording import Wording
 
 _MOST_ROWS = 1_048_576
 _NAME_LENGTH = 31
+_NARROWEST, _WIDEST = 18, 70  # characters in a column
+_ROWS_MEASURED = 1000
 
 
 def of_tables(tables: Sequence[tuple[str, Table]], words: Wording, about: Sequence[str]) -> bytes:
-    """Give a workbook with a list of contents, then each study's tables, one to a sheet."""
+    """Give a workbook with a list of contents, then each report's tables, one to a sheet."""
     output = io.BytesIO()
     with _workbook(output) as book:
         bold = book.add_format({"bold": True})
+        style = cache(lambda digits: book.add_format({"num_format": digits}))
         contents = book.add_worksheet(words("contents"))
         contents.set_column(0, 0, _NAME_LENGTH + 2)
+        contents.set_column(1, 1, 12)
         contents.write_column(0, 0, about)
+        parts = ("sheet", "number", "caption")
+        contents.write_row(len(about) + 1, 0, [words(f"column.of_{each}") for each in parts], bold)
         names: list[str] = []
-        for line, (study, table) in enumerate(tables, start=len(about) + 1):
-            names.append(_unused(f"{study} {table.id}", names))
-            caption = _plain(f"{table.number} {table.caption}")
+        for line, (report, table) in enumerate(tables, start=len(about) + 2):
+            names.append(_unused(f"{report} {table.id}", names))
+            caption = _plain(table.caption)
             contents.write_url(line, 0, f"internal:'{names[-1]}'!A1", string=names[-1])
-            contents.write_string(line, 1, caption)
+            contents.write_row(line, 1, [table.number, caption])
 
             sheet = book.add_worksheet(names[-1])
-            sheet.write_string(0, 0, caption, bold)
+            sheet.write_string(0, 0, ": ".join(filter(None, [table.number, caption])), bold)
             sheet.write_string(1, 0, _plain(table.note or ""))
             headings = [
                 _plain(f"{group}: {heading}" if group else heading)
                 for group, heading in zip(table.groups, table.headings, strict=True)
             ]
-            formats = [book.add_format({"num_format": _format(each)}) for each in table.columns]
-            rows = ([cell.value for cell in row] for row in table.cells)
+            rows = list(zip(*map(table.values, table.columns), strict=True))
+            formats = ([style(_format(each, row)) for each in table.columns] for row in table.rows)
             _fill(book, sheet, 2, headings, rows, formats)
     return output.getvalue()
 
@@ -52,7 +60,7 @@ def of_rows(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
         raise InputError(f"{len(rows):,} rows do not fit on a sheet. Use csv or parquet.")
     output = io.BytesIO()
     with _workbook(output) as book:
-        _fill(book, book.add_worksheet(), 0, headings, rows, [None] * len(headings))
+        _fill(book, book.add_worksheet(), 0, headings, rows, repeat([None] * len(headings)))
     return output.getvalue()
 
 
@@ -66,24 +74,26 @@ def _fill(
     sheet: Any,
     top: int,
     headings: Sequence[str],
-    rows: Iterable[Sequence[object]],
-    formats: Sequence[Any],
+    rows: Sequence[Sequence[object]],
+    formats: Iterable[Sequence[Any]],
 ) -> None:
     header = book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
     moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
     day = book.add_format({"num_format": "yyyy-mm-dd"})
     for column, heading in enumerate(headings):
         sheet.write_string(top, column, heading, header)
-    sheet.set_column(0, len(headings) - 1, 18)
+        values = (row[column] for row in rows[:_ROWS_MEASURED])
+        longest = max((width_of(each) for each in values if isinstance(each, str)), default=0)
+        sheet.set_column(column, column, min(max(_NARROWEST, longest + 2), _WIDEST))
     sheet.freeze_panes(top + 1, 0)
-    for line, row in enumerate(rows, start=top + 1):
+    for line, (row, styles) in enumerate(zip(rows, formats, strict=False), start=top + 1):
         for column, value in enumerate(row):
             match value:
                 case bool():
                     sheet.write_boolean(line, column, value)
                 case int() | float() | Decimal():
                     if math.isfinite(value):
-                        sheet.write_number(line, column, float(value), formats[column])
+                        sheet.write_number(line, column, float(value), styles[column])
                 case datetime() if value.year > 1900:  # Excel has no earlier dates
                     in_utc = value.astimezone(UTC) if value.tzinfo else value
                     sheet.write_datetime(line, column, in_utc.replace(tzinfo=None), moment)
@@ -93,10 +103,10 @@ def _fill(
                     sheet.write_string(line, column, str(value))
 
 
-def _format(column: Column) -> str:
-    if column.style == "text" or isinstance(column.decimals, str):
+def _format(column: Column, row: Row) -> str:
+    if column.style == "text":
         return "General"
-    digits = f"0.{'0' * column.decimals}".rstrip(".")
+    digits = f"0.{'0' * column.decimals_in(row)}".rstrip(".")
     return f"{digits}E+00" if column.style == "scientific" else digits
 
 

@@ -31,7 +31,7 @@ class Room(NamedTuple):
 
 
 # Tried in turn until the summary fits. The last is small enough for any content.
-ROOMS = (Room(4, 8, 12, 10, 10, 260), Room(2, 5, 8, 6, 4, 220), Room(1, 2, 5, 3, 1, 130))
+ROOMS = (Room(4, 8, 12, 14, 10, 260), Room(2, 5, 8, 6, 4, 220), Room(1, 2, 5, 3, 1, 130))
 
 
 class StudyHeadline(NamedTuple):

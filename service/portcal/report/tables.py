@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, takewhile
 from typing import Any, Literal, NamedTuple
 
 from markupsafe import Markup
@@ -16,7 +17,8 @@ Row = Mapping[str, Any]
 
 _MISSING = "–"
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
-_WIDEST_COLUMN, _GUTTER = 20, 1.5  # in digits
+_PAGE_WIDTH, _WIDEST_COLUMN, _GUTTER = 129, 20, 1.5  # in digits of a dense table
+_LONG = 100  # rows
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -42,6 +44,9 @@ class Column:
     is_signed: bool = False
     labels: str | None = None
     is_hidden: bool = False
+
+    def decimals_in(self, row: Row) -> int:
+        return row[self.decimals] if isinstance(self.decimals, str) else self.decimals
 
 
 def text(name: str, *, key: bool = False, **options: Any) -> Column:
@@ -70,14 +75,21 @@ def hidden_key(name: str) -> Column:
 
 
 class Cell(NamedTuple):
+    """What one cell prints. `padding` follows a number, so that a column's points align."""
+
     shown: str
-    value: object
+    padding: str
     is_changed: bool
+
+    def lead(self, width: float) -> str:
+        """Give the space that fills a number out to a width in digits."""
+        halves = max(round(2 * (width - width_of(self.shown))), 1)
+        return _FIGURE_SPACE * (halves // 2) + _POINT_SPACE * (halves % 2)
 
     @property
     def wrapping(self) -> Literal["whole", "words", "anywhere"]:
         """Say where text may break: a short label nowhere, and an endless word anywhere."""
-        if _width(self.shown) <= _WIDEST_COLUMN:
+        if width_of(self.shown) <= _WIDEST_COLUMN:
             return "whole"
         longest = max(map(len, self.shown.split()), default=0)
         return "anywhere" if longest > _WIDEST_COLUMN else "words"
@@ -85,7 +97,12 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """A table ready to be laid out. Caption, note and headings may hold the wording's tags."""
+    """A table for the page or a sheet. Caption, note and headings may hold the wording's tags.
+
+    Attributes:
+        columns: Those that are printed.
+        previous: The rows of the previous result, which `keys` match with `rows`.
+    """
 
     id: str
     number: str
@@ -94,7 +111,41 @@ class Table:
     columns: Sequence[Column]
     headings: Sequence[str]
     groups: Sequence[str | None]
-    cells: Sequence[Sequence[Cell]]
+    rows: Sequence[Row]
+    previous: Sequence[Row]
+    keys: Sequence[str]
+    words: Wording
+
+    @cached_property
+    def cells(self) -> list[list[Cell]]:
+        """Format the rows, and mark the cells that print differently from the previous ones."""
+        before = {self._key(row): row for row in self.previous} if self.keys else {}
+        widest = {
+            column.name: max((column.decimals_in(row) for row in self.rows), default=0)
+            for column in self.columns
+        }
+
+        def cell(row: Row, old: Row | None, column: Column) -> Cell:
+            shown = _shown(row, column, self.words)
+            was = _shown(old, column, self.words) if old else _MISSING
+            padding = _padding(column.decimals_in(row), widest[column.name])
+            return Cell(shown, padding if shown != _MISSING else "", bool(before) and shown != was)
+
+        pairs = ((row, before.get(self._key(row))) for row in self.rows)
+        return [[cell(row, old, column) for column in self.columns] for row, old in pairs]
+
+    def values(self, column: Column) -> list[object]:
+        """Give a column unrounded, with its codes as phrases."""
+        return [
+            _shown(row, column, self.words)
+            if column.labels and row[column.name] is not None
+            else row[column.name]
+            for row in self.rows
+        ]
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > _LONG
 
     @property
     def spans(self) -> list[tuple[str | None, int]]:
@@ -102,44 +153,36 @@ class Table:
         spans = [(group, len(list(members))) for group, members in groupby(self.groups)]
         return spans if any(self.groups) else []
 
-    @property
-    def shares(self) -> list[float]:
-        """Give each column's share of the width, from the lengths of its cells and heading."""
-        widths = []
+    @cached_property
+    def widths(self) -> list[float]:
+        """Share out the page's width, to half a digit, by the lengths of cells and headings."""
+        needs = []
         for place, heading in enumerate(self.headings):
             plain = Markup(heading).striptags()
-            words = plain.split() if _width(plain) > _WIDEST_COLUMN / 1.5 else [plain]
-            longest = max(map(_width, [*words, *(row[place].shown for row in self.cells)]))
-            widths.append(min(longest, _WIDEST_COLUMN) + _GUTTER)
-        return [width / sum(widths) for width in widths]
+            words = plain.split() if width_of(plain) > _WIDEST_COLUMN / 1.5 else [plain]
+            longest = max(map(width_of, [*words, *(row[place].shown for row in self.cells)]))
+            needs.append(min(longest, _WIDEST_COLUMN) + _GUTTER)
+        return [int(2 * _PAGE_WIDTH * need / sum(needs)) / 2 for need in needs]
+
+    @property
+    def separate(self) -> int:
+        """Count the columns that get cells of their own.
+
+        Layout costs the same for a cell of any length. So a long table sets the plain numbers that
+        end each row as one line, spaced out to `widths`.
+        """
+        plain = takewhile(
+            lambda column: column.style == "fixed" and isinstance(column.decimals, int),
+            reversed(self.columns[1:] if self.is_long else []),
+        )
+        return len(self.columns) - len(list(plain))
 
     @property
     def has_changes(self) -> bool:
         return any(cell.is_changed for row in self.cells for cell in row)
 
-
-def cells(
-    rows: Sequence[Row], previous: Sequence[Row], columns: Sequence[Column], words: Wording
-) -> list[list[Cell]]:
-    """Format rows, and mark the cells that print differently from the previous result's."""
-    keys = [column.name for column in columns if column.is_key]
-    before = {tuple(row[key] for key in keys): row for row in previous} if keys else {}
-    widest = {
-        column.name: max((row[column.decimals] for row in rows), default=0)
-        for column in columns
-        if isinstance(column.decimals, str)
-    }
-
-    def cell(row: Row, column: Column) -> Cell:
-        shown = _shown(row, column, words)
-        old = before.get(tuple(row[key] for key in keys))
-        is_changed = bool(before) and shown != (_shown(old, column, words) if old else _MISSING)
-        value = shown if column.labels and row[column.name] is not None else row[column.name]
-        if isinstance(column.decimals, str) and value is not None:
-            shown += _padding(row[column.decimals], widest[column.name])
-        return Cell(shown, value, is_changed)
-
-    return [[cell(row, column) for column in columns if not column.is_hidden] for row in rows]
+    def _key(self, row: Row) -> tuple[object, ...]:
+        return tuple(row[key] for key in self.keys)
 
 
 def fixed(value: float | None, decimals: int = 0, signed: bool = False) -> str:
@@ -168,16 +211,17 @@ def _shown(row: Row, column: Column, words: Wording) -> str:
         return words(f"value.{column.labels}.{code}")
     if column.style == "text":
         return f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else str(value)
-    decimals = row[column.decimals] if isinstance(column.decimals, str) else column.decimals
+    decimals = column.decimals_in(row)
     if column.style == "scientific":
         return powers_of_ten(value, decimals)
     return fixed(value, decimals, column.is_signed)
 
 
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)
+def width_of(text: str) -> float:
+    """Give a text's width in digits. A Japanese character takes two, and a point half of one."""
+    wide = 0 if text.isascii() else sum(unicodedata.east_asian_width(each) in "WF" for each in text)
+    return len(text) + wide - (text.count(".") + text.count(",")) / 2
 
 
 def _padding(decimals: int, widest: int) -> str:
-    """Fill a number out to the widest in its column, so that the points align."""
     return _FIGURE_SPACE * (widest - decimals) + (_POINT_SPACE if widest and not decimals else "")

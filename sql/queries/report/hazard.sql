@@ -88,7 +88,7 @@ ORDER BY outlines.rowid;
 FROM history.hazard_recurrence WHERE run_id = $run_id ORDER BY depth_group DESC;
 
 -- name: completeness
-SELECT *, first_year::VARCHAR AS since,
+SELECT *,
     format('{:.1f}–', min_magnitude) || coalesce(format('{:.1f}', lead(min_magnitude) OVER classes - 0.1), '') AS magnitudes
 FROM history.hazard_completeness
 WHERE run_id = $run_id

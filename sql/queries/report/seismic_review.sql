@@ -53,11 +53,19 @@ WHERE run_id = $run_id
 ORDER BY zone, year;
 
 -- name: steps
+-- USGS's catalogue has "?" for letters that it lost. The epicentre stands in for such a name.
+WITH epicentres AS (
+    SELECT event_id, format('{:.1f}°N, {:.1f}°E', lat, lon) AS epicentre
+    FROM store.run_results JOIN result.seismic_events USING (result_id)
+    WHERE run_id = $run_id
+)
 SELECT
-    steps.zone, year, strftime(event_time, '%m-%d') AS day, event_magnitude AS magnitude, event_place,
+    steps.zone, year, strftime(event_time, '%m-%d') AS day, event_magnitude AS magnitude,
+    if(event_place NOT LIKE '%?%', event_place, epicentre) AS event_place,
     100 * step AS step_percent, 100 * event_step AS event_percent, site[$language] AS site, site_gal
 FROM history.zone_history AS steps
 LEFT JOIN result.seismic_site_names USING (run_id, site_id)
+LEFT JOIN epicentres USING (event_id)
 WHERE run_id = $run_id AND abs(step) >= 0.01
 QUALIFY row_number() OVER (PARTITION BY steps.zone ORDER BY abs(step) DESC, year) <= 3
 ORDER BY steps.zone, abs(step) DESC, year;

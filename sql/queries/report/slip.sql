@@ -25,7 +25,12 @@ WHERE run_id = $run_id AND target_fs = 1.25 AND proposed
 ORDER BY ours.clay_cv;
 
 -- name: circles
-FROM history.slip_safety WHERE run_id = $run_id;
+SELECT circles.*
+FROM history.slip_safety AS circles
+JOIN store.run_results USING (run_id)
+JOIN result.slip_sections USING (result_id, section_id)
+WHERE run_id = $run_id
+ORDER BY position, list_position(['fellenius', 'bishop', 'tsuchida', 'material_factors'], method);
 
 -- name: safety
 WITH factors AS (

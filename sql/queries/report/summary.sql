@@ -21,16 +21,6 @@ WHERE run_id = $run_id
 GROUP BY zone
 ORDER BY zone;
 
--- name: agreement
-SELECT
-    count(*) AS cells,
-    count(*) FILTER (status = 'agrees') AS agrees,
-    count(*) FILTER (status = 'explained') AS explained,
-    count(*) FILTER (status = 'not_compared') AS not_compared,
-    count(*) FILTER (status = 'differs') AS differs
-FROM history.published_comparison
-WHERE run_id = $run_id;
-
 -- name: warnings
 -- Each study's first comes before any study's second, so that one study cannot hide the others'.
 SELECT study, code, details FROM history.warnings
@@ -38,5 +28,5 @@ WHERE run_id = $run_id
 ORDER BY row_number() OVER (PARTITION BY study ORDER BY position), code <> 'worth_a_review', study;
 
 -- name: published_slip
-SELECT mean_beta FROM history.slip_validation_summary
+SELECT finding, mean_beta FROM history.slip_validation_summary
 WHERE run_id = $run_id AND design_rule = 'published' AND ground IS NULL AND mean_beta IS NOT NULL;

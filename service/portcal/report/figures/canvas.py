@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -28,7 +29,9 @@ _FONT_FAMILY = re.compile(r"font-family: '[^;\"<>]*'(?=[;\"])")
 
 def blank(height_mm: float, width_mm: float = TEXT_WIDTH_MM) -> Figure:
     """Give an empty figure of the size at which it is printed."""
-    return Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained")
+    figure = Figure(figsize=(width_mm / 25.4, height_mm / 25.4), dpi=72, layout="constrained")
+    FigureCanvasSVG(figure)
+    return figure
 
 
 def column(rows: Sequence[Row], name: str) -> NDArray[np.float64]:
@@ -45,7 +48,12 @@ def data_url(draw: Callable[..., Figure], words: Wording, *data: object) -> str:
     """Draw a figure in the common style, as SVG whose text is set in the page's fonts."""
     drawn = io.StringIO()
     with mpl.rc_context(_style()):
-        draw(words, *data).savefig(drawn, format="svg", metadata={"Date": None})
+        figure = draw(words, *data)
+        # Laid out here, because `savefig` would draw the whole figure an extra time to do so.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(drawn, format="svg", metadata={"Date": None})
     families = ",".join(dict.fromkeys(f"portcal {face.family}" for face in fonts.faces()))
     svg = _FONT_FAMILY.sub(f"font-family: {families}", drawn.getvalue())
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()

@@ -25,7 +25,7 @@ def curves(
     by_kind: bool,
 ) -> Figure:
     """Draw each city's curve with the paper's three points, and the range of all the sites."""
-    figure = canvas.blank(96)
+    figure = canvas.blank(86)
     panels = figure.subplots(2, 3, sharex=True, sharey=True).ravel()
     for axes, city in zip(panels, cities, strict=False):
         own = [row for row in points if row["site_id"] == city["site_id"]]
@@ -87,7 +87,7 @@ def level_map(words: Wording, rows: Sequence[Row]) -> Figure:
 
 def shares(words: Wording, rows: Sequence[Row]) -> Figure:
     """Map each kind of source's share as the area of a disc."""
-    figure = canvas.blank(72)
+    figure = canvas.blank(64)
     discs = {"color": ACCENT, "alpha": 0.6, "linewidth": 0}
     for axes, kind in zip(figure.subplots(1, 3), KINDS, strict=True):
         maps.draw_japan(axes)
@@ -126,7 +126,7 @@ def recurrence(words: Wording, rows: Sequence[Row]) -> Figure:
 
 def sources(words: Wording, outlines: Sequence[Row]) -> Figure:
     """Map the faults that count, as seen from above."""
-    figure = canvas.blank(112)
+    figure = canvas.blank(100)
     axes = figure.subplots()
     maps.draw_japan(axes)
     for kind, colour, dash in (("active_fault", INK, "-"), ("plate_boundary", ACCENT, "--")):

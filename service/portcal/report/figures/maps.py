@@ -2,9 +2,11 @@
 
 import json
 import math
+from functools import cache
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from portcal import shipped
 from portcal.report.figures.canvas import MUTED, PALE
@@ -12,9 +14,15 @@ from portcal.report.figures.canvas import MUTED, PALE
 
 def draw_japan(axes: Axes) -> None:
     """Draw the land, and make the axes longitude and latitude at a true scale in mid-Japan."""
-    outline = json.loads((shipped.DATA / "japan_natural_earth_10m.geojson").read_bytes())
-    coasts = [polygon[0] for polygon in outline["geometry"]["coordinates"]]
-    axes.add_collection(PolyCollection(coasts, facecolor=PALE, edgecolor=MUTED, linewidth=0.3))
+    axes.add_artist(PathPatch(_coasts(), facecolor=PALE, edgecolor=MUTED, lw=0.3, zorder=0.9))
     axes.set(xlim=(122.5, 147), ylim=(23.5, 46.2), aspect=1 / math.cos(math.radians(36)))
     axes.xaxis.set_major_formatter("{x:g}°E")
     axes.yaxis.set_major_formatter("{x:g}°N")
+
+
+@cache
+def _coasts() -> Path:
+    """Give all the islands as one path, which is far cheaper to set than one for each."""
+    outline = json.loads((shipped.DATA / "japan_natural_earth_10m.geojson").read_bytes())
+    islands = (Path(polygon[0], closed=True) for polygon in outline["geometry"]["coordinates"])
+    return Path.make_compound_path(*islands)

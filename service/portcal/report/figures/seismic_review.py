@@ -15,7 +15,7 @@ from portcal.wording import Wording
 
 def assumptions(words: Wording, rows: Sequence[Row], variants: Sequence[Row]) -> Figure:
     """Show how far each variant moves each zone's factor and factored load."""
-    figure = canvas.blank(92)
+    figure = canvas.blank(86)
     zones = _by_zone([row for row in rows if row["position"] > 0])
     offsets = np.linspace(-0.5, 0.5, len(zones) + 4)[2:-2]
     panels = figure.subplots(1, 2, sharey=True)

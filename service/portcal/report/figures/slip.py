@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -54,7 +55,7 @@ def section(words: Wording, drawn: Section, circles: Sequence[Row], most_mm: flo
     size = np.array([right - left, high - low]) * mm_per_m + [0, headroom_mm]
     whole = np.array([canvas.TEXT_WIDTH_MM, size[1] + _BELOW_MM + _LEGEND_MM + 1])
     figure = canvas.blank(whole[1])
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     corner = np.array([_LEFT_MM + (width_mm - size[0]) / 2, _BELOW_MM + _LEGEND_MM])
     axes = figure.add_axes((*corner / whole, *size / whole))
     axes.set(xlim=(left, right), ylim=(low, high + headroom_mm / mm_per_m))
@@ -66,11 +67,15 @@ def section(words: Wording, drawn: Section, circles: Sequence[Row], most_mm: flo
     if drawn.water:
         x, y = np.array(drawn.water).T
         axes.fill_between(x, y, np.minimum(y, surface[:, 1].min()), color=_SEA, lw=0)
+    outlines, fills = [], []
     for part in parts:
         layer = drawn.layers[part.layer]
-        outline = np.append(part.x, part.x[::-1]), np.append(part.top, part.bottom[::-1])
-        axes.fill(*outline, facecolor=_FILLS[layer.role], edgecolor=INK, linewidth=0.25)
+        outlines.append(
+            np.column_stack([[*part.x, *part.x[::-1]], [*part.top, *part.bottom[::-1]]])
+        )
+        fills.append(_FILLS[layer.role])
         _label(axes, part, layer, mm_per_m)
+    axes.add_collection(PolyCollection(outlines, facecolor=fills, edgecolor=INK, linewidth=0.25))
     axes.plot(*surface.T, color=INK, linewidth=0.7)
 
     roles = {drawn.layers[part.layer].role for part in parts}
