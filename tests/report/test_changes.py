@@ -47,7 +47,7 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
 
     assert "2025-12-01 (near Ito) entered" in told(place="near Ito")
     assert "2025-12-01 entered" in told(place="near It?")
-    assert "of 2025-11-30 UTC / 2025-12-01 JST" in told(time=event.time - timedelta(hours=1))
+    assert "of 2025-12-01 JST entered" in told(time=event.time - timedelta(hours=1))
 
     changes = ingest_and_run("2025-12-01T00:00:00Z,35.5,139.8,20,7.6,made-up-1,JMA")
     assert (changes.earthquakes[0].change, changes.earthquakes[0].magnitude) == ("revised", 7.6)
@@ -61,13 +61,21 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
         ("left", 7.6),
         ("entered", foreshock.magnitude),
     ]
+    assert "no longer used" in narrative.of(workspace.diff(), "en").causes[0]
     assert workspace.diff(1, run_id).figures == []
 
 
-def test_a_longer_record_is_a_cause_of_its_own(ingest_and_run):
+def test_a_longer_record_and_a_site_are_causes_of_their_own(workspace, ingest_and_run, tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        "site_id,name,lat,lon,zone,code_region,in_calibration\n"
+        "kobe,Kobe,34.68,135.2,E,1,true\nnew,New,35,139,A,1,true\ntrial,Trial,35,140,A,1,false\n"
+    )
+    workspace.ingest(tmp_path / "sites.csv")
     changes = ingest_and_run("2026-01-05T00:00:00Z,24.0,149.0,30,5.1,made-up-2,JMA")
     assert changes.earthquakes == []
-    assert "from 1900–2025 to 1900–2026" in narrative.of(changes, "en").causes[0]
+    *sites, record, _files = narrative.of(changes, "en").causes
+    assert set(sites) == {"Kobe moved from zone B to zone E.", "New joined the means of zone A."}
+    assert "from 1900–2025 to 1900–2026" in record
 
 
 def test_a_setting_is_not_blamed_on_earthquakes(workspace):

@@ -131,9 +131,11 @@ def crowded(showcase, tmp_path_factory):
             FROM long_lists JOIN result.headlines USING (result_id)
             WHERE study IN ('wind_wave', 'wharf') GROUP BY result_id, n;
             INSERT INTO result.warnings
-            SELECT result_id, n, 'undated', json_object('stations', repeat('{name}', 9)), ''
-            FROM long_lists WHERE study = 'wind_wave';
-            UPDATE input.ingests SET file_name = ingest_id || '{name}' WHERE NOT is_shipped;
+            SELECT result_id, n, 'undated',
+                json_object('stations_en', names, 'stations_ja', names), ''
+            FROM long_lists, (SELECT repeat('{name}', 9) AS names) WHERE study = 'wind_wave';
+            UPDATE input.ingests SET file_name = ingest_id || '{name}', warnings = ['Odd.']
+            WHERE NOT is_shipped;
             UPDATE result.zone_findings
             SET finding = CASE zone WHEN 'A' THEN 'review' WHEN 'B' THEN 'holds' ELSE finding END;
             UPDATE store.runs SET is_scenario = true WHERE run_id = 2;
@@ -163,6 +165,7 @@ def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
     assert {"en": "beforedeciding.", "ja": "注意を確認すること。"}[language] in pages[0]
     assert "portcaldiff12" in pages[0]
     assert {"en": "Furtherwarnings", "ja": "件の注意は"}[language] in "".join(pages)
+    assert {"en": "drewwarnings", "ja": "取込時に警告"}[language] in "".join(pages)
 
 
 def test_the_frame_note_prints_what_sql_holds(showcase, tmp_path):
@@ -196,6 +199,7 @@ def test_the_seismic_note_prints_what_sql_holds(seismic_run, tmp_path):
     lines = [line for table in (zones, maxima, peaks) for line in table.to_series()]
     assert [line for line in lines if line not in text] == []
     assert "is a reconstruction" in text
+    assert "1995-01-17 6.9" in text, "Kobe's earthquake has its date in Japan"
     assert "Computed by run 1" in text
     assert text.count("Table A.2 (continued)") >= 2
     assert "Table 1 (continued)" not in text

@@ -16,7 +16,10 @@ from portcal.store.queries import Row
 
 @dataclass(frozen=True)
 class MovedFigure:
-    """A headline figure that differs. A value is None in the run that lacks it."""
+    """A headline figure that differs. A value is None in the run that lacks it.
+
+    The names are those of a subject that is a station, and otherwise None.
+    """
 
     study: str
     figure: str
@@ -24,6 +27,8 @@ class MovedFigure:
     before: float | None
     after: float | None
     decimals: int
+    name_en: str | None
+    name_ja: str | None
 
     @property
     def relative_change(self) -> float | None:
@@ -72,6 +77,18 @@ class ChangedEarthquake:
 
 
 @dataclass(frozen=True)
+class ChangedSite:
+    """A site that joined or left the zone means, or that counts in another zone or place."""
+
+    change: Literal["joined", "left", "rezoned", "moved"]
+    site_id: str
+    name_en: str
+    name_ja: str
+    zone_before: str | None
+    zone_after: str | None
+
+
+@dataclass(frozen=True)
 class ChangedRecord:
     """The first and last years of the seismic record in each run."""
 
@@ -90,6 +107,7 @@ class Changes:
     settings: list[ChangedSetting]
     files: list[ChangedFile]
     earthquakes: list[ChangedEarthquake]
+    sites: list[ChangedSite]
     record: ChangedRecord | None
     peaks: int | None
 
@@ -138,6 +156,7 @@ def between(connection: DuckDBPyConnection, before_run: int, after_run: int) -> 
         earthquakes=[ChangedEarthquake(**row) for row in rows("earthquakes")]
         if names_events
         else [],
+        sites=[ChangedSite(**row) for row in rows("sites")] if windows else [],
         record=(
             ChangedRecord(spans[before_run], spans[after_run])
             if len(set(spans.values())) > 1

@@ -294,6 +294,7 @@ def _environment(own_templates: Path | None) -> jinja2.Environment:
     filters: dict[str, Callable[..., Any]] = {
         "fixed": tables.fixed,
         "scientific": tables.powers_of_ten,
+        "day_in_japan": tables.day_in_japan,
         "from_json": json.loads,
         "phrase": _phrase,
         "raised": _raised,

@@ -2,18 +2,18 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
-from datetime import UTC, timedelta, timezone
+from datetime import UTC
 from pathlib import Path
 from typing import NamedTuple
 
 from portcal import wording
 from portcal.report.changes import ChangedEarthquake, Changes, MovedFigure
-from portcal.report.tables import fixed
+from portcal.report.tables import day_in_japan, fixed
 from portcal.settings import STUDY_NAMES
 from portcal.wording import Wording
 
 _SITES_NAMED = 4
-_JAPAN = timezone(timedelta(hours=9))
+_LONGEST_NAME = 36
 
 
 class Narrative(NamedTuple):
@@ -55,34 +55,49 @@ def subject_name(subject: str, words: Wording) -> str:
     return words(key) if (key := f"headline.of.{subject}") in words else subject
 
 
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
 def _values(figure: MovedFigure) -> tuple[str, str]:
     return fixed(figure.before, figure.decimals), fixed(figure.after, figure.decimals)
 
 
 def _figure(figure: MovedFigure, words: Wording, of_study: Wording) -> str:
     before, after = _values(figure)
-    change = figure.relative_change
+    percent = fixed(100 * (figure.relative_change or 0), 1, signed=True)
     kind = "new" if figure.before is None else "gone" if figure.after is None else "moved"
     in_full = f"headline.in_full.{figure.figure}"
-    subject = subject_name(figure.subject, of_study)
-    if subject == figure.subject:  # a bare id, such as A, needs its kind
-        subject = f"{of_study('headline.subject')} {subject}"
     return words(
         f"figure.{kind}",
         study=words(f"study.{figure.study}"),
-        subject=subject,
+        subject=_subject(figure, of_study),
         figure=of_study(in_full if in_full in of_study else f"headline.{figure.figure}"),
         before=before,
         after=after,
-        percent=fixed(None if change is None else 100 * change, 1, signed=True),
+        percent=words("figure.percent", percent=percent) if percent != "0.0" else "",
     )
+
+
+def _subject(figure: MovedFigure, of_study: Wording) -> str:
+    name = figure.name_ja if of_study.language == "ja" else figure.name_en
+    name = shortened(name or subject_name(figure.subject, of_study))
+    key = "headline.in_full.subject"
+    return of_study(key, name=name) if key in of_study else name
 
 
 def _causes(changes: Changes, words: Wording, studies: Collection[str], most: int) -> Iterator[str]:
     if "seismic" in studies:
+        catalogues = {each.change for each in changes.files if each.kind == "earthquakes"}
         for event in changes.earthquakes[:most]:
-            yield _earthquake(event, changes.peaks, words)
+            is_withdrawn = event.change == "left" and catalogues == {"removed"}
+            yield _earthquake(event, "withdrawn" if is_withdrawn else event.change, changes, words)
         yield from _rest(words, "earthquakes", len(changes.earthquakes) - most)
+        for site in changes.sites[:most]:
+            name = shortened(site.name_ja if words.language == "ja" else site.name_en)
+            zones = {"before": site.zone_before or "–", "after": site.zone_after or "–"}
+            yield words(f"site.{site.change}", name=name, **zones)
+        yield from _rest(words, "sites", len(changes.sites) - most)
         if record := changes.record:
             before, after = ("{}–{}".format(*span) for span in (record.before, record.after))
             yield words("record", before=before, after=after)
@@ -105,18 +120,20 @@ def _causes(changes: Changes, words: Wording, studies: Collection[str], most: in
             yield words(f"because.{reason}", studies=words("comma").join(names))
 
 
-def _earthquake(event: ChangedEarthquake, peaks: int | None, words: Wording) -> str:
+def _earthquake(event: ChangedEarthquake, change: str, changes: Changes, words: Wording) -> str:
     names = event.names_ja if words.language == "ja" else event.names_en
-    utc, japan = (f"{event.time.astimezone(zone):%Y-%m-%d}" for zone in (UTC, _JAPAN))
+    day = day_in_japan(event.time)
+    if day != f"{event.time.astimezone(UTC):%Y-%m-%d}":
+        day = words("japan_time", day=day)
     # USGS's catalogue has "?" for letters that it lost, as in "?funato".
     has_place = event.place and "?" not in event.place
     zones = words("comma").join(event.zones) or "–"
     return words(
-        f"earthquake.{event.change}",
+        f"earthquake.{change}",
         magnitude=fixed(event.magnitude, 1),
-        day=utc if utc == japan else words("two_days", utc=utc, japan=japan),
+        day=day,
         place=words("place", place=event.place) if has_place else "",
-        peaks=peaks,
+        peaks=changes.peaks,
         sites=_listed(names, _SITES_NAMED, words),
         zones=words("zones" if len(event.zones) > 1 else "zone", names=zones),
         gal=fixed(event.largest_gal),

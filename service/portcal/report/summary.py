@@ -1,7 +1,6 @@
 """What the summary's template is given: the changes, and each study's headline as a table."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
@@ -16,7 +15,6 @@ from portcal.store import queries
 from portcal.wording import Wording
 
 _MOST_PAGES = 4
-_LONGEST_NAME = 36
 
 
 class Room(NamedTuple):
@@ -63,8 +61,8 @@ def context(connection: DuckDBPyConnection, order: Order, room: Room) -> dict[st
     station_names = {row["site_id"]: row["site"] for row in stations}
 
     def named(study: str, subject: str) -> str:
-        name = station_names.get(subject, subject) if study == "wind_wave" else subject
-        return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+        names = station_names if study == "wind_wave" else {}
+        return narrative.shortened(names.get(subject, subject))
 
     figures, earlier = (
         [
@@ -76,10 +74,7 @@ def context(connection: DuckDBPyConnection, order: Order, room: Room) -> dict[st
     story = None
     if previous_id:
         found = changes.between(connection, previous_id, run_id)
-        moved = [replace(each, subject=named(each.study, each.subject)) for each in found.figures]
-        story = narrative.of(
-            replace(found, figures=moved), language, most=room.changes, own_templates=own_templates
-        )
+        story = narrative.of(found, language, most=room.changes, own_templates=own_templates)
     return {
         "run": queries.rows(connection, "runs.one", run_id=run_id)[0],
         "previous": previous_id and queries.rows(connection, "runs.one", run_id=previous_id)[0],

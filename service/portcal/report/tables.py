@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from functools import cached_property
 from itertools import groupby, takewhile
 from typing import Any, Literal, NamedTuple
@@ -19,6 +19,7 @@ _MISSING = "–"
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
 _PAGE_WIDTH, _WIDEST_COLUMN, _GUTTER = 129, 20, 1.5  # in digits of a dense table
 _LONG = 100  # rows
+_JAPAN = timezone(timedelta(hours=9))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -193,6 +194,11 @@ def fixed(value: float | None, decimals: int = 0, signed: bool = False) -> str:
     if not digits.strip("0."):
         return digits
     return ("−" if value < 0 else "+" if signed else "") + digits
+
+
+def day_in_japan(time: datetime) -> str:
+    """Give the date by which an earthquake is known, which may be a day after that in UTC."""
+    return f"{time.astimezone(_JAPAN):%Y-%m-%d}"
 
 
 def powers_of_ten(value: float | None, decimals: int = 2) -> str:

@@ -16,10 +16,17 @@ WHERE run_id < $run_id;
 
 -- name: figures
 WITH before AS (FROM history.headlines WHERE run_id = $before),
-after AS (FROM history.headlines WHERE run_id = $after)
+after AS (FROM history.headlines WHERE run_id = $after),
+stations AS (
+    SELECT 'wind_wave' AS study, site_id AS subject,
+        arg_max(name_en, run_id = $after) AS name_en, arg_max(name_ja, run_id = $after) AS name_ja
+    FROM store.run_results JOIN result.station_series USING (result_id)
+    WHERE run_id IN ($before, $after)
+    GROUP BY site_id
+)
 SELECT study, figure, subject, before.value AS before, after.value AS after,
-    coalesce(after.decimals, before.decimals) AS decimals
-FROM before FULL JOIN after USING (study, figure, subject)
+    coalesce(after.decimals, before.decimals) AS decimals, name_en, name_ja
+FROM before FULL JOIN after USING (study, figure, subject) LEFT JOIN stations USING (study, subject)
 WHERE before.value IS DISTINCT FROM after.value
 ORDER BY study, after.position, before.position;
 
@@ -31,6 +38,28 @@ ORDER BY ingest_id;
 -- name: windows
 SELECT run_id, first_year, last_year, peaks FROM history.seismic_windows
 WHERE run_id IN ($before, $after);
+
+-- name: sites
+WITH counted AS (
+    SELECT
+        run_id, site_id, position, zone, [lat, lon] AS site_at,
+        coalesce(name_en, name_ja, site_id) AS name_en, coalesce(name_ja, name_en, site_id) AS name_ja
+    FROM store.run_results JOIN result.seismic_sites USING (result_id)
+    WHERE in_calibration
+)
+SELECT
+    CASE
+        WHEN before.run_id IS NULL THEN 'joined'
+        WHEN after.run_id IS NULL THEN 'left'
+        WHEN before.zone IS DISTINCT FROM after.zone THEN 'rezoned'
+        WHEN before.site_at <> after.site_at THEN 'moved'
+    END AS change,
+    site_id, coalesce(after.name_en, before.name_en) AS name_en, coalesce(after.name_ja, before.name_ja) AS name_ja,
+    before.zone AS zone_before, after.zone AS zone_after
+FROM (FROM counted WHERE run_id = $before) AS before
+FULL JOIN (FROM counted WHERE run_id = $after) AS after USING (site_id)
+WHERE change IS NOT NULL
+ORDER BY change = 'moved', coalesce(after.position, before.position), site_id;
 
 -- name: earthquakes
 -- An event is a cause only if it would have ranked in the other run too. One that slipped out

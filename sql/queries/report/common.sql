@@ -59,13 +59,21 @@ SELECT
     min(ingest_id) AS ingest_id,
     if(is_shipped, regexp_replace(file_name, '/.*', '/'), file_name) AS file_name,
     is_shipped,
-    if(is_shipped, NULL, strftime(ingested_at, '%Y-%m-%d')) AS day,
-    warnings
+    if(is_shipped, NULL, strftime(ingested_at, '%Y-%m-%d')) AS day
 FROM ingests
 WHERE list_contains($kinds::VARCHAR[], kind)
     AND ingest_id IN (SELECT unnest(ingest_ids) FROM runs WHERE run_id = $run_id)
-GROUP BY 2, 3, 4, 5
+GROUP BY 2, 3, 4
 ORDER BY 1;
+
+-- name: doubted
+-- What was said of the user's files when they were ingested. Earthquakes, which move most, come first.
+SELECT list(DISTINCT file_name ORDER BY file_name) AS file_names, array_to_string(warnings, ' ') AS warning
+FROM ingests
+WHERE NOT is_shipped AND len(warnings) > 0 AND list_contains($kinds::VARCHAR[], kind)
+    AND ingest_id IN (SELECT unnest(ingest_ids) FROM runs WHERE run_id = $run_id)
+GROUP BY warning
+ORDER BY bool_or(kind = 'earthquakes') DESC, max(ingest_id) DESC;
 
 -- name: agreement
 SELECT

@@ -88,7 +88,7 @@ ORDER BY position, rank;
 
 -- name: governing_events
 SELECT
-    event_id, strftime(time, '%Y-%m-%d') AS day, magnitude, depth_km, lat, lon,
+    event_id, strftime(time AT TIME ZONE 'Asia/Tokyo', '%Y-%m-%d') AS day, magnitude, depth_km, lat, lon,
     count(*) FILTER (rank = 1) AS first_at, count(*) AS listed_at, max(acceleration_gal) AS largest_gal,
     arg_max(site[$language], (acceleration_gal, site_id)) AS site
 FROM store.run_results

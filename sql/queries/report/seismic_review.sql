@@ -60,7 +60,8 @@ WITH epicentres AS (
     WHERE run_id = $run_id
 )
 SELECT
-    steps.zone, year, strftime(event_time, '%m-%d') AS day, event_magnitude AS magnitude,
+    steps.zone, year, strftime(event_time AT TIME ZONE 'Asia/Tokyo', '%Y-%m-%d') AS day,
+    event_magnitude AS magnitude,
     if(event_place NOT LIKE '%?%', event_place, epicentre) AS event_place,
     100 * step AS step_percent, 100 * event_step AS event_percent, site[$language] AS site, site_gal
 FROM history.zone_history AS steps

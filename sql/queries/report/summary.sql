@@ -6,6 +6,8 @@ SELECT
     max(current_value) FILTER (quantity = 'load_factor') AS factor,
     max(current_low) FILTER (quantity = 'load_factor') AS low,
     max(current_high) FILTER (quantity = 'load_factor') AS high,
+    max(published_value) FILTER (quantity = 'factored_load') AS note_load,
+    max(current_value) FILTER (quantity = 'factored_load') AS load,
     max(100 * method_change) FILTER (quantity = 'factored_load') AS method_percent,
     max(100 * data_change) FILTER (quantity = 'factored_load') AS data_percent,
     max(finding) FILTER (quantity = 'load_factor') AS on_load_factor,
