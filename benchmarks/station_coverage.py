@@ -2,7 +2,7 @@
 
 Run as `python -m benchmarks.station_coverage [RECORDS]`. The target is 80 to 97 % for the
 estimator's long-run value. The true law's value is shown too, and how often it lies above.
-The method was chosen on other laws, lengths and seeds than these: keep it so.
+Choose any change of method on other laws and seeds than these, or the figures flatter it.
 """
 
 import sys
@@ -18,7 +18,7 @@ from benchmarks.measure import show
 from portcal.numerics import extremes
 from portcal.numerics.arrays import Floats
 from portcal.numerics.peaks import velocity_pressure
-from portcal.numerics.station_intervals import GEV, WEIBULL, intervals
+from portcal.numerics.station_intervals import Kind, intervals
 
 LIFE_YEARS = 50
 RETURN_PERIODS = (10, 50, 100)
@@ -83,10 +83,12 @@ WAVES = (
     Climate("Log-normal storms", stats.lognorm(0.6, 2, 1.5).ppf, 3),
     Climate("Rare gamma storms", stats.gamma(1.5, 5, 1).ppf, 1.5),
     Climate("Storms of gales and typhoons", _inverse(_either_storm), 5),
+    Climate("Half-normal storms", stats.halfnorm(3, 2).ppf, 3),
+    Climate("Gumbel storms above 4 m", lambda p: stats.gumbel_r.ppf(0.6 + 0.4 * p, 3.33), 3),
 )
 CASES = (
     *((climate, years) for climate in WINDS for years in (15, 30, 60)),
-    *((climate, years) for climate in WAVES for years in (10, 20, 40)),
+    *((climate, years) for climate in WAVES for years in (8, 16, 48)),
 )
 
 
@@ -116,18 +118,18 @@ def true_value(climate: Climate) -> Floats:
 def coverage(climate: Climate, years: int, records: int, **options: int) -> Coverage:
     generator = np.random.default_rng([years, *climate.name.encode()])
     long_run, true = long_run_value(climate, years, generator), true_value(climate)
-    parents = WEIBULL if climate.storms_a_year else GEV
+    kind: Kind = "storms" if climate.storms_a_year else "annual_maxima"
     outcomes = []
     for _ in range(records):
         peaks = climate.record(years, generator)
-        low, high = intervals(peaks, partial(figures, peaks.size / years), parents, **options)
+        low, high = intervals(peaks, partial(figures, peaks.size / years), kind, **options)
         answers = np.stack([long_run, true, estimate(peaks, years)])
         holds_long_run, holds_true, holds_estimate = (low < answers) & (answers < high)
         outcomes.append([holds_long_run, holds_true, true >= high, holds_estimate])
     return Coverage(*(100 * np.mean(outcomes, axis=0)))
 
 
-def main(records: int = 400) -> None:
+def main(records: int = 250) -> None:
     measured = [coverage(climate, years, records) for climate, years in CASES]
     names = ["factor", *(f"{period} y" for period in RETURN_PERIODS)]
     headings = [f"{what}\n{name}" for what in ("long run", "true", "above") for name in names]

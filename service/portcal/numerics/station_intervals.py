@@ -15,14 +15,17 @@ does not exist, since Fréchet's variation grows without bound as its shape near
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from portcal.numerics import extremes
 from portcal.numerics.arrays import Floats
 from portcal.numerics.likelihood import checked_peaks
+
+Kind = Literal["annual_maxima", "storms"]
 
 _TAILS = (0.05, 0.95)
 _RECORDS_A_PARENT = 10
@@ -30,19 +33,23 @@ _BISECTIONS = 12
 _VALUES_AT_ONCE = 200_000
 
 
-class Parents(NamedTuple):
+class _Family(NamedTuple):
     """The laws of location + scale · (exp(shape · z) − 1) / shape, for shapes in a range.
 
-    z is `sign` times the logarithm of a standard exponential variate.
+    `variate` makes z from a standard exponential variate.
     """
 
-    sign: int
+    variate: Callable[[Floats], Floats]
     lowest_shape: float
     highest_shape: float
 
 
-GEV = Parents(-1, -1.0, 0.9)  # the shape is ξ, and the mean is finite below 1
-WEIBULL = Parents(1, 0.05, 4.0)  # the shape is 1/k
+_GEV = _Family(lambda e: -np.log(e), -1.0, 0.9)  # the shape is ξ; the mean is finite below 1
+_PARETO = _Family(lambda e: e, -1.0, 0.9)
+_WEIBULL = _Family(np.log, 0.05, 4.0)  # the shape is 1/k
+_LOG_NORMAL = _Family(lambda e: scipy.special.ndtri_exp(-e), 0.01, 2.5)
+# Any one family is too sure of the tail of a long record of storms.
+_FAMILIES = {"annual_maxima": (_GEV,), "storms": (_WEIBULL, _PARETO, _LOG_NORMAL)}
 
 
 class Interval(NamedTuple):
@@ -59,7 +66,7 @@ class _Moments(NamedTuple):
 def intervals(
     peaks: ArrayLike,
     statistics: Callable[[extremes.Laws], Floats],
-    parents: Parents,
+    kind: Kind,
     *,
     resamples: int = 500,
     seed: int = 708,
@@ -68,7 +75,7 @@ def intervals(
 
     Args:
         statistics: Gives figures, along a new last axis, from any array of laws.
-        parents: `GEV` for annual maxima, `WEIBULL` for storm peaks.
+        kind: What the peaks are, which decides the families of parent laws.
     """
     values = checked_peaks(peaks)
     generator = np.random.default_rng(seed)
@@ -77,13 +84,15 @@ def intervals(
         laws = extremes.fit(records, candidates=extremes.CANDIDATES_WITH_FRECHET)
         return np.ma.log(statistics(laws))
 
-    def log_errors(count: int) -> Floats:
-        logs = log_estimate(_records_like(values, parents, count, generator))
+    def log_errors(family: _Family, count: int) -> Floats:
+        logs = log_estimate(_records_like(values, family, count, generator))
         return (logs[:, 1:].mean(axis=1) - logs[:, 0]).filled(np.nan)
 
     at_once = max(_VALUES_AT_ONCE // (values.size * _RECORDS_A_PARENT), 1)
-    counts = np.diff([*range(0, resamples, at_once), resamples])
-    errors = np.concatenate([log_errors(count) for count in counts])
+    families = _FAMILIES[kind]
+    share = resamples // len(families)
+    counts = np.diff([*range(0, share, at_once), share])
+    errors = np.concatenate([log_errors(family, count) for family in families for count in counts])
     own = log_estimate(values).filled(np.nan)
     # Zeros spare a warning where there is no estimate; the ends are NaN there all the same.
     low, high = np.nanquantile(np.where(np.isnan(own), 0, errors), _TAILS, axis=0)
@@ -91,16 +100,16 @@ def intervals(
 
 
 def _records_like(
-    ranked: Floats, parents: Parents, count: int, generator: np.random.Generator
+    ranked: Floats, family: _Family, count: int, generator: np.random.Generator
 ) -> Floats:
     """Give parents × records × peaks. Each parent's first record has the L-moments of `ranked`."""
     size = (count, 1 + _RECORDS_A_PARENT, ranked.size)
-    variates = parents.sign * np.log(generator.standard_exponential(size))
+    variates = family.variate(generator.standard_exponential(size))
     first, wanted = np.sort(variates[:, :1]), _l_moments(ranked)
 
     # A record's L-skewness rises with the shape. One out of reach ends at the nearer limit.
-    step = (parents.highest_shape - parents.lowest_shape) / 2
-    shape = np.full((count, 1, 1), parents.lowest_shape + step)
+    step = (family.highest_shape - family.lowest_shape) / 2
+    shape = np.full((count, 1, 1), family.lowest_shape + step)
     for _ in range(_BISECTIONS):
         step /= 2
         skewness = _l_moments(np.expm1(shape * first) / shape).skewness

@@ -12,7 +12,7 @@ from portcal.numerics.arrays import Floats
 from portcal.numerics.extremes import CANDIDATES_WITH_FRECHET, Laws
 from portcal.numerics.likelihood import LikelihoodFit, NoFitError
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS, LIFETIMES_YEARS, load_factor
-from portcal.numerics.station_intervals import GEV, WEIBULL, Parents, intervals
+from portcal.numerics.station_intervals import Kind, intervals
 from portcal.studies.load_tables import RETURN_PERIODS_YEARS, Records, from_candidates
 from portcal.studies.study import Tables
 from portcal.studies.wind_wave.series import Series
@@ -31,12 +31,12 @@ class Sample:
 
     peaks: Floats
     peaks_per_year: float
-    parents: Parents
+    kind: Kind
 
 
 def sample_of(series: Series) -> Sample:
-    parents = GEV if series.origin == "annual_maxima" else WEIBULL
-    return Sample(series.values, series.peaks.height / series.record_years, parents)
+    kind: Kind = "annual_maxima" if series.origin == "annual_maxima" else "storms"
+    return Sample(series.values, series.peaks.height / series.record_years, kind)
 
 
 def bounds_of(sample: Sample) -> Floats:
@@ -48,7 +48,7 @@ def bounds_of(sample: Sample) -> Floats:
         values = [extremes.return_value(laws, rate, years) for years in RETURN_PERIODS_YEARS]
         return np.stack([*covs, *values], axis=-1)
 
-    return np.array(intervals(sample.peaks, figures, sample.parents))
+    return np.array(intervals(sample.peaks, figures, sample.kind))
 
 
 def fitted(series: Series, bounds: Floats) -> tuple[Tables, Floats]:
