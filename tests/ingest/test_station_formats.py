@@ -352,3 +352,21 @@ def test_a_record_length_far_from_the_span_of_its_storms_is_doubted(desk, years,
     assert [each[:32] for each in added.warnings] == [
         "Kobe: the storms span 11.0 years"
     ] * is_doubted
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "cause"),
+    [
+        ("年最大風速一覧（単位：ｋｍ／ｈ）", "最大風速", "title says km/h"),
+        ("Annual maxima in feet", "hs", "title says feet"),
+        ("年最大瞬間風速一覧", "風速", "holds gusts"),
+    ],
+)
+def test_a_title_that_changes_what_the_values_mean_is_not_passed_over(desk, title, heading, cause):
+    with pytest.raises(InputError, match=cause):
+        desk.add(f"{title}\nyear,{heading}\n1990,20\n1991,18\n", station="a")
+
+
+@pytest.mark.parametrize(("title", "heading"), [("August", "wind"), ("In knots", "wind (m/s)")])
+def test_a_heading_outranks_the_title(desk, title, heading):
+    assert desk.read(f"{title}\nyear,{heading}\n1990,20\n", station="a")[0][3] == 20

@@ -42,6 +42,7 @@ def recognise(source: Source) -> bool:
 def read(source: Source, stored: Stored) -> Batch:
     column = station_table.best_column(source, (_SIGNIFICANT, _HEIGHT)) or _HEIGHT
     table = read_table(source, [column, STATION, QUALITY, RECORD_YEARS, TIMEZONE, *WHEN])
+    station_table.refuse_unit_in_title(table, column)
     station_table.refuse_foreign_codes(table, column.name)
     site_id, sites = station_table.sites_of(table, stored)
     values = heights(table, column.name).with_columns(site_id)

@@ -1,5 +1,6 @@
 """A plain table of wind: station, year or time, and the maximum mean wind speed."""
 
+import re
 from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
@@ -78,8 +79,12 @@ def read(source: Source, stored: Stored) -> Batch:
     if column is _GUST:
         cause = "holds gusts. The load needs the maximum mean wind, headed wind_speed or 最大風速."
         raise source.error(cause, column=heading)
+    if column is _ANY_SPEED and re.search(r"瞬間|\bgust", station_table.title(source, column)):
+        cause = "holds gusts, by the title. If it is the maximum mean wind, head it max_wind_speed."
+        raise source.error(cause, column=heading)
     if not station_table.has_periods(table):
-        raise source.error("no column is headed year or time.")
+        raise source.error("no column is headed year or time. Fiscal years (年度) are not read.")
+    station_table.refuse_unit_in_title(table, column)
     station_table.refuse_foreign_codes(table, column.name)
     site_id, sites = station_table.sites_of(table, stored)
     values = speeds(table, column.name, _periods(table, site_id)).with_columns(site_id)

@@ -1,5 +1,7 @@
 """What the readers of stations' records share: a row's station, period and quality."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
@@ -9,7 +11,7 @@ from portcal.ingest import times
 from portcal.ingest.format import Batch, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.stations import NoStationError, match_stations
-from portcal.ingest.table import Column, Table, find_header, tidy_name
+from portcal.ingest.table import Column, Table, find_header, fold, tidy_name
 
 STATION = Column(
     "station",
@@ -61,6 +63,25 @@ _MONTH = r"^(\d{4}|\D{1,2}\d\d?) ?[-/年] ?(\d\d?)月?$"
 def best_column(source: Source, choices: Sequence[Column]) -> Column | None:
     """Give the first of these columns that the file has."""
     return next((column for column in choices if find_header(source, [column])), None)
+
+
+def title(source: Source, column: Column) -> str:
+    """Give the text above a column's heading, in lower case."""
+    header = find_header(source, [column])
+    rows = [row for line, row in header.sheet.head.items() if line < header.line] if header else []
+    return unicodedata.normalize("NFKC", " ".join(cell for row in rows for cell in row)).casefold()
+
+
+def refuse_unit_in_title(table: Table, column: Column) -> None:
+    """A title may speak of another column, so its unit is neither used nor passed over."""
+    heading = table.headings[column.name]
+    if fold(heading).endswith(tuple(map(fold, column.units))):
+        return
+    above = title(table.source, column)
+    for unit, factor in column.units.items():
+        if factor != 1 and re.search(rf"(?<![a-z\d/-]){re.escape(unit)}(?![a-z\d/-])", above):
+            cause = f"names no unit, but the title says {unit}. Put the unit in this heading."
+            raise table.source.error(cause, column=heading)
 
 
 def without_marks(table: Table, name: str) -> tuple[Table, pl.Series]:
