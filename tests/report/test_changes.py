@@ -3,7 +3,9 @@ from datetime import timedelta
 
 import pytest
 
+from portcal import shipped
 from portcal.report import narrative
+from tests.support import lighten_reports, pdf_text
 
 HEADER = "time,latitude,longitude,depth,magnitude,id,agency\n"
 
@@ -84,6 +86,28 @@ def test_a_setting_is_not_blamed_on_earthquakes(workspace):
     assert (changes.before_run, changes.after_run, changes.earthquakes) == (1, 2, [])
     [cause] = narrative.of(changes, "en").causes
     assert cause.startswith("The setting seismic.source went from disc to point")
+
+
+def test_a_study_that_was_left_out_says_so_and_later_names_the_real_cause(
+    full_run, copy_of, tmp_path
+):
+    workspace = lighten_reports(copy_of(full_run), "summary")
+    (workspace.path / "templates" / "wharf.html.j2").write_text('{% extends "note.html.j2" %}')
+    (workspace.path / "portcal.toml").write_text("[wharf]\nreference_beta = 2.5")
+    (tmp_path / "real.csv").write_text(f"{HEADER}2025-12-01T00:00:00Z,34.6,135.3,10,7.4,a,JMA\n")
+    workspace.ingest(tmp_path / "real.csv")
+    partial = workspace.run("wind_wave", workers=1)
+    assert narrative.of(workspace.diff(1, 2), "en") == (["No headline figure moved."], [])
+    folder = partial.reports.folder / "en"
+    assert folder.parent.name == "run-0002"
+    assert "These results are out of date. They are as of run 1" in pdf_text(folder / "wharf.pdf")
+    first_page = pdf_text(folder / "summary.pdf").split("Do the factors still hold?")[0]
+    assert "Out of date" in first_page and "Seismic hazard" in first_page
+
+    workspace.ingest(shipped.DATA / "examples" / "storm_peaks.csv")
+    workspace.run(["hazard", "wind_wave"], report=False, workers=1)
+    causes = narrative.of(workspace.diff(2, 3), "en", studies=["hazard", "wharf"]).causes
+    assert [cause.partition(" (")[0] for cause in causes] == ["New data: real.csv"]
 
 
 def test_with_no_change_nothing_moved(seismic_run):

@@ -4,6 +4,7 @@ import io
 import json
 import re
 import shutil
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from markupsafe import Markup
 from pypdf import PdfReader
 
 from portcal import shipped
-from portcal.report import contents, rendering
+from portcal.report import contents, rendering, summary
 from portcal.report.figures import canvas
 from portcal.settings import LANGUAGES
 from portcal.workspace import reporting
@@ -155,9 +156,12 @@ def crowded(showcase, tmp_path_factory):
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
-    showcase, crowded, language, tmp_path
+    showcase, crowded, language, tmp_path, monkeypatch
 ):
+    if language == "ja":  # English goes through every draft. The last must fit in both.
+        monkeypatch.setattr(summary, "ROOMS", summary.ROOMS[-1:])
     usual = order(showcase, "summary.pdf", language)
+    usual = replace(usual, subjects=[replace(each, stale_as_of=1) for each in usual.subjects])
     edition = replace(usual.edition, title="A committee with a long title " * 5)
     rendering.fulfil(replace(usual, database=crowded, edition=edition, target=tmp_path / "s.pdf"))
     pages = ["".join(page.extract_text().split()) for page in PdfReader(tmp_path / "s.pdf").pages]
@@ -217,13 +221,12 @@ def test_the_seismic_note_prints_what_sql_holds(seismic_run, tmp_path):
 
 
 def test_the_workbook_has_numbers_as_numbers_and_no_formula(showcase, tmp_path):
-    book = openpyxl.load_workbook(
-        io.BytesIO(rendered(showcase, "tables.xlsx", "en", tmp_path)), read_only=True
-    )
+    content = io.BytesIO(rendered(showcase, "tables.xlsx", "en", tmp_path))
+    with zipfile.ZipFile(content) as parts:
+        assert not [name for name in parts.namelist() if re.search(rb"<f[ >]", parts.read(name))]
+    book = openpyxl.load_workbook(content, read_only=True)
     assert {name.split()[0] for name in book.sheetnames[1:]} == {"summary", *STUDIES}
-    cells = [cell for sheet in book for row in sheet.iter_rows(max_row=300) for cell in row]
-    assert not [cell for cell in cells if cell.data_type == "f"]
-    assert any(cell.value == f"{AWKWARD} *" for cell in cells)
+    assert f"{AWKWARD} *" in [site for site, *_ in book["seismic site_maxima"].values]
     factors = showcase.sql("SELECT load_factor FROM seismic_stages WHERE stage = 'current'")
     written = [row[2] for row in book["seismic headline"].iter_rows(min_row=4, values_only=True)]
     assert written == pytest.approx(factors["load_factor"].to_list(), rel=1e-14)

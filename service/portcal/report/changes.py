@@ -1,7 +1,8 @@
 """What moved between two runs, and which input or setting moved it."""
 
 import json
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -12,6 +13,8 @@ from portcal.report.contents import succeeded_run
 from portcal.settings import STUDY_NAMES
 from portcal.store import queries
 from portcal.store.queries import Row
+
+_Sides = tuple[Row, Row]  # the runs before and after
 
 
 @dataclass(frozen=True)
@@ -52,12 +55,13 @@ class ChangedSetting:
 
 @dataclass(frozen=True)
 class ChangedFile:
-    """An ingest that only one of the runs had."""
+    """An ingest that only one side had. `studies` are the changed ones that read its kind."""
 
     change: Literal["added", "removed"]
     ingest_id: int
     file_name: str
     kind: str
+    studies: list[str]
 
 
 @dataclass(frozen=True)
@@ -126,17 +130,33 @@ def choose_runs(
     return (current, named) if succeeded_run(connection, named)["is_scenario"] else (named, current)
 
 
-def between(connection: DuckDBPyConnection, before_run: int, after_run: int) -> Changes:
+def between(
+    connection: DuckDBPyConnection,
+    before_run: int,
+    after_run: int,
+    kinds: Mapping[str, Collection[str]],
+) -> Changes:
+    """Compare two runs. `kinds` gives the kinds of ingest that each study reads."""
     before, after = succeeded_run(connection, before_run), succeeded_run(connection, after_run)
 
-    def rows(name: str, **parameters: object) -> list[Row]:
-        runs = {"before": before_run, "after": after_run}
-        return queries.rows(connection, f"report/changes.{name}", **runs, **parameters)
+    def rows(name: str) -> list[Row]:
+        query = f"report/changes.{name}"
+        return queries.rows(connection, query, before=before_run, after=after_run)
 
-    studies = list(_studies(connection, before, after))
+    old, new = _results(connection, before_run), _results(connection, after_run)
+    studies = list(_studies(old, new, before["is_scenario"]))
+    # A result that was carried while out of date stands for an earlier run's data and settings.
+    runs = {before_run: before, after_run: after}
+    for run_id in {row["confirmed_by"] for row in (*old.values(), *new.values())} - runs.keys():
+        runs[run_id] = succeeded_run(connection, run_id)
+    sides: dict[str, _Sides] = {
+        study: (runs[old[study]["confirmed_by"]], runs[new[study]["confirmed_by"]])
+        for study in STUDY_NAMES
+        if study in old and study in new
+    }
     because = {each.study: each.because for each in studies if each.because != ["first"]}
     figures = rows("figures")
-    old_files, new_files = set(before["ingest_ids"]), set(after["ingest_ids"])
+    fed = {study: sides[study] for study in because if "inputs" in because[study]}
     windows = {row["run_id"]: row for row in rows("windows")} if "seismic" in because else {}
     spans = {run: (row["first_year"], row["last_year"]) for run, row in windows.items()}
     # Under other settings every acceleration differs, and no one earthquake is the cause.
@@ -148,11 +168,8 @@ def between(connection: DuckDBPyConnection, before_run: int, after_run: int) -> 
         figures=[
             MovedFigure(**row) for study in because for row in figures if row["study"] == study
         ],
-        settings=list(_settings(before, after)),
-        files=[
-            ChangedFile("added" if row["ingest_id"] in new_files else "removed", **row)
-            for row in rows("ingests", ids=list(old_files ^ new_files))
-        ],
+        settings=list(_settings((before, after), sides)),
+        files=list(_files(connection, (before, after), fed, kinds)),
         earthquakes=[ChangedEarthquake(**row) for row in rows("earthquakes")]
         if names_events
         else [],
@@ -166,35 +183,58 @@ def between(connection: DuckDBPyConnection, before_run: int, after_run: int) -> 
     )
 
 
-def _studies(connection: DuckDBPyConnection, before: Row, after: Row) -> Iterator[ChangedStudy]:
-    old, new = (
-        {
-            row["study"]: row["fingerprint"].split("-")
-            for row in queries.rows(connection, "runs.results", run_id=run["run_id"])
-        }
-        for run in (before, after)
-    )
+def _results(connection: DuckDBPyConnection, run_id: int) -> dict[str, Row]:
+    return {row["study"]: row for row in queries.rows(connection, "runs.results", run_id=run_id)}
+
+
+def _studies(
+    old: Mapping[str, Row], new: Mapping[str, Row], was_scenario: bool
+) -> Iterator[ChangedStudy]:
     for study in STUDY_NAMES:
         if study in old and study in new:
-            parts = zip(("inputs", "settings", "code"), old[study], new[study], strict=True)
+            digests = (each[study]["fingerprint"].split("-") for each in (old, new))
+            parts = zip(("inputs", "settings", "code"), *digests, strict=True)
             if because := [part for part, was, is_now in parts if was != is_now]:
                 yield ChangedStudy(study, because)
-        elif study in new and not before["is_scenario"]:
+        elif study in new and not was_scenario:
             yield ChangedStudy(study, ["first"])
 
 
-def _settings(before: Row, after: Row) -> Iterator[ChangedSetting]:
-    old, new = (
-        {
-            "as-of": run["as_of_year"],
-            **{
-                f"{table}.{key}": value
-                for table, values in json.loads(run["settings"]).items()
-                for key, value in values.items()
-            },
-        }
-        for run in (before, after)
-    )
-    return (
-        ChangedSetting(key, old[key], new[key]) for key in new if old.get(key, new[key]) != new[key]
-    )
+def _files(
+    connection: DuckDBPyConnection,
+    runs: _Sides,
+    of_study: Mapping[str, _Sides],
+    kinds: Mapping[str, Collection[str]],
+) -> Iterator[ChangedFile]:
+    """Give the files that differ between the runs, or between a study's two results."""
+
+    def differing(sides: _Sides) -> dict[int, bool]:
+        old, new = (set(run["ingest_ids"]) for run in sides)
+        return {ingest_id: ingest_id in new for ingest_id in old ^ new}
+
+    between_runs = differing(runs)
+    by_study = {study: differing(sides) for study, sides in of_study.items()}
+    is_added = dict(ChainMap(*by_study.values(), between_runs))
+    for row in queries.rows(connection, "report/changes.ingests", ids=list(is_added)):
+        readers = [
+            study
+            for study, ids in by_study.items()
+            if row["ingest_id"] in ids and row["kind"] in kinds.get(study, ())
+        ]
+        if readers or row["ingest_id"] in between_runs:
+            change: Literal["added", "removed"] = (
+                "added" if is_added[row["ingest_id"]] else "removed"
+            )
+            yield ChangedFile(change, **row, studies=readers)
+
+
+def _settings(runs: _Sides, of_study: Mapping[str, _Sides]) -> Iterator[ChangedSetting]:
+    """Compare each table of settings as the results of the study of its name had it."""
+    before, after = runs
+    if before["as_of_year"] != after["as_of_year"]:
+        yield ChangedSetting("as-of", before["as_of_year"], after["as_of_year"])
+    for table in json.loads(after["settings"]):
+        old, new = (json.loads(run["settings"]).get(table, {}) for run in of_study.get(table, runs))
+        for key, value in new.items():
+            if old.get(key, value) != value:
+                yield ChangedSetting(f"{table}.{key}", old[key], value)

@@ -59,6 +59,7 @@ class Subject:
         result_ids: Results of the study, its review and its comparison.
         previous_run_id: The last earlier run with another result, whose cells are compared.
         is_scenario: Whether the result has only ever belonged to scenarios.
+        stale_as_of: If the result is out of date, the last run at which it was not.
     """
 
     outline: Outline
@@ -66,6 +67,7 @@ class Subject:
     computed_by: int
     previous_run_id: int | None
     is_scenario: bool
+    stale_as_of: int | None = None
 
 
 @dataclass(frozen=True)

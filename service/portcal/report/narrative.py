@@ -87,8 +87,9 @@ def _subject(figure: MovedFigure, of_study: Wording) -> str:
 
 
 def _causes(changes: Changes, words: Wording, studies: Collection[str], most: int) -> Iterator[str]:
+    read = [each for each in changes.files if not set(each.studies).isdisjoint(studies)]
     if "seismic" in studies:
-        catalogues = {each.change for each in changes.files if each.kind == "earthquakes"}
+        catalogues = {each.change for each in read if each.kind == "earthquakes"}
         for event in changes.earthquakes[:most]:
             is_withdrawn = event.change == "left" and catalogues == {"removed"}
             yield _earthquake(event, "withdrawn" if is_withdrawn else event.change, changes, words)
@@ -103,7 +104,7 @@ def _causes(changes: Changes, words: Wording, studies: Collection[str], most: in
             yield words("record", before=before, after=after)
 
     for change in ("added", "removed"):
-        if files := [each for each in changes.files if each.change == change]:
+        if files := [each for each in read if each.change == change]:
             names = [words("file", name=each.file_name, number=each.ingest_id) for each in files]
             yield words(f"files.{change}", files=_listed(names, most, words))
 
@@ -114,7 +115,7 @@ def _causes(changes: Changes, words: Wording, studies: Collection[str], most: in
     yield from _rest(words, "settings", len(settings) - most)
 
     changed = [each for each in changes.studies if each.study in studies]
-    is_unexplained = not (changes.files or changes.settings)
+    is_unexplained = not (read or settings)
     for reason in ("code", "first", *(["inputs"] if is_unexplained else [])):
         if names := [words(f"study.{each.study}") for each in changed if reason in each.because]:
             yield words(f"because.{reason}", studies=words("comma").join(names))

@@ -47,10 +47,11 @@ def first_that_fits(
             return super().fetch(url, headers)
 
     fetcher = FontsOnly(allowed_protocols={"data", "file"}, fail_on_errors=True)
+    loaded_fonts = weasyprint.text.fonts.FontConfiguration()
     try:
         with _watching_for_missing_glyphs(), _without_harfbuzz_notice():
             for html in drafts:
-                document = weasyprint.HTML(string=html, url_fetcher=fetcher).render()
+                document = weasyprint.HTML(string=html, url_fetcher=fetcher).render(loaded_fonts)
                 if fits([page.anchors for page in document.pages]):
                     break
             return document.write_pdf()

@@ -73,7 +73,8 @@ def context(connection: DuckDBPyConnection, order: Order, room: Room) -> dict[st
     )
     story = None
     if previous_id:
-        found = changes.between(connection, previous_id, run_id)
+        kinds = {each.outline.name: each.outline.kinds for each in order.subjects}
+        found = changes.between(connection, previous_id, run_id, kinds)
         story = narrative.of(found, language, most=room.changes, own_templates=own_templates)
     return {
         "run": queries.rows(connection, "runs.one", run_id=run_id)[0],

@@ -192,10 +192,13 @@ class Workspace:
         With one run, the other is the current one. With none, give the latest change to the
         current results.
         """
+        from portcal import studies
         from portcal.report import changes
 
+        kinds = {name: study.kinds for name, study in studies.load().items()}
         with self._store.reading() as connection:
-            return changes.between(connection, *changes.choose_runs(connection, before, after))
+            runs = changes.choose_runs(connection, before, after)
+            return changes.between(connection, *runs, kinds)
 
     def verify(
         self, studies: str | Sequence[str] = (), *, workers: int | None = None

@@ -1,6 +1,9 @@
 -- name: lineage
+-- A result that has gone out of date makes a new state, since the reports must then say so.
 WITH states AS (
-    SELECT run_id, is_scenario, is_current, report_folder, list(result_id ORDER BY result_id) AS result_ids
+    SELECT
+        run_id, is_scenario, is_current, report_folder,
+        list({'result_id': result_id, 'is_stale': confirmed_by <> run_id} ORDER BY result_id) AS results
     FROM runs JOIN store.run_results USING (run_id)
     GROUP BY ALL
 ),
@@ -8,7 +11,7 @@ this AS (FROM states WHERE run_id = $run_id),
 earlier_and_other AS (
     SELECT states.run_id, states.report_folder IS NOT NULL OR this.is_scenario AS is_preferred
     FROM states, this
-    WHERE NOT states.is_scenario AND states.run_id < this.run_id AND states.result_ids <> this.result_ids
+    WHERE NOT states.is_scenario AND states.run_id < this.run_id AND states.results <> this.results
 ),
 streak AS (
     SELECT states.* FROM states, this
@@ -20,7 +23,7 @@ streak AS (
 SELECT
     min(run_id) AS first_run_id,
     (SELECT arg_max(run_id, (is_preferred, run_id)) FROM earlier_and_other) AS previous_run_id,
-    bool_or(is_current) AND count(DISTINCT result_ids) = 1 AS is_current,
+    bool_or(is_current) AND count(DISTINCT results) = 1 AS is_current,
     bool_or(is_scenario) AS is_scenario,
     first(report_folder ORDER BY run_id) AS report_folder
 FROM streak;
@@ -29,7 +32,7 @@ FROM streak;
 -- A review and a comparison are printed with the study whose name theirs begin with.
 WITH parts AS (
     SELECT
-        run_id, is_scenario, result_id, computed_by,
+        run_id, is_scenario, result_id, computed_by, is_stale, confirmed_by,
         regexp_replace(study, '_(review|comparison)$', '') AS report,
         report = study AS is_main
     FROM history.study_results JOIN runs USING (run_id)
@@ -40,13 +43,15 @@ this AS (
         report,
         list(result_id ORDER BY result_id) AS result_ids,
         max(result_id) FILTER (is_main) AS main_id,
-        max(computed_by) FILTER (is_main) AS computed_by
+        max(computed_by) FILTER (is_main) AS computed_by,
+        max(confirmed_by) FILTER (is_main AND is_stale) AS stale_as_of
     FROM parts WHERE run_id = $run_id GROUP BY report
 )
 SELECT
     report AS study,
     result_ids,
     this.computed_by,
+    stale_as_of,
     max(run_id) FILTER (result_id <> main_id) AS previous_run_id,
     bool_and(is_scenario) FILTER (result_id = main_id) AS is_scenario
 FROM this JOIN parts USING (report)

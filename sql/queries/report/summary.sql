@@ -25,8 +25,9 @@ ORDER BY zone;
 
 -- name: warnings
 -- Each study's first comes before any study's second, so that one study cannot hide the others'.
+-- Studies that are out of date are named on the first page instead.
 SELECT study, code, details FROM history.warnings
-WHERE run_id = $run_id
+WHERE run_id = $run_id AND code <> 'out_of_date'
 ORDER BY row_number() OVER (PARTITION BY study ORDER BY position), code <> 'worth_a_review', study;
 
 -- name: published_slip

@@ -14,6 +14,7 @@ from portcal.report import changes, contents, narrative
 from portcal.schedule.mail import envelope
 from portcal.settings import Committee, Settings
 from portcal.store import queries
+from portcal.studies import load as load_studies
 from portcal.workspace.deliveries import studies_of
 from portcal.workspace.outcomes import Reports
 
@@ -56,12 +57,20 @@ def compose(
         "version": __version__,
         "attachments": names,
         "warning_count": sum(row["study"] in studies for row in warnings),
+        "stale": [
+            words(f"study.{row['study']}")
+            for row in warnings
+            if row["code"] == "out_of_date" and row["study"] in studies
+        ],
         "story": None,
     }
     if letter.since_run_id is not None:
         context["since"] = {"run": letter.since_run_id, "date": date_of(letter.since_run_id)}
+        kinds = {name: study.kinds for name, study in load_studies().items()}
+        found = changes.between(connection, letter.since_run_id, letter.run_id, kinds)
+        context["has_moved"] = any(each.study in studies for each in found.figures)
         context["story"] = narrative.of(
-            changes.between(connection, letter.since_run_id, letter.run_id),
+            found,
             committee.language,
             studies=studies,
             most=_MOST_LINES,
