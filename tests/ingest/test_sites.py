@@ -43,7 +43,7 @@ def test_an_earlier_file_can_be_brought_back(bench):
 
 
 def test_peaks_are_replaced_site_by_site(bench):
-    bench.ingest(f"{PEAKS}横浜港,100,50\nYokohama,90,\nkobe,80,30\nnagoya,70,30\n")
+    bench.ingest(f"{PEAKS}横浜港,100,50年\nYokohama,90,\nkobe,80,30\nnagoya,70,30\n")
     outcome = bench.ingest("site,PGA (g)\nyokohama,0.1\n", years=60)
     assert (outcome.new, outcome.revised) == (0, 1)
     assert bench.rows("FROM input.current_accelerations ORDER BY ALL") == [

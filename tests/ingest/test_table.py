@@ -7,8 +7,9 @@ import pytest
 
 from portcal.errors import InputError
 from portcal.ingest import source as sources
+from portcal.ingest.headings import Column
 from portcal.ingest.source import Options, unpack
-from portcal.ingest.table import Column, read_table
+from portcal.ingest.table import read_table
 
 COLUMNS = [
     Column("name", ["名称"]),

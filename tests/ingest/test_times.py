@@ -3,8 +3,9 @@ from datetime import UTC, datetime
 import pytest
 
 from portcal.errors import InputError
+from portcal.ingest.headings import Column
 from portcal.ingest.source import Options, Source
-from portcal.ingest.table import Column, read_table
+from portcal.ingest.table import read_table
 
 TOHOKU = datetime(2011, 3, 11, 5, 46, 18, tzinfo=UTC)
 

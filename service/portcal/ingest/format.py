@@ -6,8 +6,8 @@ from typing import Literal, Protocol, get_args
 
 import polars as pl
 
+from portcal.ingest.headings import Column
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column
 
 Kind = Literal[
     "earthquakes", "sites", "accelerations", "wind", "waves", "faults", "section", "wharf"

@@ -7,8 +7,8 @@ from functools import cache
 from portcal.errors import InputError
 from portcal.ingest import formats
 from portcal.ingest.format import KINDS, Format
+from portcal.ingest.headings import nearest_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import nearest_header
 
 
 @cache

@@ -8,8 +8,8 @@ import polars as pl
 
 from portcal.errors import InputError
 from portcal.ingest.format import Rows, Stored
+from portcal.ingest.headings import fold, tidy_name
 from portcal.ingest.source import Source
-from portcal.ingest.table import fold, tidy_name
 
 
 class NoStationError(InputError):

@@ -1,119 +1,34 @@
-"""A tidy table in a CSV or xlsx file: found by its headings, and read as typed columns."""
+"""The rows below a table's headings, read as typed columns."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, tzinfo
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import polars as pl
 
 from portcal.ingest import numbers, times
+from portcal.ingest.headings import (
+    ANGLE_PARTS,
+    TIMEZONE,
+    Column,
+    Header,
+    find_header,
+    fold,
+    heading_zone,
+    nearest_header,
+    split_heading,
+)
 from portcal.ingest.rows import whole_rows
-from portcal.ingest.sheets import Sheet, sheets
 from portcal.ingest.source import Source
 
 _TRUE = ["true", "t", "yes", "y", "1", "はい", "○", "〇", "真"]
 _FALSE = ["false", "f", "no", "n", "0", "いいえ", "×", "偽"]
 _PLAIN_UNITS = {"", "deg", "degree", "degrees", "度", "分", "秒", "年", "years", "jst", "utc"}
-_ANGLE_PARTS = {"minutes": ("分", "min", "minutes"), "seconds": ("秒", "sec", "seconds")}
 _CLOCK_SLACK = timedelta(minutes=10)
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column that a reader wants.
-
-    Attributes:
-        name: What the reader calls it, and its first choice of heading.
-        aliases: Other headings, best first. Case, width, spaces and punctuation do not matter.
-        units: Units that a heading may name, as in `depth (m)` or `depth_m`, each with the factor
-            that converts it. The first is assumed. If there are any, another unit is refused.
-        is_angle: Its minutes and seconds may stand in the columns that follow it.
-    """
-
-    name: str
-    aliases: Sequence[str] = ()
-    required: bool = True
-    units: Mapping[str, float] = field(default_factory=dict)
-    is_angle: bool = False
-
-
-TIMEZONE = Column("timezone", ["tz", "タイムゾーン"], required=False)
-
-
-@dataclass(frozen=True)
-class Header:
-    """Where a table begins, and the position of each column that was found, by its name."""
-
-    sheet: Sheet
-    line: int
-    positions: Mapping[str, int]
-    columns: Sequence[Column] = ()
-
-    @property
-    def cells(self) -> list[str]:
-        return self.sheet.head[self.line]
-
-    @property
-    def lacking(self) -> list[str]:
-        wanted = (column.name for column in self.columns if column.required)
-        return [name for name in wanted if name not in self.positions]
-
-    @cached_property
-    def angle_parts(self) -> dict[str, int]:
-        """Positions of `latitude minutes` and the like, as in `緯度(度),緯度(分)` or `緯度,分`.
-
-        A heading that is merged over the parts leaves them with none.
-        """
-        parts = {}
-        for name in (each.name for each in self.columns if each.is_angle):
-            at = self.positions.get(name, len(self.cells))
-            for part, endings in _ANGLE_PARTS.items():
-                at += 1
-                label = fold(self.cells[at]) if at < len(self.cells) else None
-                if label is None or (label and not label.endswith(endings)):
-                    break
-                parts[f"{name} {part}"] = at
-        return parts
-
-    def read(self, after_line: int | None = None) -> "Table":
-        """Read the rows below the headings, or below `after_line` if more header lines follow."""
-        positions = {**self.positions, **self.angle_parts}
-        optional = {each.name for each in self.columns if not each.required}
-        needed = [at for name, at in self.positions.items() if name not in optional]
-        wanted = sorted({*positions.values()})
-        rows = self.sheet.body(after_line or self.line, wanted, len(self.cells))
-        rows = whole_rows(self.sheet, self.cells, rows, needed).drop("start")
-        stripped = {name: pl.col(str(at)).str.strip_chars() for name, at in positions.items()}
-        cells = rows.select(
-            "line", **{name: pl.when(cell != "").then(cell) for name, cell in stripped.items()}
-        )
-        headings = {name: self.cells[at] or str(at + 1) for name, at in positions.items()}
-        if (units_row := self._units_row(cells)) is not None:
-            headings |= {name: f"{headings[name]} ({unit})" for name, unit in units_row.items()}
-            cells = cells.slice(1)
-        # Downloads that were joined end to end repeat their headings.
-        repeats = pl.all_horizontal(
-            pl.col(name).eq_missing(self.cells[at] or None) for name, at in self.positions.items()
-        )
-        units = {column.name: column.units for column in self.columns}
-        return Table(self.sheet.source, cells.filter(~repeats).rechunk(), headings, units)
-
-    def _units_row(self, cells: pl.DataFrame) -> dict[str, str] | None:
-        """Give the units of a first row that holds nothing else, such as `,(deg),(deg),(km)`."""
-        first = cells.drop("line").row(0, named=True) if cells.height else {}
-        written = {
-            name: unicodedata.normalize("NFKC", cell) for name, cell in first.items() if cell
-        }
-        known = {fold(unit) for column in self.columns for unit in column.units} | _PLAIN_UNITS
-        if not written or not all(
-            fold(cell) in known or re.fullmatch(r"[(\[]\D+[)\]]", cell) for cell in written.values()
-        ):
-            return None
-        return {name: cell.strip("()[]") for name, cell in written.items() if fold(cell)}
 
 
 @dataclass(frozen=True)
@@ -275,7 +190,7 @@ class Table:
     def _in_degrees(self, name: str, hemispheres: str, required: bool) -> "Table":
         text = self.text(name, required=required)
         if f"{name} minutes" in self:
-            parts = (self.text(f"{name} {part}", required=False) for part in _ANGLE_PARTS)
+            parts = (self.text(f"{name} {part}", required=False) for part in ANGLE_PARTS)
             text = numbers.joined_angle(text, *parts)
         return self.with_text(name, numbers.decimal_degrees(text, hemispheres))
 
@@ -299,19 +214,6 @@ class Table:
         return numbers.comma_is_decimal(pl.concat(sample.get_columns()))
 
 
-def find_header(source: Source, columns: Sequence[Column]) -> Header | None:
-    """Find the first row that has a heading for every required column, below any title rows."""
-    firsts = (
-        next((header for header in _headers(sheet, columns) if not header.lacking), None)
-        for sheet in sheets(source)
-    )
-    found = [header for header in firsts if header]
-    if source.is_workbook and len(found) > 1:
-        titles = " and ".join(repr(header.sheet.title) for header in found)
-        raise source.error(f"the sheets {titles} each hold such a table. Save one to a file.")
-    return max(found, key=lambda header: len(header.positions), default=None)
-
-
 def read_table(source: Source, columns: Sequence[Column], *, may_be_empty: bool = False) -> Table:
     """Read the table with these columns, or refuse the file and name the columns that it lacks."""
     header = find_header(source, columns)
@@ -327,41 +229,46 @@ def read_table(source: Source, columns: Sequence[Column], *, may_be_empty: bool 
         if labels.count(labels[at]) > 1:
             cause = "heads two columns, so it is not clear which to read. Remove or rename one."
             raise source.error(cause, line=header.line, value=header.cells[at])
-    table = header.read()
+    table = table_below(header)
     if not len(table) and not may_be_empty:
         raise source.error("has headings but no rows below them.", line=header.line)
     return table
 
 
-def nearest_header(source: Source, columns: Sequence[Column]) -> Header | None:
-    """Find the row that has the most of these headings, to say what a file lacks."""
-    headers = (header for sheet in sheets(source) for header in _headers(sheet, columns))
-    return max(headers, key=lambda header: len(header.positions), default=None)
+def table_below(header: Header, after_line: int | None = None) -> Table:
+    """Read the rows below the headings, or below `after_line` if more header lines follow."""
+    positions = {**header.positions, **header.angle_parts}
+    optional = {each.name for each in header.columns if not each.required}
+    needed = [at for name, at in header.positions.items() if name not in optional]
+    wanted = sorted({*positions.values()})
+    rows = header.sheet.body(after_line or header.line, wanted, len(header.cells))
+    rows = whole_rows(header.sheet, header.cells, rows, needed).drop("start")
+    stripped = {name: pl.col(str(at)).str.strip_chars() for name, at in positions.items()}
+    cells = rows.select(
+        "line", **{name: pl.when(cell != "").then(cell) for name, cell in stripped.items()}
+    )
+    headings = {name: header.cells[at] or str(at + 1) for name, at in positions.items()}
+    if (units_row := _units_row(header, cells)) is not None:
+        headings |= {name: f"{headings[name]} ({unit})" for name, unit in units_row.items()}
+        cells = cells.slice(1)
+    # Downloads that were joined end to end repeat their headings.
+    repeats = pl.all_horizontal(
+        pl.col(name).eq_missing(header.cells[at] or None) for name, at in header.positions.items()
+    )
+    units = {column.name: column.units for column in header.columns}
+    return Table(header.sheet.source, cells.filter(~repeats).rechunk(), headings, units)
 
 
-@lru_cache(maxsize=2**14)
-def fold(text: str) -> str:
-    """Reduce a heading or a name to what matters in comparing it."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
-
-
-def tidy_name(text: pl.Series) -> pl.Series:
-    """Make names fit to be printed: on one line, and with no control characters."""
-    spaced = text.str.normalize("NFKC").str.replace_all(r"\s+", " ")
-    return spaced.str.replace_all(r"[\p{Cc}\p{Cf}]", "").str.strip_chars()
-
-
-@lru_cache(maxsize=2**14)  # every format looks at the same first rows
-def split_heading(heading: str) -> tuple[str, str]:
-    """Give the folded label and the unit or remark of `Depth (km)` or `深さ[km]`."""
-    plain = unicodedata.normalize("NFKC", heading).strip()
-    parts = re.fullmatch(r"(.+?)\s*[(\[【](.*?)[)\]】]", plain, flags=re.DOTALL)
-    return (fold(parts[1]), parts[2].strip()) if parts else (fold(plain), "")
-
-
-def heading_zone(heading: str) -> tzinfo | None:
-    label, remark = split_heading(heading)
-    return times.find_zone(remark) or times.find_zone(label[-3:]) or times.find_zone(label[:3])
+def _units_row(header: Header, cells: pl.DataFrame) -> dict[str, str] | None:
+    """Give the units of a first row that holds nothing else, such as `,(deg),(deg),(km)`."""
+    first = cells.drop("line").row(0, named=True) if cells.height else {}
+    written = {name: unicodedata.normalize("NFKC", cell) for name, cell in first.items() if cell}
+    known = {fold(unit) for column in header.columns for unit in column.units} | _PLAIN_UNITS
+    if not written or not all(
+        fold(cell) in known or re.fullmatch(r"[(\[]\D+[)\]]", cell) for cell in written.values()
+    ):
+        return None
+    return {name: cell.strip("()[]") for name, cell in written.items() if fold(cell)}
 
 
 def _ends_with(heading: str, unit: str) -> bool:
@@ -369,22 +276,3 @@ def _ends_with(heading: str, unit: str) -> bool:
     words = re.findall(r"[A-Z]+[a-z0-9]*|[a-z0-9]+", unicodedata.normalize("NFKC", heading))
     tails = ("".join(words[start:]).lower() for start in range(len(words)))
     return unit in tails or (len(unit) > 1 and fold(heading).endswith(unit))
-
-
-def _headers(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Header]:
-    spellings = {
-        column.name: [
-            fold(alias + suffix)
-            for alias in (column.name, *column.aliases)
-            for suffix in ("", *column.units, "utc", "jst")
-        ]
-        for column in columns
-    }
-    for line, cells in sheet.head.items():
-        labels = {split_heading(cell)[0]: at for at, cell in reversed([*enumerate(cells)]) if cell}
-        positions: dict[str, int] = {}
-        for name, choices in spellings.items():
-            if (label := next((each for each in choices if each in labels), None)) is not None:
-                positions[name] = labels.pop(label)
-        if positions:
-            yield Header(sheet, line, positions, columns)

@@ -65,8 +65,9 @@ def check_clock(new: pl.DataFrame, unmatched: pl.DataFrame) -> list[str]:
     def described(twins: pl.DataFrame) -> str:
         lag = np.median(twins["seconds_late"])
         first, last = np.quantile(twins["time"].dt.year(), [0.05, 0.95], method="nearest")
+        years = first if first == last else f"{first}-{last}"
         way = "later" if lag > 0 else "earlier"
-        return f"{twins['row'].n_unique():,} by {abs(lag):,.0f} s {way} (mostly {first}-{last})"
+        return f"{twins['row'].n_unique():,} by {abs(lag):,.0f} s {way} (mostly {years})"
 
     return [
         "Some of the new earthquakes match stored ones but for a steady lag: "

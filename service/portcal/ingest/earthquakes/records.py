@@ -5,7 +5,8 @@ from datetime import tzinfo
 import polars as pl
 
 from portcal.ingest.format import Batch, Rows, Skipped
-from portcal.ingest.table import Table, tidy_name
+from portcal.ingest.headings import tidy_name
+from portcal.ingest.table import Table
 
 TABLE = "earthquake_records"
 MIN_MAGNITUDE = 4.0

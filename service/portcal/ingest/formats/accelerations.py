@@ -8,8 +8,9 @@ from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.sites import SITE_IDS
 from portcal.ingest.formats.station_table import RECORD_YEARS, STATION
+from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, find_header, read_table
+from portcal.ingest.table import read_table
 
 _UNITS = {"Gal": 1.0, "cm/s2": 1.0, "cm/s/s": 1.0, "ガル": 1.0, "m/s2": 100.0, "g": 980.0}
 _NAMES = ["peak acceleration", "pga", "acc", "加速度", "最大加速度", "基盤加速度", "基盤最大加速度"]

@@ -3,8 +3,9 @@
 import polars as pl
 
 from portcal.ingest.format import Batch, Format, Rows, Stored
+from portcal.ingest.headings import Column
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, read_table
+from portcal.ingest.table import read_table
 
 _LABELS = ["site_id", "name_ja", "name_en", "prefecture"]
 

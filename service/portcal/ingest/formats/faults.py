@@ -6,8 +6,9 @@ import polars as pl
 
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import fault_rows
+from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, Table, find_header, read_table
+from portcal.ingest.table import Table, read_table
 
 _KM = {"km": 1.0, "m": 0.001}
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0}

@@ -4,8 +4,9 @@ from datetime import UTC
 
 from portcal.ingest.earthquakes.records import DEPTH_UNITS, agency_times, to_batch
 from portcal.ingest.format import Batch, Format, Stored
+from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, find_header, read_table
+from portcal.ingest.table import read_table
 
 COLUMNS = [
     Column("id", ["EventID"]),

@@ -11,8 +11,9 @@ from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.plain_wind import UNITS, speeds
 from portcal.ingest.formats.station_values import values_batch
+from portcal.ingest.headings import Column, Header, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, Header, find_header
+from portcal.ingest.table import table_below
 
 _SPEED = Column("最大風速", units=UNITS)
 _NUMBER = re.compile(r"[\d.,]+[\s)\]]*$")
@@ -44,7 +45,7 @@ def read(source: Source, stored: Stored) -> Batch:
     layout = _layout(source)
     assert layout is not None, "only a recognised file is read"
     header, last_line = layout
-    table = header.read(after_line=last_line)
+    table = table_below(header, after_line=last_line)
     site_id, sites = station_table.sites_of(table, stored)
     values = speeds(table, _SPEED.name, station_table.periods(table)).with_columns(site_id)
     return station_table.joined(values_batch(source, "wind", values, stored), sites)

@@ -9,8 +9,9 @@ from portcal.ingest.earthquakes.records import (
     with_plain_depths,
 )
 from portcal.ingest.format import Batch, Format, Stored
+from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, find_header, read_table
+from portcal.ingest.table import read_table
 from portcal.ingest.times import JAPAN, joined
 
 COLUMNS = [

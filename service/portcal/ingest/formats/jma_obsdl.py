@@ -15,9 +15,10 @@ from portcal.ingest.format import Batch, Format, Skipped, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.plain_wind import UNITS, speeds
 from portcal.ingest.formats.station_values import values_batch
+from portcal.ingest.headings import Column, Header, split_heading
 from portcal.ingest.sheets import Sheet, sheets
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, Header, Table, split_heading
+from portcal.ingest.table import Table, table_below
 
 _WHEN = {
     **dict.fromkeys(["年月日時", "年月日", "年月"], "date"),
@@ -44,7 +45,7 @@ class _Layout:
 
     def table(self, positions: dict[str, int]) -> Table:
         header = Header(self.sheet, self.line, positions, [Column("speed", units=UNITS)])
-        return header.read(after_line=self.last_line)
+        return table_below(header, after_line=self.last_line)
 
 
 def _layout(source: Source) -> _Layout | None:

@@ -7,9 +7,10 @@ from typing import Literal
 
 import polars as pl
 
+from portcal.ingest.headings import fold
 from portcal.ingest.sheets import Sheet, sheets
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table, fold
+from portcal.ingest.table import Table
 
 Layout = Literal["activity", "attenuation", "shapes", "unsupported"]
 

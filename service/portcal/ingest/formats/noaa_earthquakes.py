@@ -1,8 +1,8 @@
 """NOAA's list of significant earthquakes, which is recognised in order to be refused."""
 
 from portcal.ingest.format import Batch, Format, Stored
+from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, find_header
 
 
 def recognise(source: Source) -> bool:

@@ -13,8 +13,9 @@ from portcal.ingest.earthquakes.records import (
     with_plain_depths,
 )
 from portcal.ingest.format import Batch, Format, Stored
+from portcal.ingest.headings import TIMEZONE, Column, find_header, fold
 from portcal.ingest.source import Source
-from portcal.ingest.table import TIMEZONE, Column, Table, find_header, fold, read_table
+from portcal.ingest.table import Table, read_table
 from portcal.ingest.times import JAPAN, joined
 
 _TIMES = ["origin time", "date time", "timestamp", "event time", "origin", "time of day"]
@@ -95,9 +96,8 @@ def read(source: Source, stored: Stored) -> Batch:
 
 def _title_naming_utc(source: Source) -> int | None:
     header = find_header(source, COLUMNS)
-    assert header
-    titles = ((line, cells) for line, cells in header.sheet.head.items() if line < header.line)
-    return next((line for line, cells in titles if re.search(_UTC, " ".join(cells))), None)
+    titles = header.titles if header else {}
+    return next((line for line, text in titles.items() if re.search(_UTC, text)), None)
 
 
 def _with_one_time(table: Table) -> Table:

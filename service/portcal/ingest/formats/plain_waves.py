@@ -10,9 +10,10 @@ from portcal.ingest.formats import station_table
 from portcal.ingest.formats.station_table import QUALITY, RECORD_YEARS, STATION, WHEN
 from portcal.ingest.formats.station_values import values_batch
 from portcal.ingest.formats.storm_peaks import peaks_batch
+from portcal.ingest.headings import TIMEZONE, Column, fold
 from portcal.ingest.source import Source
 from portcal.ingest.stations import with_names
-from portcal.ingest.table import TIMEZONE, Column, Table, fold, read_table
+from portcal.ingest.table import Table, read_table
 
 _UNITS = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),

@@ -11,9 +11,10 @@ from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.station_table import QUALITY, STATION, WHEN, japan_time
 from portcal.ingest.formats.station_values import values_batch
+from portcal.ingest.headings import TIMEZONE, Column
 from portcal.ingest.source import Source
 from portcal.ingest.stations import with_names
-from portcal.ingest.table import TIMEZONE, Column, Table, read_table
+from portcal.ingest.table import Table, read_table
 
 UNITS = {
     **dict.fromkeys(["m/s", "m s-1", "m/sec", "mps", "m/秒"], 1.0),

@@ -4,8 +4,9 @@ import polars as pl
 
 from portcal.ingest.earthquakes.checks import IN_REGION, REGION
 from portcal.ingest.format import Batch, Format, Rows, Skipped, Stored
+from portcal.ingest.headings import Column, find_header, fold, tidy_name
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, Table, find_header, fold, read_table, tidy_name
+from portcal.ingest.table import Table, read_table
 
 SITE_IDS = ["site", "port id", "地点ID", "地点コード", "地点番号", "港湾ID", "港湾コード", "港ID"]
 COLUMNS = [

@@ -1,7 +1,6 @@
 """What the readers of stations' records share: a row's station, period and quality."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
@@ -9,9 +8,10 @@ import polars as pl
 
 from portcal.ingest import times
 from portcal.ingest.format import Batch, Stored
+from portcal.ingest.headings import Column, find_header, fold, tidy_name
 from portcal.ingest.source import Source
 from portcal.ingest.stations import NoStationError, match_stations
-from portcal.ingest.table import Column, Table, find_header, fold, tidy_name
+from portcal.ingest.table import Table
 
 STATION = Column(
     "station",
@@ -32,6 +32,7 @@ RECORD_YEARS = Column(
         *("有効統計年数", "統計年数", "観測年数", "記録年数", "年数"),
     ],
     required=False,
+    units=dict.fromkeys(["years", "year", "yr", "年", "年間", "K"], 1.0),
 )
 WHEN = tuple(
     Column(name, aliases, required=False)
@@ -68,8 +69,7 @@ def best_column(source: Source, choices: Sequence[Column]) -> Column | None:
 def title(source: Source, column: Column) -> str:
     """Give the text above a column's heading, in lower case."""
     header = find_header(source, [column])
-    rows = [row for line, row in header.sheet.head.items() if line < header.line] if header else []
-    return unicodedata.normalize("NFKC", " ".join(cell for row in rows for cell in row)).casefold()
+    return " ".join(header.titles.values()).casefold() if header else ""
 
 
 def refuse_unit_in_title(table: Table, column: Column) -> None:

@@ -6,8 +6,9 @@ import polars as pl
 
 from portcal.ingest.earthquakes.records import DEPTH_UNITS, agency_times, of_agency, to_batch
 from portcal.ingest.format import Batch, Format, Stored
+from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import Column, find_header, read_table
+from portcal.ingest.table import read_table
 
 _SHIPPED_HEADING = "time,latitude,longitude,depth,mag,mag_type,event_id,place"
 COLUMNS = [

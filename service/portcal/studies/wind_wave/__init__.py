@@ -1,5 +1,7 @@
 """Wind and wave loads (Shiraishi and Ueda): N-year maxima and load factors of each station."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from portcal.studies.load_tables import stacked
@@ -49,7 +51,11 @@ def compute(job: Job) -> Tables:
     tables["station_series"] = _summaries(stations).join(
         job.inputs["sites"], on="site_id", how="left", maintain_order="left"
     )
-    return {**tables, "headlines": _headlines(tables), "warnings": warnings(cautions(tables))}
+    return {
+        **tables,
+        "headlines": headlines(_headlines(tables)),
+        "warnings": warnings(cautions(tables)),
+    }
 
 
 def _peaks(station: Series) -> pl.DataFrame:
@@ -77,9 +83,9 @@ def _summaries(stations: list[Series]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema_overrides=optional)
 
 
-def _headlines(tables: Tables) -> pl.DataFrame:
+def _headlines(tables: Tables) -> Iterator[Headline]:
     if "station_candidates" not in tables:
-        return headlines([])
+        return
     best = tables["station_candidates"].filter(standing="best")
     figures = [
         ("wind", "load_factor", 3),
@@ -87,11 +93,9 @@ def _headlines(tables: Tables) -> pl.DataFrame:
         ("wave", "load_factor", 3),
         ("wave", "mean", 2),
     ]
-    return headlines(
-        Headline(f"{load}_{column}", site_id, value, decimals)
-        for load, column, decimals in figures
-        for site_id, value in best.filter(load=load).select("site_id", column).iter_rows()
-    )
+    for load, column, decimals in figures:
+        for site_id, value in best.filter(load=load).select("site_id", column).iter_rows():
+            yield Headline(f"{load}_{column}", site_id, value, decimals)
 
 
 STUDY = Study(
