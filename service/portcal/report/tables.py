@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from functools import cached_property
-from itertools import groupby, takewhile
+from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
 from markupsafe import Markup
@@ -172,15 +172,20 @@ class Table:
         Layout costs the same for a cell of any length. So a long table sets the plain numbers that
         end each row as one line, spaced out to `widths`.
         """
-        plain = takewhile(
-            lambda column: column.style == "fixed" and isinstance(column.decimals, int),
-            reversed(self.columns[1:] if self.is_long else []),
-        )
-        return len(self.columns) - len(list(plain))
+        count = len(self.columns)
+        while self.is_long and count > 1 and self._is_plain(count - 1):
+            count -= 1
+        return count
 
     @property
     def has_changes(self) -> bool:
         return any(cell.is_changed for row in self.cells for cell in row)
+
+    def _is_plain(self, place: int) -> bool:
+        """A sign is wider than a digit, so it would push its line out of the columns."""
+        has_sign = any(row[place].shown.startswith(("−", "+")) for row in self.cells)
+        column = self.columns[place]
+        return column.style == "fixed" and isinstance(column.decimals, int) and not has_sign
 
     def _key(self, row: Row) -> tuple[object, ...]:
         return tuple(row[key] for key in self.keys)
