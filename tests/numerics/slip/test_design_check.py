@@ -103,3 +103,8 @@ def test_a_weaker_mound_does_not_hide_the_clay_under_a_pass_point():
 def test_a_rival_through_very_variable_clay_must_be_that_much_safer(keys, obstacle):
     assert quay(c0=70, clay_cv=0.2, **keys).verdict == "met"
     assert quay(c0=70, clay_cv=0.45, **keys).obstacle == obstacle
+
+
+def test_the_wrong_direction_is_not_met_where_the_right_one_is_undecided():
+    assert quay(c0=70, clay_cv=None).obstacle == "no_clay_cv"
+    assert quay(c0=70, clay_cv=None, slides_toward="right").obstacle == "other_way"

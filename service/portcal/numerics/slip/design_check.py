@@ -103,14 +103,9 @@ def check_design(section: Section, *, smallest_m: float = SMALLEST_M) -> DesignC
         return check
 
     # A circle that fails settles the matter. One that holds may hide another that does not.
-    rivals: dict[Obstacle, Slip | None] = {
-        "other_way": downhill(section, smallest_m),
-        "too_narrow": beyond_the_sides(section, smallest_m),
-    }
-    for obstacle, rival in rivals.items():
-        # Its row is not known, so it must meet the strictest.
-        if rival and rival.safety_factor < _strictest(section.clay_cv):
-            return replace(check, factors=None, cv_below=None, obstacle=obstacle, rival=rival)
+    if overturned := _overturned(section, smallest_m):
+        obstacle, by = overturned
+        return replace(check, factors=None, cv_below=None, obstacle=obstacle, rival=by)
     if check.ground != "sandy" or section.ground:
         return check
     rival = through_clay(section, smallest_m)
@@ -136,6 +131,18 @@ def frictional_cover_m(section: Section, circle: Circle) -> float:
     is_clay = roles == "native_clay"
     above_clay = np.cumsum(is_clay) > 0 if is_clay.any() else np.ones_like(is_clay)
     return float(fall[np.isin(roles, FRICTIONAL_ROLES) & above_clay].sum())
+
+
+def _overturned(section: Section, smallest_m: float) -> tuple[Obstacle, Slip] | None:
+    """A circle that the file's direction or width leaves out, and that may not meet the check."""
+    enough = _strictest(section.clay_cv)
+    if rival := downhill(section, smallest_m):
+        turned = replace(section, slides_toward=rival.circle.toward)
+        verdict = _by_critical_circle(turned, {"fellenius": rival}).verdict
+        if rival.safety_factor < enough or verdict != "met":
+            return "other_way", rival
+    rival = beyond_the_sides(section, smallest_m)
+    return ("too_narrow", rival) if rival and rival.safety_factor < enough else None
 
 
 def _by_critical_circle(section: Section, slips: dict[str, Slip]) -> DesignCheck:
