@@ -37,7 +37,7 @@ def probability_plots(
 ) -> Figure:
     """Plot each station's peaks on the probability paper of its best law, two stations abreast."""
     rows = (len(stations) + 1) // 2
-    figure = canvas.blank(70 * rows)
+    figure = canvas.blank(71 * rows - 5)
     figure.set_layout_engine("constrained", hspace=0.08, wspace=0.05)
     for number, station in enumerate(stations, start=1):
         axes = figure.add_subplot(rows, min(len(stations), 2), number)
