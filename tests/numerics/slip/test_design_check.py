@@ -108,3 +108,28 @@ def test_a_rival_through_very_variable_clay_must_be_that_much_safer(keys, obstac
 def test_the_wrong_direction_is_not_met_where_the_right_one_is_undecided():
     assert quay(c0=70, clay_cv=None).obstacle == "no_clay_cv"
     assert quay(c0=70, clay_cv=None, slides_toward="right").obstacle == "other_way"
+
+
+def test_two_levels_of_the_sea_cannot_make_a_quay_meet_the_check():
+    assert quay(c0=50).verdict == "not_met"
+    assert quay(c0=50, lwl=1.5).obstacle == "two_sea_levels"
+    assert "two_sea_levels" in quay(lwl=-0.2).remarks
+
+
+def test_a_covered_circle_does_not_hide_one_through_bare_clay():
+    """Two slopes: the one under fill is the weaker, but the bare one has the stricter row."""
+    found = check_slope(
+        soil([[100, 6], [170, 6]], 18, role="fill", phi=40),
+        soil([[-40, -6], [60, -6]], 18, c0=23.3),
+        soil([[60, -6], [170, -6]], 18, c0=34.56),
+        surface=[[-40, 0], [0, 0], [12, 6], [100, 6], [116, 14], [170, 14]],
+        clay_cv=0.12,
+    )
+    assert (found.ground, found.obstacle) == ("with_clay", "bare_clay_circle")
+    assert found.rival.safety_factor == pytest.approx(1.270, abs=0.002)
+
+
+def test_a_weaker_side_that_is_left_out_is_remarked():
+    levee = [[-60, -14], [-20, -14], [-5, 2], [5, 2], [45, -8], [80, -8]]
+    fill = soil([[-60, -30], [80, -30]], role="fill", phi=35, c0=2)
+    assert "weaker_other_way" in check_slope(fill, surface=levee, slides_toward="right").remarks

@@ -10,7 +10,8 @@ from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.toml import read_toml, toml_keys
 from portcal.numerics.slip import Section, SectionError, critical_circle, section_from_mapping
-from portcal.numerics.slip.remarks import hidden_layers, light_layers
+from portcal.numerics.slip.design_check import suggested_ground
+from portcal.numerics.slip.remarks import hidden_layers, light_layers, lwl_above_water_m
 
 
 def recognise(source: Source) -> bool:
@@ -43,7 +44,7 @@ def read(source: Source, stored: Stored) -> Batch:
             "Set in_calibration = false."
         )
     try:
-        critical_circle(section)
+        slip = critical_circle(section)
     except SectionError as error:
         raise source.error(f"{error}.") from None
 
@@ -69,6 +70,16 @@ def read(source: Source, stored: Stored) -> Batch:
         "saturated_weight has nothing taken off for buoyancy."
         for number in light_layers(section)
     ]
+    if in_calibration and suggested_ground(section, slip.circle) == "clay_only":
+        warnings.append(
+            "Its clay has under 5 m of cover, for which the Note keeps a single safety factor. "
+            "It enters the factors for ground with clay all the same."
+        )
+    if gap_m := lwl_above_water_m(section, slip.circle.toward):
+        warnings.append(
+            f"lwl is {abs(gap_m):g} m {'above' if gap_m > 0 else 'below'} the level of water at "
+            "the toe, which acts as a residual head. Both should give the sea's level."
+        )
     if section.lwl is not None and section.water is None:
         warnings.append("There is lwl but no water, so the section is dry.")
     return Batch(rows, notes=notes, warnings=warnings)

@@ -6,24 +6,39 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from portcal.numerics.slip.adjustment import THIN_CLAY_SHARE, clay_share, slices_of
+from portcal.numerics.arrays import Flags, Floats
+from portcal.numerics.slip.adjustment import clay_share, slices_of
 from portcal.numerics.slip.equilibrium import METHODS
 from portcal.numerics.slip.families import SMALLEST_M
 from portcal.numerics.slip.ground import SAME_POINT_M
 from portcal.numerics.slip.material_factors import SINGLE_SAFETY_FACTOR, material_factor_check
-from portcal.numerics.slip.overlooked import beyond_the_sides, downhill, through_clay
+from portcal.numerics.slip.overlooked import (
+    beyond_the_sides,
+    is_through_clay,
+    least_among,
+    other_way,
+    through_clay,
+)
 from portcal.numerics.slip.partial_factors import (
     PUBLISHED_SANDY,
     PUBLISHED_WITH_CLAY,
     PartialFactors,
 )
-from portcal.numerics.slip.remarks import Remark, remarks_on
+from portcal.numerics.slip.remarks import Remark, lwl_above_water_m, remarks_on, slides_uphill
 from portcal.numerics.slip.search import Slip, grounds_of, least_safe
 from portcal.numerics.slip.section import FRICTIONAL_ROLES, Circle, GroundType, Section
+from portcal.numerics.slip.slices import Slices
 
 Verdict = Literal["met", "not_met", "undecided"]
 Obstacle = Literal[
-    "earthquake", "no_clay_cv", "clay_too_variable", "other_way", "too_narrow", "clay_circle"
+    "earthquake",
+    "no_clay_cv",
+    "clay_too_variable",
+    "other_way",
+    "too_narrow",
+    "clay_circle",
+    "bare_clay_circle",
+    "two_sea_levels",
 ]
 
 COVER_M = 5.0
@@ -102,54 +117,79 @@ def check_design(section: Section, *, smallest_m: float = SMALLEST_M) -> DesignC
     if check.verdict != "met":
         return check
 
+    if lwl_above_water_m(section, slips["fellenius"].circle.toward) > 0:
+        return _undecided(check, "two_sea_levels", None)
+
     # A circle that fails settles the matter. One that holds may hide another that does not.
-    if overturned := _overturned(section, smallest_m):
-        obstacle, by = overturned
-        return replace(check, factors=None, cv_below=None, obstacle=obstacle, rival=by)
-    if check.ground != "sandy" or section.ground:
-        return check
-    rival = through_clay(section, smallest_m)
-    if rival is None:
-        return check
-    _, factors = _row(_clay_ground(frictional_cover_m(section, rival.circle)), section.clay_cv)
-    enough = factors.required_safety_factor if factors else _strictest(section.clay_cv)
-    if rival.safety_factor < enough:
-        return replace(check, factors=None, obstacle="clay_circle", rival=rival)
-    return replace(check, remarks=(*check.remarks, "clay_circle"), rival=rival)
+    enough = _strictest(section.clay_cv)
+    is_uphill = slides_uphill(section)
+    if (is_uphill or not section.pass_through) and (rival := other_way(section, smallest_m)):
+        turned = replace(section, slides_toward=rival.circle.toward)
+        is_met = _by_critical_circle(turned, {"fellenius": rival}).verdict == "met"
+        if is_uphill and (rival.safety_factor < enough or not is_met):
+            return _undecided(check, "other_way", rival)
+        if rival.safety_factor < min(enough, slips["fellenius"].safety_factor):
+            check = replace(check, remarks=(*check.remarks, "weaker_other_way"))
+    if (rival := beyond_the_sides(section, smallest_m)) and rival.safety_factor < enough:
+        return _undecided(check, "too_narrow", rival)
+    return check if section.ground else _against_other_rows(section, check, smallest_m)
 
 
-def frictional_cover_m(section: Section, circle: Circle) -> float:
-    """The height through which the arc falls in fill and sand, from the scarp to the clay.
+def frictional_cover_m(slices: Slices) -> Floats:
+    """The height through which each arc falls in fill and sand, from the scarp to the clay.
 
     A crack does not count, nor does sand that lies below the last clay on the way down.
     """
+    roles = np.array([layer.role for layer in slices.ground.section.layers])
+    is_clay = (roles == "native_clay")[slices.layer]
+    radius = slices.spread(slices.circles.radius)
+    edges = (slices.sin + np.array([[-1], [1]]) * slices.width / (2 * radius)).clip(0, 1)
+    fall = -radius * np.diff(np.sqrt(1 - edges**2), axis=0)[0]
+    clay_so_far = np.cumsum(is_clay)
+    above_clay = clay_so_far > slices.spread((clay_so_far - is_clay)[slices.first])
+    above_clay |= slices.spread(slices.total(is_clay * 1.0)) == 0
+    return slices.total(fall * (np.isin(roles, FRICTIONAL_ROLES)[slices.layer] & above_clay))
+
+
+def suggested_ground(section: Section, circle: Circle) -> GroundType:
+    """The row of the factors' table that a circle points to."""
     slices = slices_of(section, [circle])
-    roles = np.array([layer.role for layer in section.layers])[slices.layer]
-    half_width = slices.width / (2 * circle.radius)
-    edges = (slices.sin + np.array([[-1], [1]]) * half_width).clip(0, 1)
-    fall = -circle.radius * np.diff(np.sqrt(1 - edges**2), axis=0)[0]
-    is_clay = roles == "native_clay"
-    above_clay = np.cumsum(is_clay) > 0 if is_clay.any() else np.ones_like(is_clay)
-    return float(fall[np.isin(roles, FRICTIONAL_ROLES) & above_clay].sum())
+    if not is_through_clay(slices).item():
+        return "sandy"
+    return "clay_only" if _is_through_bare_clay(slices).item() else "with_clay"
 
 
-def _overturned(section: Section, smallest_m: float) -> tuple[Obstacle, Slip] | None:
-    """A circle that the file's direction or width leaves out, and that may not meet the check."""
-    enough = _strictest(section.clay_cv)
-    if rival := downhill(section, smallest_m):
-        turned = replace(section, slides_toward=rival.circle.toward)
-        verdict = _by_critical_circle(turned, {"fellenius": rival}).verdict
-        if rival.safety_factor < enough or verdict != "met":
-            return "other_way", rival
-    rival = beyond_the_sides(section, smallest_m)
-    return ("too_narrow", rival) if rival and rival.safety_factor < enough else None
+def _is_through_bare_clay(slices: Slices) -> Flags:
+    return is_through_clay(slices) & (frictional_cover_m(slices) < COVER_M - SAME_POINT_M)
+
+
+def _against_other_rows(section: Section, check: DesignCheck, smallest_m: float) -> DesignCheck:
+    """A circle that is safer than the critical one may still fail a stricter row of its own."""
+    if check.ground == "sandy" and (rival := through_clay(section, smallest_m)):
+        _, factors = _row(suggested_ground(section, rival.circle), section.clay_cv)
+        enough = factors.required_safety_factor if factors else _strictest(section.clay_cv)
+        if rival.safety_factor < enough:
+            return _undecided(check, "clay_circle", rival)
+        check = replace(check, remarks=(*check.remarks, "clay_circle"), rival=rival)
+    if check.slips["fellenius"].safety_factor < SINGLE_SAFETY_FACTOR:
+        bare = least_among(section, _is_through_bare_clay, smallest_m)
+        if bare and bare.safety_factor < SINGLE_SAFETY_FACTOR:
+            return _undecided(check, "bare_clay_circle", bare)
+    return check
+
+
+def _undecided(check: DesignCheck, obstacle: Obstacle, rival: Slip | None) -> DesignCheck:
+    remarks = tuple(each for each in check.remarks if each != "clay_circle")
+    return replace(
+        check, factors=None, cv_below=None, obstacle=obstacle, rival=rival, remarks=remarks
+    )
 
 
 def _by_critical_circle(section: Section, slips: dict[str, Slip]) -> DesignCheck:
     """The Note's own check, which looks at the critical Fellenius circle alone."""
     slip = slips["fellenius"]
-    share, cover_m = clay_share(section, slip.circle), frictional_cover_m(section, slip.circle)
-    suggested = "sandy" if share < THIN_CLAY_SHARE else _clay_ground(cover_m)
+    share, suggested = clay_share(section, slip.circle), suggested_ground(section, slip.circle)
+    cover_m = frictional_cover_m(slices_of(section, [slip.circle])).item()
     ground, cv = section.ground or suggested, section.clay_cv
 
     obstacle: Obstacle | None = None
@@ -166,10 +206,6 @@ def _by_critical_circle(section: Section, slips: dict[str, Slip]) -> DesignCheck
     return DesignCheck(
         slips, ground, suggested, share, cover_m, cv_below, factors, obstacle, remarks
     )
-
-
-def _clay_ground(cover_m: float) -> GroundType:
-    return "with_clay" if cover_m >= COVER_M - SAME_POINT_M else "clay_only"
 
 
 def _row(ground: GroundType, cv: float | None) -> tuple[float | None, PartialFactors | None]:

@@ -1,22 +1,22 @@
 """Fellenius circles that a section's own search leaves out, and that could overturn a verdict."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from portcal.numerics.arrays import Floats
+from portcal.numerics.arrays import Flags, Floats
 from portcal.numerics.slip.adjustment import THIN_CLAY_SHARE, resistance_shares
 from portcal.numerics.slip.equilibrium import factors_of_safety
 from portcal.numerics.slip.ground import SAME_POINT_M
-from portcal.numerics.slip.remarks import slides_uphill
 from portcal.numerics.slip.search import Slip, critical_circle, describe, grounds_of, search
 from portcal.numerics.slip.section import Polyline, Section, SectionError
 from portcal.numerics.slip.slices import Slices
 
 
-def downhill(section: Section, smallest_m: float) -> Slip | None:
-    """The critical circle in the other direction, if `slides_toward` names the higher end."""
-    if not slides_uphill(section):
+def other_way(section: Section, smallest_m: float) -> Slip | None:
+    """The critical circle in the direction that `slides_toward` leaves out."""
+    if section.slides_toward is None:
         return None
     is_left = section.slides_toward == "left"
     return _least(replace(section, slides_toward="right" if is_left else "left"), smallest_m)
@@ -50,13 +50,23 @@ def beyond_the_sides(section: Section, smallest_m: float) -> Slip | None:
 
 def through_clay(section: Section, smallest_m: float) -> Slip | None:
     """The least safe of the circles that the sandy row does not cover, if there are any."""
-
-    def objective(slices: Slices) -> Floats:
-        in_clay = resistance_shares(slices, "native_clay") >= THIN_CLAY_SHARE
-        return np.where(in_clay, factors_of_safety(slices, "fellenius"), np.nan)
-
     if all(layer.role != "native_clay" for layer in section.layers):
         return None
+    return least_among(section, is_through_clay, smallest_m)
+
+
+def is_through_clay(slices: Slices) -> Flags:
+    return resistance_shares(slices, "native_clay") >= THIN_CLAY_SHARE
+
+
+def least_among(
+    section: Section, counts: Callable[[Slices], Flags], smallest_m: float
+) -> Slip | None:
+    """The least safe of the circles that count, if any does."""
+
+    def objective(slices: Slices) -> Floats:
+        return np.where(counts(slices), factors_of_safety(slices, "fellenius"), np.nan)
+
     try:
         slices = search(grounds_of(section), objective, smallest_m)
     except SectionError:

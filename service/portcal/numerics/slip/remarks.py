@@ -5,8 +5,15 @@ from typing import Literal
 import numpy as np
 
 from portcal.numerics.slip.adjustment import resistance_shares, slices_of
+from portcal.numerics.slip.ground import build_ground
 from portcal.numerics.slip.search import Slip, grounds_of
-from portcal.numerics.slip.section import FRICTIONAL_ROLES, STRENGTHLESS_ROLES, Layer, Section
+from portcal.numerics.slip.section import (
+    FRICTIONAL_ROLES,
+    STRENGTHLESS_ROLES,
+    Direction,
+    Layer,
+    Section,
+)
 
 Remark = Literal[
     "earthquake",
@@ -23,6 +30,8 @@ Remark = Literal[
     "hidden_layers",
     "light_layers",
     "lwl_without_water",
+    "two_sea_levels",
+    "weaker_other_way",
 ]
 
 OUTSIDE_SCOPE: tuple[Remark, ...] = (
@@ -56,7 +65,16 @@ def remarks_on(section: Section, slip: Slip) -> dict[Remark, bool]:
         "hidden_layers": bool(hidden_layers(section)),
         "light_layers": bool(light_layers(section)),
         "lwl_without_water": section.lwl is not None and section.water is None,
+        "two_sea_levels": bool(lwl_above_water_m(section, slip.circle.toward)),
     }
+
+
+def lwl_above_water_m(section: Section, toward: Direction) -> float:
+    """How far `lwl` is above `water` at the toe end, to a centimetre. Both give the sea's level."""
+    if section.lwl is None or section.water is None:
+        return 0.0
+    ground = build_ground(section, toward)
+    return round(ground.sea_level - float(ground.water[0, 0]), 2)
 
 
 def slides_uphill(section: Section) -> bool:
