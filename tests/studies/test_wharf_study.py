@@ -101,6 +101,15 @@ def test_other_wharves_stay_out_of_the_papers_mean(wharf_run):
     assert figures["1–12"] == pytest.approx(1.898, abs=5e-4)
 
 
+def test_a_wharf_is_headlined_at_its_own_load_too(wharf_run):
+    own = dict(
+        wharf_run.sql("SELECT subject, value FROM headlines WHERE figure = 'own_beta'").rows()
+    )
+    assert own["berth"] > 3 > 0 > own["overloaded"]
+    [warning] = wharf_run.sql("FROM warnings WHERE code = 'below_reference'")["message"]
+    assert "wharf overloaded" in warning
+
+
 def test_the_report_shows_own_wharves_and_warns_of_one_with_no_load_level(wharf_run):
     query = (
         "SELECT seismic_coefficient, beta_correlated FROM wharf_reliability WHERE case_id = '{}'"

@@ -42,7 +42,7 @@ def compute(job: Job) -> Tables:
     return {
         **tables,
         "headlines": headlines(_headlines(tables)),
-        "warnings": warnings(_cautions(tables)),
+        "warnings": warnings(_cautions(tables, reference_beta)),
     }
 
 
@@ -60,11 +60,19 @@ def _headlines(tables: Tables) -> Iterator[Headline]:
     if of_paper.height:
         mean = of_paper.select(pl.mean("beta_correlated")).item()
         yield Headline("beta_correlated", "1–12", mean, 2)
+    # Every wharf has much the same index at its reference level. That level tells how strong it is.
     for row in results.filter(is_paper_case=False, model="frame").iter_rows(named=True):
         yield Headline("frame_beta_correlated", row["case_id"], row["beta_correlated"], 2)
+        yield Headline("frame_seismic_coefficient", row["case_id"], row["seismic_coefficient"], 3)
+    for case_id, beta in _at_own_load(tables).select("case_id", "beta").iter_rows():
+        yield Headline("own_beta", case_id, beta, 2)
 
 
-def _cautions(tables: Tables) -> Iterator[Caution]:
+def _at_own_load(tables: Tables) -> pl.DataFrame:
+    return tables["wharf_sweeps"].filter("is_own_coefficient", "is_own_correlation", model="frame")
+
+
+def _cautions(tables: Tables, reference_beta: float) -> Iterator[Caution]:
     found: list[tuple[str, str]] = []
     for row in tables["wharf_reliability"].iter_rows(named=True):
         pairs = [
@@ -74,6 +82,8 @@ def _cautions(tables: Tables) -> Iterator[Caution]:
             found.append(("no_load_level", row["case_id"]))
         elif any(None in pair or abs(pair[0] - pair[1]) > _LARGEST_GAP for pair in pairs):
             found.append(("not_confirmed", row["case_id"]))
+    weak = _at_own_load(tables).filter(pl.col("beta") < reference_beta)
+    found += [("below_reference", case_id) for case_id in weak["case_id"]]
     unsolved = tables["wharf_sweeps"].filter(pl.col("beta").is_null())
     found += [("not_converged", case_id) for case_id in unsolved["case_id"]]
     return (Caution(code, {"case": case_id}) for code, case_id in dict.fromkeys(found))
