@@ -40,6 +40,15 @@ def attachments(message):
     }
 
 
+def test_a_new_member_leaves_the_mail_unsent_until_send(reported, configure):
+    configure(reported, [{"name": "Loads", "recipients": [ANN]}])
+    post_of(reported).send()
+    configure(reported, [{"name": "Loads", "recipients": [ANN, BO]}])
+    assert reported.status().mail[0].state == "unsent"
+    post_of(reported).send()
+    assert reported.status().mail[0].state == "up_to_date"
+
+
 def test_each_committee_gets_its_own_reports_in_its_language(shaken, configure, mail_server):
     committees = [
         {"name": "Loads", "recipients": [ANN], "studies": ["seismic_review"]},

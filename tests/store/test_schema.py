@@ -1,4 +1,5 @@
 import shutil
+from datetime import timedelta
 
 import duckdb
 import polars as pl
@@ -127,3 +128,8 @@ def test_reading_does_not_create_a_workspace(tmp_path):
         with pytest.raises(InputError, match="no workspace"):
             attempt(Workspace(tmp_path / "absent"))
     assert not (tmp_path / "absent").exists()
+
+
+def test_intervals_and_unions_reach_polars(seismic_run):
+    answer = seismic_run.sql("SELECT INTERVAL 90 MINUTE AS a, union_value(x := 1) AS b, 2 AS c")
+    assert answer.to_dicts() == [{"a": timedelta(minutes=90), "b": "1", "c": 2}]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import polars as pl
 import polars.selectors as cs
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from portcal.store.queries import bound
 
@@ -45,3 +45,20 @@ def append(connection: DuckDBPyConnection, table: str, frame: pl.DataFrame) -> N
 def finite_or_null(frame: pl.DataFrame) -> pl.DataFrame:
     """Turn NaN and infinity, which SQL would sort and average as numbers, into null."""
     return frame.with_columns(pl.when(cs.float().is_finite()).then(cs.float()))
+
+
+def of_any_types(relation: DuckDBPyRelation) -> pl.DataFrame:
+    """Give a user's answer. polars has no UNION, nor DuckDB's INTERVAL of months, days and time."""
+    changes: dict[str, str] = {}
+    for name, kind in zip(relation.columns, map(str, relation.types), strict=True):
+        if "INTERVAL" in kind or "UNION(" in kind:
+            changes[name] = "epoch_us({})" if kind == "INTERVAL" else "{}::VARCHAR"
+    if not changes:
+        return pl.DataFrame(relation)
+    columns = (
+        changes.get(name, "{}").format(f"#{at}") for at, name in enumerate(relation.columns, 1)
+    )
+    frame = pl.DataFrame(relation.project(", ".join(columns)))
+    frame.columns = relation.columns
+    durations = (name for name, change in changes.items() if change.startswith("epoch"))
+    return frame.cast(dict.fromkeys(durations, pl.Duration("us")))

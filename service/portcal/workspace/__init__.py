@@ -164,12 +164,14 @@ class Workspace:
         """Answer one query, which can neither change the workspace nor touch files."""
         import polars as pl
 
+        from portcal.store import frames
+
         with (
             self._store.reading_published() as connection,
             sandbox.user_query(connection, query) as answer,
         ):
             try:
-                return pl.DataFrame(answer)
+                return frames.of_any_types(answer)
             except pl.exceptions.PolarsError as error:
                 raise InputError(str(error).strip()) from None
 

@@ -76,6 +76,11 @@ class Ledger:
         runs = (each.run_id for each in self._delivered(committee) if each.recipient == recipient)
         return max((run_id for run_id in runs if run_id < before), default=None)
 
+    def has_newcomer(self, committee: Committee) -> bool:
+        """Tell whether a committee that has been mailed has a member who never was."""
+        served = {each.recipient for each in self._delivered(committee)}
+        return bool(served) and not served >= set(committee.recipients)
+
     def has_reports(self, committee: Committee, run_id: int) -> bool:
         results = queries.rows(self._connection, "runs.results", run_id=run_id)
         return any(row["study"] in studies_of(committee) for row in results)

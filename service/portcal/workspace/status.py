@@ -114,7 +114,9 @@ def _study_state(step: planning.Step, current: queries.Row | None) -> StudyState
 
 def _mail_state(ledger: Ledger, committee: Committee, current_run: int | None) -> MailState:
     owed = sorted({each.recipient for each in ledger.owed() if each.committee == committee.name})
-    is_due = current_run is not None and ledger.is_due(committee, current_run)
+    is_due = current_run is not None and (
+        ledger.is_due(committee, current_run) or ledger.has_newcomer(committee)
+    )
     return MailState(
         committee.name,
         "owed" if owed else "unsent" if is_due else "up_to_date",
