@@ -16,7 +16,8 @@ ORDER BY time, event_id;
 -- An as-of year past the catalogue's end must not add empty years to the record.
 SELECT
     least(max(year(time)), $as_of::INTEGER) AS last_year,
-    CASE WHEN $as_of > max(year(time)) THEN $as_of::INTEGER END AS beyond_year
+    CASE WHEN $as_of > max(year(time)) THEN $as_of::INTEGER END AS beyond_year,
+    $as_of::INTEGER AS as_of_year
 FROM input.japan_earthquakes
 WHERE magnitude >= $smallest;
 

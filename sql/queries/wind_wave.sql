@@ -45,3 +45,9 @@ FROM storm_peaks
 JOIN input.standing_ingests USING (ingest_id)
 GROUP BY ALL
 ORDER BY site_id, part;
+
+-- name: daily_wind_sites
+SELECT DISTINCT site_id
+FROM input.station_values
+SEMI JOIN input.standing_ingests USING (ingest_id)
+WHERE load = 'wind' AND days <= 1;

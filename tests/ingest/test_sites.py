@@ -46,11 +46,17 @@ def test_peaks_are_replaced_site_by_site(bench):
     bench.ingest(f"{PEAKS}横浜港,100,50年\nYokohama,90,\nkobe,80,30\nnagoya,70,30\n")
     outcome = bench.ingest("site,PGA (g)\nyokohama,0.1\n", years=60)
     assert (outcome.new, outcome.revised) == (0, 1)
+    assert "replaces the 2 peaks" in outcome.notes[0]
     assert bench.rows("FROM input.current_accelerations ORDER BY ALL") == [
         ("kobe", 80, 30),
         ("nagoya", 70, 30),
         ("yokohama", 98, 60),
     ]
+
+
+def test_two_components_of_one_earthquake_draw_a_warning(bench):
+    text = "site,date,component,pga\nkobe,1995-01-17,NS,500\nkobe,1995-01-17,EW,400\n"
+    assert "1 of the peaks repeat a date" in bench.ingest(text, years=50).warnings[0]
 
 
 def test_a_site_with_peaks_outlives_the_file_that_named_it(bench):

@@ -6,7 +6,8 @@ import pytest
 from portcal.numerics import extremes, slip
 from portcal.numerics.attenuation import acceleration_gal
 from portcal.numerics.declustering import mainshocks
-from portcal.numerics.load_factors import design_coefficient, seismic_coefficient
+from portcal.numerics.load_factors import design_coefficient, load_factor, seismic_coefficient
+from portcal.numerics.peaks import storm_peaks
 from tests.numerics.slip.sections import printed
 
 PEAKS = [212, 171, 150, 118, 104, 96, 88, 79, 73, 70]
@@ -20,6 +21,8 @@ def section():
     ("call", "complaint"),
     [
         (lambda: seismic_coefficient(300, "Mean"), "one of mean, noda, not 'Mean'"),
+        (lambda: load_factor(-0.3, 1), "negative"),
+        (lambda: storm_peaks(np.arange(3).astype("M8[h]"), [1, 5], 4), "3 times but 2"),
         (lambda: design_coefficient(4, 1, 1.0), "code_region must be one of 1, 2, 3, not 4"),
         (lambda: design_coefficient(1, 0, 1.0), "ground_class"),
         (lambda: design_coefficient(1, 1, -1.0), "importance must be above zero"),

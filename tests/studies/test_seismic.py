@@ -49,7 +49,7 @@ def test_as_of_1981_gives_the_baseline_and_leaves_the_current_results(workspace)
 def test_an_as_of_year_past_the_catalogue_adds_no_empty_years(workspace):
     result = workspace.run("seismic", as_of=2040, report=False)
     assert headline(workspace, result.run_id) == headline(workspace, 1)
-    assert "ends in 2025" in result.warnings[0]
+    assert "counts is of 2025" in result.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -171,5 +171,29 @@ def test_two_empty_years_draw_a_warning_and_one_does_not():
 
 
 def test_a_barely_covered_last_year_draws_a_warning():
-    years = [*sorted(list(range(2000, 2020)) * 30), 2020]
+    years = [*sorted(list(range(1990, 2020)) * 30), 2020]
     assert cautions_for(years) == {"thin_last_year": {"year": 2020, "count": 1, "usual": 30}}
+
+
+def test_zones_whose_sites_have_changed_draw_a_warning(workspace, tmp_path):
+    ports = workspace.sql("FROM sites WHERE zone = 'E' OR site_id = 'yokohama'")
+    ports.with_columns(in_calibration=False).write_csv(tmp_path / "leavers.csv")
+    workspace.ingest(tmp_path / "leavers.csv")
+    empty, changed = workspace.run("seismic", report=False).warnings
+    count = workspace.sql("FROM sites WHERE zone = 'A'").height
+    assert empty.endswith("no figures: E.")
+    assert changed.endswith(f": A ({count} → {count - 1}).")
+
+
+def test_a_record_that_cannot_bear_what_is_asked_draws_a_warning(workspace):
+    def warned(first_year, as_of=None):
+        overrides = {"seismic.first_year": first_year}
+        return " ".join(
+            workspace.run("seismic", as_of=as_of, overrides=overrides, report=False).warnings
+        )
+
+    assert "up to 1981 is too short" in warned(1973)
+    workspace.ingest(shipped.DATA / "examples" / "accelerations.csv")
+    both = warned(2000, as_of=2010)
+    assert "Its length in years is 11" in both
+    assert "not cut at the as-of year" in both

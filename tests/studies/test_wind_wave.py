@@ -234,3 +234,18 @@ def test_with_no_records_the_report_says_how_to_add_some(built_once):
     empty = built_once("wind_wave_empty", lambda new: run(new, report=True))
     text = pdf_text(empty.path / "reports/latest/en/wind_wave.pdf")
     assert "no wind or wave records yet" in text and "portcal ingest wind.csv" in text
+
+
+def test_a_dead_gauge_and_stray_days_do_not_pass_for_record(workspace, tmp_path):
+    days = pl.date_range(date(2000, 1, 1), date(2013, 12, 31), eager=True).alias("date")
+    speeds = np.random.default_rng(1).gamma(4, 2, len(days)) * (days.dt.year() != 2005).to_numpy()
+    daily = pl.DataFrame({"station": "Cape", "date": days, "wind_speed": speeds.round(1)})
+    daily.write_csv(tmp_path / "daily.csv")
+    workspace.ingest(tmp_path / "daily.csv")
+    warnings = workspace.run("wind_wave", report=False).warnings
+    assert any("read 0" in each and "Cape (2005)" in each for each in warnings)
+    assert workspace.sql("SELECT peaks FROM station_series").item() == 13
+
+    stray = tmp_path / "stray.csv"
+    stray.write_text("station,date,wind_speed\nCape,2014-01-01,5\nCape,2015-03-01,6\n")
+    assert "its stored record is daily" in workspace.ingest(stray, dry_run=True)[0].warnings[-1]

@@ -86,6 +86,11 @@ def test_a_review_lapses_when_its_parent_moves_on_alone(full_run, copy_of):
     assert workspace.sql(intervals).item() == 0
 
 
+def test_a_target_that_no_sample_can_show_is_refused(workspace):
+    with pytest.raises(InputError, match="less than one of 1,000 samples"):
+        workspace.run("slip", overrides={"slip.samples": 1000, "slip.target_pf": 1e-6})
+
+
 def test_a_study_that_is_left_out_says_when_it_is_out_of_date(full_run, copy_of, tmp_path):
     workspace = copy_of(full_run)
     stale = "SELECT study, confirmed_by FROM study_results WHERE is_stale ORDER BY study"

@@ -49,6 +49,8 @@ def seismic_coefficient(acceleration_gal: ArrayLike, rule: CoefficientRule = "me
 
 def load_factor(cov: ArrayLike, beta: ArrayLike) -> Floats:
     """Give γ = exp(0.75² β V) on the mean of the lifetime maximum (equation 18)."""
+    if np.less(cov, 0).any():
+        raise ValueError("a coefficient of variation cannot be negative")
     return np.exp(_LINEARISATION**2 * np.multiply(beta, cov))
 
 

@@ -81,6 +81,9 @@ def storm_peaks(
 
     A storm is a run of heights above the threshold that are no more than `gap_hours` apart.
     """
+    times, heights = np.asarray(times), np.asarray(heights, dtype=float)
+    if times.shape != heights.shape:
+        raise ValueError(f"there are {times.size} times but {heights.size} heights")
     _gaps_hours(times)  # refuses times that do not rise
     above = np.flatnonzero(heights > threshold)
     if not above.size:

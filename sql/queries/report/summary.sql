@@ -14,6 +14,7 @@ SELECT
     max(finding) FILTER (quantity = 'mean') AS on_mean,
     max(finding) FILTER (quantity = 'factored_load') AS on_factored_load,
     CASE
+        WHEN bool_and(reason = 'no_ports') THEN 'no_ports'
         WHEN bool_or(finding = 'review') THEN 'review'
         WHEN bool_and(finding = 'holds') THEN 'holds'
         ELSE 'undecided'

@@ -18,9 +18,11 @@ COLUMNS = [
     Column("acceleration", _NAMES, units=_UNITS),
     replace(STATION, aliases=[*SITE_IDS, *STATION.aliases]),
     replace(RECORD_YEARS, aliases=[*RECORD_YEARS.aliases, "観測期間"]),
+    Column("date", ["time", "origin time", "年月日", "日付", "日時", "発生日"], required=False),
 ]
 _MAX_GAL = 5000.0  # the largest ever recorded is about 4,000
 _FAINT_GAL = 5.0
+_LONGEST_LIKELY_YEARS = 1000
 
 
 def recognise(source: Source) -> bool:
@@ -51,7 +53,18 @@ def read(source: Source, stored: Stored) -> Batch:
             f"Every peak is under {_FAINT_GAL:g} Gal. If they are in g or m/s2, retract this "
             "ingest and name the unit in the heading, as in acceleration (g)."
         )
-    batch = Batch([Rows("accelerations", peaks, key=["site_id"])], warnings=warnings)
+    dates = pl.DataFrame([site_id, table.text("date", required=False)]).drop_nulls()
+    if repeats := dates.height - dates.n_unique():
+        warnings.append(
+            f"{repeats:,} of the peaks repeat a date of their site, and count as earthquakes of "
+            "their own. If they are components or aftershocks, keep only the largest of each."
+        )
+    if (years > _LONGEST_LIKELY_YEARS).any():
+        warnings.append(f"A record is over {_LONGEST_LIKELY_YEARS:,} years long. Is that a year?")
+    earlier = stored("seismic.accelerations").join(peaks, on="site_id", how="semi")
+    replaced = f"This replaces the {earlier.height:,} peaks that are stored for its sites."
+    rows = Rows("accelerations", peaks, key=["site_id"])
+    batch = Batch([rows], notes=[replaced] if earlier.height else [], warnings=warnings)
     return station_table.joined(batch, sites)
 
 

@@ -89,7 +89,7 @@ def read(source: Source, stored: Stored) -> Batch:
     station_table.refuse_foreign_codes(table, column.name)
     site_id, sites = station_table.sites_of(table, stored)
     values = speeds(table, column.name, _periods(table, site_id)).with_columns(site_id)
-    values, notes = _with_dated_maxima(with_names(values, stored))
+    values, guesses = _with_dated_maxima(with_names(values, stored), stored)
     if column is _MEAN and (values["days"] > 0).any():
         raise source.error(
             "seems to hold averages over whole days or years. The load needs the maximum mean "
@@ -97,7 +97,7 @@ def read(source: Source, stored: Stored) -> Batch:
             column=heading,
         )
     batch = values_batch(source, "wind", values, stored)
-    return station_table.joined(batch, sites, Batch([], notes=notes))
+    return station_table.joined(batch, sites, guesses)
 
 
 def speeds(table: Table, name: str, periods: pl.DataFrame) -> pl.DataFrame:
@@ -119,17 +119,24 @@ def _periods(table: Table, site_id: pl.Series) -> pl.DataFrame:
     return station_table.periods(table)
 
 
-def _with_dated_maxima(values: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+def _with_dated_maxima(values: pl.DataFrame, stored: Stored) -> tuple[pl.DataFrame, Batch]:
     """Let annual or monthly maxima, dated by when they blew, stand for their whole period."""
-    stations, notes = [], []
-    for (station, _), rows in values.group_by("station", "site_id", maintain_order=True):
+    stations, notes, warnings = [], [], []
+    for (station, site_id), rows in values.group_by("station", "site_id", maintain_order=True):
         if period := _period_of_maxima(rows["time"]):
             wider = station_table.widened(rows["time"], period.unit)
             if (rows["days"] < wider["days"]).all():
-                notes.append(f"{station} has one value a {period.name}, taken as its maximum.")
+                guess = f"{station} has one value a {period.name}, taken as its maximum."
+                if site_id in stored("wind_wave.daily_wind_sites")["site_id"]:
+                    warnings.append(
+                        f"{guess} But its stored record is daily or finer: if these are single "
+                        "readings, retract this ingest, or they lower the load."
+                    )
+                else:
+                    notes.append(guess)
                 rows = rows.with_columns(wider)
         stations.append(rows)
-    return pl.concat(stations), notes
+    return pl.concat(stations), Batch([], notes=notes, warnings=warnings)
 
 
 def _period_of_maxima(time: pl.Series) -> _Period | None:

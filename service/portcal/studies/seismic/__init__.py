@@ -4,13 +4,23 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from portcal import shipped
 from portcal.errors import InputError
 from portcal.numerics.load_factors import BETAS
 from portcal.settings import Seismic, Settings
 from portcal.studies.load_tables import stacked
 from portcal.studies.seismic import catalogue, published, records, window, zones
 from portcal.studies.seismic.comparison import compare
-from portcal.studies.study import Headline, Job, Selection, Study, Tables, headlines, warnings
+from portcal.studies.study import (
+    Caution,
+    Headline,
+    Job,
+    Selection,
+    Study,
+    Tables,
+    headlines,
+    warnings,
+)
 
 
 def select(selection: Selection) -> Tables:
@@ -62,7 +72,7 @@ def compute(job: Job) -> Tables:
         "seismic_stages": stages,
         "seismic_windows": record.summary().with_columns(peaks=settings.peaks, target_beta=target),
         "headlines": headlines(_headlines(stages)),
-        "warnings": warnings([*window.cautions(record, job.inputs["end"]), *too_short]),
+        "warnings": warnings([*_cautions(job.inputs, record), *too_short]),
     }
 
 
@@ -90,6 +100,32 @@ def _headlines(stages: pl.DataFrame) -> Iterator[Headline]:
     for figure, stage, column, decimals in figures:
         for zone, value in stages.filter(stage=stage).select("zone", column).iter_rows():
             yield Headline(figure, zone, value, decimals)
+
+
+def _cautions(inputs: Tables, record: window.Window) -> Iterator[Caution]:
+    yield from _membership_cautions(inputs["sites"])
+    yield from window.cautions(record, inputs["end"])
+    early_years = published.LAST_YEAR - record.first_year + 1
+    if 0 < early_years < window.SHORT_YEARS <= record.record_years:
+        yield Caution("short_baseline", {"years": early_years})
+    if inputs["end"]["as_of_year"].item() and inputs["accelerations"].height:
+        yield Caution("uncut_records", {})
+
+
+def _membership_cautions(sites: pl.DataFrame) -> Iterator[Caution]:
+    """Warn of zones whose figures are no longer those of the ports behind the 1991 values."""
+    members, emptied, changed = sites.filter("in_calibration"), [], []
+    for (zone,), ports in (
+        shipped.table("sites.csv").sort("zone").group_by("zone", maintain_order=True)
+    ):
+        now = members.filter(zone=zone)["site_id"]
+        if now.is_empty():
+            emptied.append(zone)
+        elif set(now) != set(ports["site_id"]):
+            changed.append(f"{zone} ({ports.height} → {len(now)})")
+    for code, names in {"empty_zones": emptied, "other_members": changed}.items():
+        if names:
+            yield Caution(code, {"zones": ", ".join(names)})
 
 
 STUDY = Study(

@@ -14,6 +14,7 @@ from portcal.studies.study import Caution
 
 # A year is thin with under this share of the median count of the ten years before it.
 _THIN_SHARE = 0.25
+SHORT_YEARS = 30
 
 
 class TooFewEventsError(InputError):
@@ -63,7 +64,10 @@ def of(events: pl.DataFrame, last_year: int | None, settings: Seismic) -> Window
 
 
 def cautions(window: Window, end: pl.DataFrame) -> Iterator[Caution]:
-    """Warn of years that lengthen the record, and so lower every load, without being covered."""
+    """Warn of a short record, and of years that lengthen it without being covered."""
+    if window.record_years < SHORT_YEARS:
+        yield Caution("short_record", {"years": window.record_years})
+
     years = window.events["year"].to_numpy() - window.first_year
     counts = np.bincount(years, minlength=window.record_years)
     edges = np.flatnonzero(np.diff(counts == 0, prepend=False, append=False)) + window.first_year

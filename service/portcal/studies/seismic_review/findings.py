@@ -16,7 +16,7 @@ import polars as pl
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS
 from portcal.settings import Seismic
 from portcal.studies.seismic import published
-from portcal.studies.seismic.window import Window
+from portcal.studies.seismic.window import SHORT_YEARS, Window
 from portcal.studies.seismic_review import chain, evidence
 from portcal.studies.study import Row
 
@@ -24,7 +24,7 @@ MATERIAL_CHANGE = 0.05  # about half the step of 0.1 to which the code rounds a 
 SIGNIFICANCE = 0.02  # strict, because fifteen values are judged at once
 UNUSUAL_SHARE = 0.05  # lax, because here a false alarm only withholds `holds`
 WIDEST_INTERVAL = 0.25
-MIN_EARLY_YEARS = 30
+MIN_EARLY_YEARS = SHORT_YEARS
 MIN_NEW_YEARS = 10
 
 # So many years without a mainshock, where so many were due, are missing data and not a lull.

@@ -40,7 +40,13 @@ def select(selection: Selection) -> Tables:
     return {"sections": selection.query("slip.sections")}
 
 
-def check(inputs: Tables, _: Settings) -> None:
+def check(inputs: Tables, settings: Settings) -> None:
+    target_pf, samples = settings.slip.target_pf, settings.slip.samples
+    if target_pf and target_pf * samples < 1:
+        raise InputError(
+            f"slip.target_pf = {target_pf:g} is less than one of {samples:,} samples. "
+            f"Raise slip.samples, to {_FEW_FAILURES / target_pf:,.0f} for an error of 5 %."
+        )
     if inputs["sections"].is_empty():
         raise InputError("The slip study has no sections. Ingest some.")
 

@@ -48,13 +48,18 @@ def compute(job: Job) -> Tables:
         parts.append({**fitted, "station_peaks": peaks})
     parts += [{"station_peaks": _peaks(each)} for each in stations if each.status != "fitted"]
     tables = stacked(parts)
+    zeros = [
+        series.years_at_zero(each)
+        for load in ("wind", "wave")
+        for each in series.unpacked(records, load)
+    ]
     tables["station_series"] = _summaries(stations).join(
         job.inputs["sites"], on="site_id", how="left", maintain_order="left"
     )
     return {
         **tables,
         "headlines": headlines(_headlines(tables)),
-        "warnings": warnings(cautions(tables)),
+        "warnings": warnings(cautions(tables, zeros)),
     }
 
 

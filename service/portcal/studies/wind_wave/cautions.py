@@ -9,10 +9,11 @@ from portcal.studies.study import Caution, Tables
 _MOST_NAMED = 8
 
 
-def cautions(tables: Tables) -> Iterator[Caution]:
+def cautions(tables: Tables, years_at_zero: list[pl.DataFrame]) -> Iterator[Caution]:
     """Name the stations in both languages, as in `Onahama (2012, 2017)`."""
     sites = {row["site_id"]: row for row in tables["station_series"].rows(named=True)}
-    for code, rows, detail in _findings(tables):
+    dead = [("dead_gauge", pl.concat(years_at_zero), "year")] if years_at_zero else []
+    for code, rows, detail in (*dead, *_findings(tables)):
         remarks = {
             site_id: f" ({_listed([*map(str, own[detail])])})" if detail else ""
             for (site_id,), own in rows.group_by("site_id", maintain_order=True)

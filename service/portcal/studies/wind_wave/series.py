@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,7 @@ from portcal.numerics.likelihood import NoFitError, checked_peaks
 Load = Literal["wind", "wave"]
 
 _UNITS = {"wind": "Pa", "wave": "m"}
+_LONGEST_CALM = timedelta(days=30)
 _VALUES = ("time", "days", "value", "is_good")
 _JAPAN_TIME = pl.col("time").dt.replace_time_zone(None) + pl.duration(hours=9)
 _YEAR = _JAPAN_TIME.dt.year().cast(pl.Int64).alias("year")
@@ -104,12 +106,22 @@ def wind_years(values: pl.DataFrame) -> pl.DataFrame:
         pl.exclude("is_flagged"),
         status=pl.when("is_flagged")
         .then(pl.lit("flagged"))
+        .when(pl.col("wind_speed") == 0)  # a dead gauge
+        .then(pl.lit("no_data"))
         .when(pl.lit(pl.Series(annual.complete)))
         .then(pl.lit("used"))
         .when(pl.col("coverage") > 0)
         .then(pl.lit("too_few_days"))
         .otherwise(pl.lit("no_data")),
     )
+
+
+def years_at_zero(values: pl.DataFrame) -> pl.DataFrame:
+    """Give the years in which one station read nothing but 0 for longer than any calm."""
+    is_zero, time = pl.col("value") == 0, pl.col("time")
+    runs = values.filter("is_good").with_columns(run=is_zero.rle_id()).filter(is_zero)
+    dead = runs.filter((time.max() - time.min()).over("run") > _LONGEST_CALM)
+    return dead.select("site_id", _YEAR).unique(maintain_order=True)
 
 
 def of_wind(years: pl.DataFrame) -> Series:
