@@ -1,15 +1,19 @@
 import gc
 import os
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from portcal import Workspace
 
 gc.set_threshold(100_000)  # as the command line does, and for the same gain in speed
+import_module("scipy.linalg")  # loads both BLAS libraries, whose idle threads would spin
+threadpool_limits(1)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
+from threadpoolctl import threadpool_limits
 
 from portcal import shipped
 from portcal.settings import Settings, Slip
@@ -87,7 +88,8 @@ def test_changing_one_section_repeats_its_searches_alone(tasks):
 
 def test_two_workers_give_what_one_does(tasks):
     enough = {"members": "BCFKLMN", "settings": Slip(samples=80_000)}  # to repay the workers
-    alone = compute(tasks, **enough)
+    with threadpool_limits(2):  # as outside the tests
+        alone = compute(tasks, **enough)
     with TaskRunner(workers=2) as runner:
         shared = compute(runner, **enough)
         assert multiprocessing.active_children()
