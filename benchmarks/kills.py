@@ -37,8 +37,8 @@ _EVENTS = "SELECT count(*) FROM earthquakes"
 _RUN = ("run", "--study", "seismic", "--workers", "1")
 _PEAKS = (20, 25)
 _PRELOADED = [
-    *("portcal.cli", "portcal.studies.seismic", "portcal.workspace.reporting", "scipy.special"),
-    *("portcal.workspace.running", "portcal.workspace.intake", "portcal.report.rendering"),
+    *("portcal.cli", "portcal.studies.seismic", "portcal.engine.reporting", "scipy.special"),
+    *("portcal.engine.running", "portcal.ingest.intake", "portcal.report.rendering"),
     *("weasyprint", "openpyxl", "pypdf", "filelock", "psutil"),
 ]
 

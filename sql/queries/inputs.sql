@@ -35,6 +35,7 @@ WHERE schema_name = 'input' AND column_name = 'ingest_id';
 WITH versions AS (
     SELECT ingest_id, row({key}) AS record_key, sum(hash(row({values}))) AS digest
     FROM input.{table}
+    SEMI JOIN (SELECT {key} FROM input.{table} WHERE ingest_id = $ingest_id) USING ({key})
     WHERE ingest_id = $ingest_id OR ingest_id IN (SELECT ingest_id FROM input.standing_ingests)
     GROUP BY ALL
 ), compared AS (

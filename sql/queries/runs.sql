@@ -26,7 +26,7 @@ WHERE run_id = $run_id;
 SELECT result_id FROM store.results WHERE study = $study AND fingerprint = $fingerprint;
 
 -- name: add_result
-INSERT INTO store.results
+INSERT INTO store.results (result_id, study, fingerprint, computed_by, tables)
 SELECT coalesce(max(result_id), 0) + 1, $study, $fingerprint, $run_id, $tables FROM store.results
 RETURNING result_id;
 

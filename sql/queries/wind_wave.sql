@@ -23,12 +23,17 @@ WHERE site_id IN (
 ORDER BY site_id;
 
 -- name: conflicts
-SELECT site_id, time, days, incoming.value, stored.value AS stored_value, file_name
-FROM incoming
-JOIN station_values AS stored USING (load, site_id, time, days)
-JOIN input.standing_ingests USING (ingest_id)
-WHERE incoming.value <> stored.value
-ORDER BY abs(incoming.value - stored.value) DESC, site_id, time;
+-- Joined before the latest value is chosen, as the view would first rank every stored value.
+WITH latest AS (
+    SELECT site_id, time, days, incoming.value, stored.value AS stored_value, file_name
+    FROM incoming
+    JOIN input.station_values AS stored USING (load, site_id, time, days)
+    JOIN input.standing_ingests USING (ingest_id)
+    QUALIFY ingest_id = max(ingest_id) OVER (PARTITION BY load, site_id, time, days)
+)
+FROM latest
+WHERE value <> stored_value
+ORDER BY abs(value - stored_value) DESC, site_id, time;
 
 -- name: wave_series
 SELECT site_id, max(ingest_id) AS ingest_id

@@ -13,10 +13,10 @@ from typing import get_args, get_type_hints
 
 import portcal
 from portcal import cli, settings_file
+from portcal.engine.outcomes import Reports, RunResult, RunSummary
 from portcal.ingest.storing import Ingested, Retracted
 from portcal.report.changes import Changes
 from portcal.schedule.mail.post import Receipt
-from portcal.workspace.outcomes import Reports, RunResult, RunSummary
 from portcal.workspace.status import Status
 
 RECORD = Path(__file__).with_suffix(".txt")

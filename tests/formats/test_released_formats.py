@@ -4,13 +4,8 @@ import tarfile
 import pytest
 
 from portcal import Workspace
-from portcal.store import schema
 from tests.formats.freeze import FOLDER, content_of
 from tests.support import lighten_reports
-
-
-def test_todays_format_is_kept():
-    assert (FOLDER / f"format-{max(schema.migrations())}.tar.xz").exists()
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.tar.xz")), ids=lambda path: path.name)

@@ -15,10 +15,10 @@ from markupsafe import Markup
 from pypdf import PdfReader
 
 from portcal import shipped
+from portcal.engine import reporting
 from portcal.report import contents, rendering, summary
 from portcal.report.figures import canvas
 from portcal.settings import LANGUAGES
-from portcal.workspace import reporting
 from tests.report.test_wording import printable
 from tests.support import pdf_text
 

@@ -9,10 +9,10 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from portcal import shipped
+from portcal.engine.tasks import TaskRunner
 from portcal.settings import Settings, Slip
 from portcal.studies.slip import STUDY, calibration
 from portcal.studies.study import Job
-from portcal.workspace.tasks import TaskRunner
 from tests.numerics.slip.sections import printed, slope, soil
 
 FEW = Slip(samples=20_000)

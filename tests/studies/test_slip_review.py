@@ -9,12 +9,12 @@ import polars as pl
 import pytest
 
 from portcal import shipped
+from portcal.engine.tasks import TaskRunner
 from portcal.numerics.slip import critical_circle, material_factor_check, section_from_mapping
 from portcal.numerics.slip.adjustment import with_strength
 from portcal.settings import Settings, Slip
 from portcal.studies import slip, slip_review
 from portcal.studies.study import Job
-from portcal.workspace.tasks import TaskRunner
 from tests.support import lighten_reports, pdf_text
 
 FACTORS = ["gamma_s", "gamma_r", "gamma_model", "required_fs", "target_pf"]

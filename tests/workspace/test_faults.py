@@ -104,7 +104,7 @@ def test_a_killed_run(stale, function, call, status):
 
 
 @pytest.mark.parametrize(
-    ("function", "added"), [("portcal.workspace.intake._keep", 0), ("shutil.copyfile", 2)]
+    ("function", "added"), [("portcal.ingest.intake._keep", 0), ("shutil.copyfile", 2)]
 )
 def test_a_killed_ingest_stores_all_or_nothing(workspace, tmp_path, function, added):
     count = "SELECT count(*) FROM earthquakes"

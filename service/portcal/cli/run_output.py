@@ -6,9 +6,9 @@ import click
 
 from portcal import wording
 from portcal.cli.output import near_path, print_table
+from portcal.engine.outcomes import HeadlineFigure, Reports, RunResult, work_done
 from portcal.report import narrative
 from portcal.report.changes import Changes
-from portcal.workspace.outcomes import HeadlineFigure, Reports, RunResult, work_done
 
 _MOST_SUBJECTS = 20
 

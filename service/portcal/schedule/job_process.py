@@ -6,9 +6,9 @@ import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from portcal.engine import processes
 from portcal.schedule import jobs, logs
 from portcal.schedule.jobs import Job, Outcome
-from portcal.workspace import processes
 
 _SECONDS_TO_RECORD_INTERRUPTION = 10.0
 

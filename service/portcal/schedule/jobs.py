@@ -8,11 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from portcal.engine import outcomes
 from portcal.errors import InputError, PortcalError, explained
 from portcal.schedule import inbox
 from portcal.schedule.inbox import Arrival
 from portcal.settings import Settings
-from portcal.workspace import nights, outcomes
+from portcal.workspace import nights
 from portcal.workspace.managed import ManagedWorkspace
 
 if TYPE_CHECKING:

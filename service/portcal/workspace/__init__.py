@@ -20,10 +20,10 @@ from portcal.store.database import Store
 if TYPE_CHECKING:
     import polars as pl
 
+    from portcal.engine.outcomes import Reports, RunResult, RunSummary
     from portcal.ingest.storing import Ingested, Retracted
     from portcal.report.changes import Changes
     from portcal.settings import Settings
-    from portcal.workspace.outcomes import Reports, RunResult, RunSummary
     from portcal.workspace.status import Status
 
 
@@ -70,8 +70,8 @@ class Workspace:
             trigger: What the history gives as the cause of the run.
         """
         from portcal import settings_file
-        from portcal.workspace import outcomes, planning, reporting, running
-        from portcal.workspace.tasks import TaskRunner
+        from portcal.engine import outcomes, planning, reporting, running
+        from portcal.engine.tasks import TaskRunner
 
         names = _listed(studies)
         planning.chosen(names)
@@ -113,8 +113,8 @@ class Workspace:
             on_refusal: Is given the error of each file that is refused; the others are stored.
                 Without it the first refusal is raised, and no file is stored.
         """
+        from portcal.ingest import intake
         from portcal.ingest.source import Options
-        from portcal.workspace import intake
 
         paths = [files] if isinstance(files, str | os.PathLike) else files
         options = Options(kind, station, years, encoding, timezone)
@@ -129,7 +129,7 @@ class Workspace:
 
     def retract(self, ingest_id: int) -> Retracted:
         """Make the data what they would be without one ingest. `run` then recalibrates."""
-        from portcal.workspace import intake
+        from portcal.ingest import intake
 
         self._store.require()
         with self._writer("retract"):
@@ -137,7 +137,7 @@ class Workspace:
 
     def fetch(self, url: str | None = None) -> Ingested:
         """Store what an FDSN event service has added or revised. By default, `fetch.url`'s."""
-        from portcal.workspace import intake
+        from portcal.ingest import intake
 
         service = self._settings().fetch.url if url is None else url
         with self._writer("fetch"):
@@ -152,8 +152,8 @@ class Workspace:
         workers: int | None = None,
     ) -> Reports:
         """Render a run's reports from the database alone. By default, the current run's."""
-        from portcal.workspace import reporting
-        from portcal.workspace.tasks import TaskRunner
+        from portcal.engine import reporting
+        from portcal.engine.tasks import TaskRunner
 
         settings = self._settings()
         self._store.require()
@@ -183,7 +183,7 @@ class Workspace:
 
     def history(self, limit: int | None = None) -> list[RunSummary]:
         """List past runs, the latest first."""
-        from portcal.workspace import outcomes
+        from portcal.engine import outcomes
 
         with self._store.reading() as connection:
             return outcomes.history(connection, limit)
@@ -206,8 +206,8 @@ class Workspace:
         self, studies: str | Sequence[str] = (), *, workers: int | None = None
     ) -> pl.DataFrame:
         """Recompute the papers' tables from the shipped inputs, without touching the folder."""
-        from portcal.workspace import verifying
-        from portcal.workspace.tasks import TaskRunner
+        from portcal.engine import verifying
+        from portcal.engine.tasks import TaskRunner
 
         with TaskRunner(workers, self._progress) as tasks:
             return verifying.comparison(_listed(studies), tasks)
@@ -221,7 +221,7 @@ class Workspace:
     def _writer(self, activity: str) -> Iterator[None]:
         """Be the only writer, first creating the workspace if need be."""
         from portcal import settings_file
-        from portcal.workspace.seed import seed
+        from portcal.ingest.seed import seed
 
         with self._store.writer(activity):
             if not (path := self.path / "portcal.toml").exists():

@@ -6,14 +6,15 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
+from portcal.engine import outcomes, planning
+from portcal.engine.outcomes import RunSummary
+from portcal.engine.reporting import folder_name
 from portcal.settings import STUDY_NAMES, Committee, Schedule, Settings
 from portcal.store import lock, queries
 from portcal.store.database import Store
-from portcal.workspace import nights, outcomes, planning
+from portcal.workspace import nights
 from portcal.workspace.deliveries import Delivery, Ledger
 from portcal.workspace.nights import ServiceNote
-from portcal.workspace.outcomes import RunSummary
-from portcal.workspace.reporting import folder_name
 
 # A night may have to wait for other work, and a catalogue service may be down for a few days.
 _NIGHT_GRACE = timedelta(hours=1)

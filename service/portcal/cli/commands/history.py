@@ -2,8 +2,8 @@ import click
 
 from portcal.cli import options
 from portcal.cli.output import moment, print_json, print_table
+from portcal.engine.outcomes import RunSummary
 from portcal.workspace import Workspace
-from portcal.workspace.outcomes import RunSummary
 
 
 @click.command()

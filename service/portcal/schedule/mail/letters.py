@@ -9,6 +9,7 @@ import jinja2
 from duckdb import DuckDBPyConnection
 
 from portcal import __version__, shipped, wording
+from portcal.engine.outcomes import Reports
 from portcal.errors import PortcalError
 from portcal.report import changes, contents, narrative
 from portcal.schedule.mail import envelope
@@ -16,7 +17,6 @@ from portcal.settings import Committee, Settings
 from portcal.store import queries
 from portcal.studies import load as load_studies
 from portcal.workspace.deliveries import studies_of
-from portcal.workspace.outcomes import Reports
 
 _TEMPLATE = "mail.txt.j2"
 _MOST_LINES = 12

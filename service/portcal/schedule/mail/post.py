@@ -15,6 +15,7 @@ from email.message import EmailMessage
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from portcal.engine import fingerprints
 from portcal.errors import InputError, PortcalError
 from portcal.files import replacing
 from portcal.report.contents import succeeded_run
@@ -23,7 +24,6 @@ from portcal.schedule.mail.letters import Letter
 from portcal.settings import Committee
 from portcal.settings_file import suggestion
 from portcal.store import lock, queries
-from portcal.workspace import fingerprints
 from portcal.workspace.deliveries import Delivery, Ledger
 from portcal.workspace.managed import ManagedWorkspace
 

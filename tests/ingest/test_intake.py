@@ -6,7 +6,7 @@ import pytest
 
 from portcal import Workspace, shipped
 from portcal.errors import InputError
-from portcal.workspace import seed
+from portcal.ingest import seed
 from tests.support import portcal
 
 EXAMPLES = shipped.DATA / "examples"

@@ -6,12 +6,12 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
+from portcal.engine import processes, task_cache
 from portcal.errors import InputError, PortcalError
 from portcal.studies.study import Answer, Item
-from portcal.workspace import answers, processes
 
 if TYPE_CHECKING:
-    from portcal.workspace.cluster import Cluster
+    from portcal.engine.cluster import Cluster
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ class TaskRunner:
     def connect(self) -> None:
         """Reach the cluster and check its workers, if there is one and that has not been done."""
         if self._scheduler and not self._cluster:
-            from portcal.workspace.cluster import Cluster
+            from portcal.engine.cluster import Cluster
 
             self._cluster = Cluster(self._scheduler)
 
@@ -76,7 +76,7 @@ class TaskRunner:
     ) -> list[Answer]:
         if not remember:
             return self._map_anywhere(task, items, label, cpu_seconds)
-        keys = [answers.fingerprint(task, item) for item in items]
+        keys = [task_cache.fingerprint(task, item) for item in items]
         known = {**self.remembered, **self.learned}
         new = {key: item for key, item in zip(keys, items, strict=True) if key not in known}
         if new:
@@ -84,9 +84,9 @@ class TaskRunner:
             fresh = self._map_anywhere(
                 task, list(new.values()), label, cpu_seconds * len(new) / len(items)
             )
-            self.learned.update(zip(new, map(answers.encoded, fresh), strict=True))
+            self.learned.update(zip(new, map(task_cache.encoded, fresh), strict=True))
         # Fresh answers are decoded too, so that they cannot differ from remembered ones.
-        return [answers.decoded(task, self.learned.get(key) or known[key]) for key in keys]
+        return [task_cache.decoded(task, self.learned.get(key) or known[key]) for key in keys]
 
     def map_here(
         self, task: Callable[[Item], Answer], items: Sequence[Item], label: str, cpu_seconds: float

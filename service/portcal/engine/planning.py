@@ -12,13 +12,13 @@ import scipy
 from duckdb import DuckDBPyConnection
 
 from portcal import shipped, studies
+from portcal.engine import fingerprints
 from portcal.errors import InputError
 from portcal.settings import Settings
 from portcal.settings_file import suggestion
 from portcal.store import frames, results
 from portcal.store.results import Fingerprint
 from portcal.studies.study import Selection, Study, Tables
-from portcal.workspace import fingerprints
 
 
 @dataclass(frozen=True)

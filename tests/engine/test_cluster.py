@@ -12,15 +12,15 @@ import pytest
 
 import portcal
 from portcal import PortcalError
+from portcal.engine import cluster
+from portcal.engine.tasks import TaskRunner
 from portcal.store import results
-from portcal.workspace import cluster
-from portcal.workspace.tasks import TaskRunner
+from tests.engine import chores
 from tests.unattended import eventually, free_port
-from tests.workspace import chores
 
 DIES_AT_ITS_FIRST_TASK = """
 from distributed import WorkerPlugin
-from tests.workspace import chores
+from tests.engine import chores
 
 class Doom(WorkerPlugin):
     def transition(self, key, start, finish, **_):

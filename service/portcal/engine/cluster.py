@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 
 import portcal
 from portcal import shipped
+from portcal.engine import fingerprints, processes
 from portcal.errors import PortcalError
-from portcal.workspace import fingerprints, processes
 
 log = logging.getLogger(__name__)
 

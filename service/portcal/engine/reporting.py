@@ -14,6 +14,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from portcal import __version__, shipped, studies
+from portcal.engine import fingerprints
+from portcal.engine.outcomes import Reports
+from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
 from portcal.files import flush, replacing
 from portcal.report import contents
@@ -21,9 +24,6 @@ from portcal.report.contents import Edition, Order
 from portcal.settings import LANGUAGES, Settings
 from portcal.store import queries
 from portcal.store.database import Store
-from portcal.workspace import fingerprints
-from portcal.workspace.outcomes import Reports
-from portcal.workspace.tasks import TaskRunner
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import polars as pl
 
+from portcal.engine import planning
 from portcal.errors import InputError
 from portcal.store.frames import finite_or_null
 from portcal.studies.study import Tasks
-from portcal.workspace import planning
 
 log = logging.getLogger(__name__)
 

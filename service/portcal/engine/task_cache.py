@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 import scipy
 
-from portcal.workspace import fingerprints
+from portcal.engine import fingerprints
 
 
 def fingerprint(task: Callable[[Any], object], item: object) -> str:

@@ -13,15 +13,15 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from portcal import wording
+from portcal.engine import planning
+from portcal.engine.planning import Step
+from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
 from portcal.settings import STUDY_NAMES, Settings
 from portcal.store import frames, queries, results, runs
 from portcal.store.database import Store
 from portcal.store.runs import Link
 from portcal.studies.study import Job, Tables
-from portcal.workspace import planning
-from portcal.workspace.planning import Step
-from portcal.workspace.tasks import TaskRunner
 
 log = logging.getLogger(__name__)
 

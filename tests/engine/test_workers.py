@@ -6,9 +6,9 @@ import psutil
 import pytest
 
 from portcal import PortcalError
-from portcal.workspace.tasks import TaskRunner
+from portcal.engine.tasks import TaskRunner
+from tests.engine import chores
 from tests.unattended import eventually, have_ended
-from tests.workspace import chores
 
 
 @pytest.mark.parametrize("task", [chores.die_once, chores.die_once_while_answering])
@@ -27,8 +27,8 @@ def test_it_is_done_again_only_once():
 def test_no_worker_outlives_a_killed_parent(tmp_path):
     script = """
 import sys, pathlib
-from portcal.workspace.tasks import TaskRunner
-from tests.workspace import chores
+from portcal.engine.tasks import TaskRunner
+from tests.engine import chores
 TaskRunner(2).map(chores.linger, [*map(pathlib.Path, sys.argv[1:])], label="", cpu_seconds=9)
 """
     markers, root = [tmp_path / "a", tmp_path / "b"], Path(__file__).parents[2]

@@ -1,8 +1,8 @@
 import grimp
 import pytest
 
+from portcal.engine import fingerprints
 from portcal.settings import STUDY_NAMES
-from portcal.workspace import fingerprints
 
 
 @pytest.fixture(scope="module")

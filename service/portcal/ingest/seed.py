@@ -24,7 +24,7 @@ def seed(store: Store) -> None:
 
 def _stamp() -> str:
     """Tell, without reading a file or importing a reader, whether the installation has changed."""
-    formats = Path(__file__).parents[1] / "ingest" / "formats"
+    formats = Path(__file__).with_name("formats")
     paths = sorted(path for path in shipped.DATA.rglob("*.*") if path.suffix != ".pyc")
     facts = [(path.name, (stat := path.stat()).st_size, stat.st_mtime_ns) for path in paths]
     readers = sorted(path.name for path in formats.glob("*.py"))
