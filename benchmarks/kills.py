@@ -83,7 +83,7 @@ class Trials:
     def migration(self) -> Sequence[str]:
         """Undo the migration of the deliveries, which any command then applies."""
         [number] = [key for key, path in schema.migrations().items() if "service" in path.name]
-        store = self.workspace._store
+        store = self.workspace._engine.store
         with store.writer("benchmark"), store.transaction() as connection:
             connection.execute("DROP TABLE store.deliveries")
             connection.execute("DELETE FROM store.migrations WHERE number = ?", [number])

@@ -14,7 +14,7 @@ from portcal.numerics.slip.limit_states import CLAY_CASES
 from portcal.numerics.slip.rivals import rival_circles
 from portcal.numerics.slip.sampling import Draws
 from portcal.numerics.slip.system import system_pf
-from portcal.settings import Slip
+from portcal.studies.slip.settings import SlipSettings
 
 SYSTEM = """
 SELECT section_id, definition, strength, list(system_pf ORDER BY clay_cv)
@@ -45,7 +45,7 @@ def main() -> None:
 
 def move_on_doubling(name: str, definition: str, strength: Strength, stored: list[float]) -> float:
     """The largest relative change of any case of a section, on the study's own samples."""
-    section, settings = section_from_mapping(json.loads(definition)), Slip()
+    section, settings = section_from_mapping(json.loads(definition)), SlipSettings()
     found = adjust(section, 1.25, strength)
     frozen = with_strength(section, strength, found.multiplier), found.slip.circle
     rivals = rival_circles(*frozen, CLAY_CASES, settings.clay_mean, doubled=True)

@@ -8,13 +8,13 @@ import numpy as np
 import polars as pl
 
 from portcal import shipped
-from portcal.settings import Seismic
 from portcal.studies.seismic import published, window
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain, findings, intervals
 
 Magnitudes = Literal["observed", "gutenberg_richter"]
 
-SETTINGS = Seismic()
+SETTINGS = SeismicSettings()
 FIRST_YEAR, LAST_YEAR = 1900, 2025
 
 _SMALLEST, _LARGEST, _B_VALUE = 5.5, 8.7, 0.8

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pypdf import PdfReader
 
-from portcal.settings import STUDY_NAMES
+from portcal import studies
 
 PORTCAL = str(Path(sys.executable).with_name("portcal"))
 
@@ -37,7 +37,7 @@ def lighten_reports(workspace, *kept):
     """Give a workspace one-line templates, which render in no time, for all reports but these."""
     folder = workspace.path / "templates"
     folder.mkdir(parents=True, exist_ok=True)
-    lines = {name: f"{name} by run" for name in STUDY_NAMES if not name.endswith("_review")}
+    lines = {name: f"{name} by run" for name, study in studies.load().items() if not study.parent}
     for name, line in {**lines, "summary": "summary {{ language }}"}.items():
         (folder / f"{name}.html.j2").write_text(f"{line} {{{{ run.run_id }}}}")
         if name in kept:

@@ -5,8 +5,8 @@ import time
 
 import psutil
 
-from portcal.schedule.mail.post import Post
-from portcal.workspace.managed import ManagedWorkspace
+from portcal.engine.core import Engine
+from portcal.schedule.mail.mailer import Mailer
 from tests.support import lighten_reports
 
 # Both are made up. The first raises zone A's load by a fifth, the second moves zone D by 0.1 %.
@@ -26,8 +26,8 @@ def with_small_reports(new):
     lighten_reports(new).run("seismic", workers=1)
 
 
-def post_of(workspace):
-    return Post(ManagedWorkspace(workspace.path))
+def mailer_of(workspace):
+    return Mailer(Engine(workspace.path))
 
 
 def free_port():

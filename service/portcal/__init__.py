@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from portcal import installation  # noqa: F401  (it notes the files before any other is loaded)
 from portcal.errors import BusyError, InputError, PortcalError
 
 if TYPE_CHECKING:

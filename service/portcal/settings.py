@@ -1,96 +1,19 @@
-"""Every setting with its default, range and meaning, as frozen records."""
+"""The service's settings, each with its default, range and meaning. Studies declare their own."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, get_args
 
 from msgspec import Meta
 
-StudyName = Literal[
-    "seismic", "seismic_review", "wind_wave", "slip", "slip_review", "wharf", "hazard", "frame"
-]
+from portcal.setting_fields import setting
+
 Language = Literal["en", "ja"]
-STUDY_NAMES: tuple[StudyName, ...] = get_args(StudyName)
 LANGUAGES: tuple[Language, ...] = get_args(Language)
 
-TargetBeta = Annotated[float, Meta(gt=0, le=6)]
 Address = Annotated[
     str, Meta(pattern=r"^[^@\s,;<>]+@[^@\s,;<>]+\Z", description="one mail address")
 ]
-
-
-def setting(default: Any, meaning: str, *, example: Any = None) -> Any:
-    """Declare a setting. One that is absent by default shows `example` in portcal.toml."""
-    return field(default=default, metadata={"meaning": meaning, "example": example})
-
-
-@dataclass(frozen=True)
-class Seismic:
-    relation: Literal["port_smac", "fukushima_tanaka", "si_midorikawa"] = setting(
-        "port_smac", "Attenuation relation from magnitude and distance to bedrock acceleration."
-    )
-    source: Literal["disc", "point"] = setting(
-        "disc", "Measure distance to a disc that grows with magnitude, or to the hypocentre."
-    )
-    decluster: bool = setting(True, "Remove foreshocks and aftershocks (Gardner and Knopoff).")
-    plotting: Literal["weibull", "gringorten"] = setting(
-        "weibull", "Plotting position of the ranked peaks."
-    )
-    coefficient: Literal["mean", "noda"] = setting(
-        "mean", "Seismic coefficient from acceleration: 0.6 A/g, or Noda's upper bound."
-    )
-    first_year: Annotated[int, Meta(ge=1, le=2200)] = setting(
-        1900, "First year of the record, unless the first earthquake is later."
-    )
-    min_magnitude: Annotated[float, Meta(ge=4, le=9)] = setting(
-        5.0, "Smallest magnitude that counts."
-    )
-    peaks: Annotated[int, Meta(ge=10, le=200)] = setting(
-        20, "How many of each site's largest accelerations are fitted."
-    )
-    target_beta: TargetBeta = setting(1.0, "Safety index of the headline load factors.")
-
-
-@dataclass(frozen=True)
-class WindWave:
-    wave_threshold: Annotated[float, Meta(gt=0, le=30)] | None = setting(
-        None,
-        "Significant height in metres above which a storm begins. "
-        "Absent: each station's 99th percentile.",
-        example=4.0,
-    )
-
-
-@dataclass(frozen=True)
-class Slip:
-    samples: Annotated[int, Meta(ge=1_000, le=10_000_000)] = setting(
-        500_000, "Monte Carlo samples for each section, case and target safety factor."
-    )
-    seed: Annotated[int, Meta(ge=0)] = setting(955, "Seed of the samples.")
-    clay_mean: Literal["as_tabulated", "as_stated"] = setting(
-        "as_tabulated", "Mean clay strength as the Note's tables imply it, or by its equation 9."
-    )
-    target_pf: Annotated[float, Meta(gt=0, lt=0.5)] | None = setting(
-        None, "Target failure probability. Absent: computed from the sections.", example=0.0108
-    )
-
-
-@dataclass(frozen=True)
-class Wharf:
-    reference_beta: TargetBeta = setting(
-        2.19, "Reliability index without correlation, which fixes each wharf's load level."
-    )
-
-
-@dataclass(frozen=True)
-class Hazard:
-    return_periods: Annotated[tuple[Annotated[int, Meta(ge=2)], ...], Meta(min_length=1)] = setting(
-        (25, 50, 75, 100, 200, 475, 500, 1000), "Return periods in years."
-    )
-
-
-@dataclass(frozen=True)
-class Frame:
-    target_beta: TargetBeta = setting(2.2, "Reliability index that the factors aim at.")
 
 
 @dataclass(frozen=True)
@@ -163,8 +86,8 @@ class Committee:
         (), "Who gets its reports.", example=("secretariat@example.org",)
     )
     language: Language = setting("en", "Language of its reports and mail.", example="ja")
-    studies: tuple[StudyName, ...] = setting(
-        STUDY_NAMES, "Studies that it follows. Absent: all.", example=("seismic", "hazard")
+    studies: tuple[str, ...] | None = setting(
+        None, "Studies that it follows. Absent: all.", example=("seismic", "hazard")
     )
     title: str | None = setting(
         None,
@@ -175,12 +98,9 @@ class Committee:
 
 @dataclass(frozen=True)
 class Settings:
-    seismic: Seismic = Seismic()
-    wind_wave: WindWave = WindWave()
-    slip: Slip = Slip()
-    wharf: Wharf = Wharf()
-    hazard: Hazard = Hazard()
-    frame: Frame = Frame()
+    """All of `portcal.toml`. `studies` has the table of each study that has one, by its name."""
+
+    studies: Mapping[str, Any] = field(default_factory=dict)
     run: Run = Run()
     report: Report = Report()
     schedule: Schedule = Schedule()
@@ -191,5 +111,5 @@ class Settings:
     @property
     def languages(self) -> tuple[Language, ...]:
         """Every language that someone reads."""
-        wanted = {*self.report.languages, *(each.language for each in self.committee)}
+        wanted = {*self.report.languages, *(committee.language for committee in self.committee)}
         return tuple(language for language in LANGUAGES if language in wanted)

@@ -3,22 +3,30 @@
 import codecs
 import difflib
 import json
+import reprlib
 import tomllib
 import zoneinfo
 from collections.abc import Iterable, Mapping
-from dataclasses import Field, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
 import msgspec.inspect as types
 
+from portcal import studies
 from portcal.errors import InputError
 from portcal.settings import Committee, Settings
 
-TABLES: dict[str, Any] = {each.name: each.type for each in fields(Settings)}
-TABLES["committee"] = Committee
-KEYS = {f"{name}.{each.name}": each for name, table in TABLES.items() for each in fields(table)}
+_STUDY_TABLES = {name: study.settings for name, study in studies.load().items() if study.settings}
+TABLES: dict[str, Any] = {
+    **_STUDY_TABLES,
+    **{table.name: table.type for table in fields(Settings) if table.name != "studies"},
+    "committee": Committee,
+}
+KEYS = {f"{name}.{key.name}": key for name, table in TABLES.items() for key in fields(table)}
+_TYPES: dict[str, Any] = {key: setting.type for key, setting in KEYS.items()}
+_TYPES["committee.studies"] = tuple[Literal[tuple(studies.load())], ...]  # type: ignore[misc]
 
 
 def load(path: Path) -> Settings:
@@ -26,7 +34,9 @@ def load(path: Path) -> Settings:
     try:
         return _settings(tomllib.loads(_decoded(path.read_bytes())))
     except (FileNotFoundError, NotADirectoryError):
-        return Settings()
+        return _settings({})
+    except RecursionError:
+        raise InputError(f"{path}: its brackets are nested too deeply for settings.") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -41,9 +51,12 @@ def overridden(settings: Settings, overrides: Mapping[str, object]) -> Settings:
         table, _, name = key.partition(".")
         if table == "committee":
             raise InputError("Committees are set in portcal.toml, not with --set.")
-        checked = _checked(key, _from_text(key, value) if isinstance(value, str) else value)
-        changed: Any = replace(getattr(settings, table), **{name: checked})
-        settings = replace(settings, **{table: changed})
+        change = {name: _checked(key, _from_text(key, value) if isinstance(value, str) else value)}
+        if table in settings.studies:
+            own = {table: replace(settings.studies[table], **change)}
+            settings = replace(settings, studies={**settings.studies, **own})
+        else:
+            settings = replace(settings, **{table: replace(getattr(settings, table), **change)})
     _check_together(settings)
     return settings
 
@@ -57,17 +70,17 @@ def default_text() -> str:
             "",
             "# One block for each committee.\n# [[committee]]" if is_list else f"[{name}]",
         ]
-        for each in fields(table):
-            is_absent = is_list or each.default is None
-            shown = json.dumps(each.metadata["example"] if is_absent else each.default)
-            lines.append(f"# {each.metadata['meaning']} Takes {accepted(each)}.")
-            lines.append(f"{'# ' if is_absent else ''}{each.name} = {shown}")
+        for key in fields(table):
+            is_absent = is_list or key.default is None
+            shown = json.dumps(key.metadata["example"] if is_absent else key.default)
+            lines.append(f"# {key.metadata['meaning']} Takes {accepted(f'{name}.{key.name}')}.")
+            lines.append(f"{'# ' if is_absent else ''}{key.name} = {shown}")
     return "\n".join(lines) + "\n"
 
 
-def accepted(setting: Field[Any]) -> str:
+def accepted(key: str) -> str:
     """Say in words which values a setting takes."""
-    return _in_words(types.type_info(setting.type))
+    return _in_words(types.type_info(_TYPES[key]))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -85,15 +98,15 @@ def _decoded(content: bytes) -> str:
 
 
 def _settings(document: Mapping[str, Any]) -> Settings:
-    tables: dict[str, Any] = {}
+    tables: dict[str, Any] = {name: table() for name, table in _STUDY_TABLES.items()}
     for name, content in document.items():
         if name == "committee":
             if not isinstance(content, list):
                 raise InputError("each committee starts with [[committee]], in double brackets.")
-            tables[name] = tuple(_table(name, each) for each in content)
+            tables[name] = tuple(_table(name, block) for block in content)
         else:
             tables[name] = _table(name, content)
-    settings = Settings(**tables)
+    settings = Settings({name: tables.pop(name) for name in _STUDY_TABLES}, **tables)
     _check_together(settings)
     return settings
 
@@ -111,9 +124,10 @@ def _checked(key: str, value: object) -> Any:
     if key not in KEYS:
         raise _unknown(key)
     try:
-        return msgspec.convert(value, KEYS[key].type)
+        return msgspec.convert(value, _TYPES[key])
     except msgspec.ValidationError:
-        raise InputError(f"{key} takes {accepted(KEYS[key])}, not {value!r}.") from None
+        shown = repr(value) if isinstance(value, str) else reprlib.repr(value)
+        raise InputError(f"{key} takes {accepted(key)}, not {shown}.") from None
 
 
 def _unknown(key: str) -> InputError:
@@ -132,7 +146,7 @@ def _from_text(key: str, text: str) -> object:
         return None
     if isinstance(KEYS[key].default, tuple):
         return [_scalar(each.strip()) for each in text.strip("[]").split(",") if each.strip()]
-    is_text = accepted(KEYS[key]) == "text" and not text.startswith(('"', "'"))
+    is_text = accepted(key) == "text" and not text.startswith(('"', "'"))
     return text if is_text else _scalar(text)
 
 
@@ -140,7 +154,7 @@ def _scalar(text: str) -> object:
     for attempt in (text, text.lower()):
         try:
             return tomllib.loads(f"value = {attempt}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (tomllib.TOMLDecodeError, RecursionError):
             continue
     return text
 

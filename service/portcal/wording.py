@@ -6,7 +6,7 @@ tags sub, sup, i, b, code and br, which plain text leaves out.
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -34,13 +34,31 @@ class Wording:
 
 def load(language: str, *topics: str, overrides: Path | None = None) -> Wording:
     """Give the common wording and that of the topics, with a workspace's own laid over it."""
+    return Wording(language, _merged(language, ("common", *topics), overrides))
+
+
+def across_studies(
+    language: str, studies: Iterable[str], *topics: str, overrides: Path | None = None
+) -> Wording:
+    """Give the same, with the wording of changes and what each study has under `[summary]`."""
+    shared = {
+        key.removeprefix("summary."): phrase
+        for study in studies
+        for key, phrase in _merged(language, [study], overrides).items()
+        if key.startswith("summary.")
+    }
+    own = load(language, "changes", *topics, overrides=overrides)
+    return Wording(language, {**shared, **own.phrases})
+
+
+def _merged(language: str, topics: Iterable[str], overrides: Path | None) -> dict[str, str]:
     phrases: dict[str, str] = {}
-    for topic in ("common", *topics):
+    for topic in topics:
         for folder in filter(None, (shipped.TEMPLATES, overrides)):
             path = folder / "wording" / f"{topic}.toml"
             if path.exists():
                 phrases.update(_phrases(_parsed(path, path.read_bytes()), language))
-    return Wording(language, phrases)
+    return phrases
 
 
 @lru_cache(maxsize=32)

@@ -23,12 +23,20 @@ UPDATE store.runs SET report_folder = coalesce($folder, report_folder), report_e
 WHERE run_id = $run_id;
 
 -- name: find_result
-SELECT result_id FROM store.results WHERE study = $study AND fingerprint = $fingerprint;
+SELECT max(result_id) AS result_id FROM store.results WHERE study = $study AND fingerprint = $fingerprint;
 
 -- name: add_result
-INSERT INTO store.results (result_id, study, fingerprint, computed_by, tables)
-SELECT coalesce(max(result_id), 0) + 1, $study, $fingerprint, $run_id, $tables FROM store.results
+INSERT INTO store.results
+SELECT coalesce(max(result_id), 0) + 1, $study, $fingerprint, $run_id, $tables, $report, $is_comparison
+FROM store.results
 RETURNING result_id;
+
+-- name: provenance
+SELECT kind, name, value FROM store.provenance WHERE result_id = $result_id;
+
+-- name: kinds_changed_since
+SELECT DISTINCT kind FROM input.ingests, store.runs
+WHERE run_id = $run_id AND list_contains(ingest_ids, ingest_id) <> (retracted_at IS NULL);
 
 -- name: result_tables
 SELECT tables FROM store.results WHERE result_id = $result_id;
@@ -61,8 +69,8 @@ SELECT
     run_id, trigger, status, is_scenario, is_current, started_at, finished_at, as_of_year,
     (SELECT coalesce(list(key || '=' || (value ->> '$') ORDER BY key), []) FROM json_each(overrides)) AS overrides,
     (
-        SELECT coalesce(list(study ORDER BY result_id), []) FROM history.study_results AS s
-        WHERE s.run_id = runs.run_id AND outcome = 'computed' AND study NOT LIKE '%_comparison'
+        SELECT coalesce(list(study ORDER BY result_id), []) FROM store.run_results AS s JOIN store.results USING (result_id)
+        WHERE s.run_id = runs.run_id AND outcome = 'computed' AND NOT is_comparison
     ) AS computed,
     error, report_folder, report_error
 FROM runs

@@ -5,6 +5,18 @@ FROM input.station_values
 SEMI JOIN input.standing_ingests USING (ingest_id)
 WHERE $as_of IS NULL OR time < make_timestamptz($as_of::INTEGER + 1, 1, 1, 0, 0, 0, 'Etc/GMT-9');
 
+-- name: values_stamp
+-- An ingest's rows never change, so its content, flags and count of rows stand for them.
+WITH counted AS (
+    SELECT ingest_id, count(*) AS count
+    FROM input.station_values
+    WHERE $as_of IS NULL OR time < make_timestamptz($as_of::INTEGER + 1, 1, 1, 0, 0, 0, 'Etc/GMT-9')
+    GROUP BY ingest_id
+)
+SELECT ingest_id, sha256, options::VARCHAR AS options, count
+FROM counted JOIN input.standing_ingests USING (ingest_id)
+ORDER BY ingest_id;
+
 -- name: listed_peaks
 SELECT
     site_id, part, time, height_m, record_years,

@@ -36,10 +36,22 @@ SELECT
     computed_by,  -- The run that first computed it.
     confirmed_by <> run_id AS is_stale,  -- True if it was carried although its inputs, settings or code had changed by then.
     confirmed_by,  -- The run whose ingests and settings it stands for: this one, unless it is stale.
-    fingerprint  -- Digests of its inputs, its settings and its code.
+    fingerprint  -- Digests of its inputs, its settings and its code, by which a run finds it again.
 FROM store.run_results
 JOIN store.results USING (result_id)
 ORDER BY run_id, result_id;
+
+-- All that each result depended on. A result of format 11 has one part, all, for its inputs and one for its code.
+CREATE VIEW provenance AS
+SELECT
+    run_id, study,
+    kind,  -- input, upstream, setting or code.
+    name,  -- The input, the upstream study, the setting's key, or the library or files.
+    value  -- A digest of an input or of files, an upstream result_id, a setting as JSON, or a version.
+FROM store.run_results
+JOIN store.results USING (result_id)
+JOIN store.provenance USING (result_id)
+ORDER BY run_id, result_id, kind, name;
 
 -- The main figures of each study, which diff follows and mail watches.
 CREATE VIEW headlines AS
@@ -75,7 +87,7 @@ SELECT
     json_object('run', confirmed_by), -1
 FROM store.run_results
 JOIN store.results USING (result_id)
-WHERE confirmed_by <> run_id AND NOT regexp_matches(study, '_(review|comparison)$')
+WHERE confirmed_by <> run_id AND study = report
 ORDER BY run_id, study, position;
 
 -- The papers' printed results beside ours, always from the shipped inputs and default settings.

@@ -11,7 +11,7 @@ from portcal.ingest.formats.section import read_section
 from portcal.ingest.source import Options, open_file
 from portcal.numerics.slip.design_check import Obstacle, check_design
 from portcal.numerics.slip.remarks import Remark
-from portcal.report.slip_check import explain
+from portcal.studies.slip.check_sheet import explain
 from tests.support import pdf_text
 
 QUAY = shipped.DATA / "examples" / "quay.toml"

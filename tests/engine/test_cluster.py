@@ -75,7 +75,7 @@ def dask(tmp_path, monkeypatch):
 
 
 def stored(workspace):
-    with workspace._store.reading() as connection:
+    with workspace._engine.store.reading() as connection:
         numbers = connection.execute("SELECT result_id FROM store.results").fetchall()
         tables = {number: results.load(connection, number) for (number,) in numbers}
     return {(key, name): each.rows() for key in tables for name, each in tables[key].items()}

@@ -1,8 +1,8 @@
 import grimp
 import pytest
 
+from portcal import studies
 from portcal.engine import fingerprints
-from portcal.settings import STUDY_NAMES
 
 
 @pytest.fixture(scope="module")
@@ -10,10 +10,12 @@ def graph():
     return grimp.build_graph("portcal", cache_dir=None)
 
 
-@pytest.mark.parametrize("study", STUDY_NAMES)
+@pytest.mark.parametrize("study", studies.load().values(), ids=lambda study: study.name)
 def test_a_study_covers_every_module_that_a_real_parser_finds(graph, study):
-    module = f"portcal.studies.{study}"
-    assert fingerprints.modules_behind(module) >= graph.find_upstream_modules(module)
+    module = study.compute.__module__
+    behind = fingerprints.modules_behind(module)
+    assert behind >= graph.find_upstream_modules(module)
+    assert not {"portcal.settings", f"portcal.studies.{study.name}.figures"} & behind
 
 
 def test_parts_cannot_run_into_one_another():

@@ -10,10 +10,10 @@ import tempfile
 from pathlib import Path
 
 from portcal import Workspace, shipped
+from portcal.engine.core import Engine
 from portcal.store import schema
-from portcal.workspace.managed import ManagedWorkspace
 from tests.support import lighten_reports
-from tests.unattended import free_port, post_of
+from tests.unattended import free_port, mailer_of
 
 FOLDER = Path(__file__).parent
 EXAMPLES = [
@@ -41,9 +41,8 @@ recipients = ["secretariat@example.org"]
 def content_of(workspace, view, columns):
     """Give a view's number of rows and a digest of them, whatever their order."""
     listed = ", ".join(f'"{name}"' for name in columns)
-    rows = sorted(
-        map(repr, ManagedWorkspace(workspace.path).sql_rows(f"SELECT {listed} FROM {view}")[1])
-    )
+    with Engine(workspace.path).query(f"SELECT {listed} FROM {view}") as answer:
+        rows = sorted(map(repr, answer.fetchall()))
     return [len(rows), hashlib.sha256("\n".join(rows).encode()).hexdigest()]
 
 
@@ -55,7 +54,7 @@ def build(workspace):
     workspace.retract(made_up.ingest_id)
     (workspace.path / "portcal.toml").write_text(SETTINGS.format(closed_port=free_port()))
     lighten_reports(workspace, "summary").run()
-    post_of(workspace).send(None, ())
+    mailer_of(workspace).send(None, ())
     workspace.run("wind_wave", as_of=2015, report=False)
 
 

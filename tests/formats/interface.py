@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import get_args, get_type_hints
 
 import portcal
-from portcal import cli, settings_file
+from portcal import cli, settings_file, studies
 from portcal.engine.outcomes import Reports, RunResult, RunSummary
 from portcal.ingest.storing import Ingested, Retracted
-from portcal.report.changes import Changes
-from portcal.schedule.mail.post import Receipt
-from portcal.workspace.status import Status
+from portcal.report import changes
+from portcal.schedule.mail.mailer import Receipt
+from portcal.schedule.status import Status
 
 RECORD = Path(__file__).with_suffix(".txt")
 ANSWERS = {
@@ -27,7 +27,9 @@ ANSWERS = {
     "report": Reports,
     "status": Status,
     "history": RunSummary,
-    "diff": Changes,
+    "diff": changes._record_type(
+        tuple(each.causes for each in studies.load().values() if each.causes)
+    ),
     "send": Receipt,
 }
 
@@ -62,7 +64,8 @@ def of_object(name, value):
 
 def of_answer(path, kind):
     if dataclasses.is_dataclass(kind):
-        for name, inner in get_type_hints(kind).items():
+        for name in (field.name for field in dataclasses.fields(kind)):
+            inner = get_type_hints(kind)[name]
             yield f"{path} {name}"
             yield from of_answer(f"{path} {name}", inner)
     for inner in get_args(kind):

@@ -16,8 +16,7 @@ from pypdf import PdfReader
 
 from portcal import shipped
 from portcal.engine import reporting
-from portcal.report import contents, rendering, summary
-from portcal.report.figures import canvas
+from portcal.report import canvas, contents, rendering, summary
 from portcal.settings import LANGUAGES
 from tests.report.test_wording import printable
 from tests.support import pdf_text
@@ -64,12 +63,12 @@ def showcase(built_once, full_run, tmp_path_factory):
 
 
 def order(workspace, file, language):
-    with workspace._store.reading() as connection:
+    with workspace._engine.store.reading() as connection:
         run_id = contents.succeeded_run(connection, None)["run_id"]
         subjects = contents.subjects(connection, run_id, reporting._outlines())
         lineage = contents.lineage(connection, run_id)
     editions = [contents.Edition(language, language, None)]
-    database, templates = workspace._store.published_file, workspace.path / "templates"
+    database, templates = workspace._engine.store.published_file, workspace.path / "templates"
     return contents.orders(subjects, lineage, editions, database, templates)[f"{language}/{file}"]
 
 
@@ -88,7 +87,7 @@ def test_a_study_has_all_its_wording_and_glyphs_and_keeps_names_as_text(
         language == "en"
     ):  # The figures are made, but set only in Japanese and by the studies' tests.
         monkeypatch.setattr(canvas, "data_url", lambda draw, *data: draw(*data) and "")
-    with showcase._store.reading() as connection:
+    with showcase._engine.store.reading() as connection:
         html = rendering.html(connection, order(showcase, f"{study}.pdf", language))
     text = Markup(html[html.index("<body>") :]).striptags()
     assert set(text) - printable() == set()
@@ -120,7 +119,7 @@ def test_the_summary_is_short_answers_first_and_matches_sql(showcase, language, 
 @pytest.fixture(scope="module")
 def crowded(showcase, tmp_path_factory):
     """The showcase's database, as a scenario with far too much of all that the summary lists."""
-    copy = shutil.copy(showcase._store.published_file, tmp_path_factory.mktemp("crowded"))
+    copy = shutil.copy(showcase._engine.store.published_file, tmp_path_factory.mktemp("crowded"))
     name = "とても長い名前" * 12
     with duckdb.connect(copy) as connection:
         connection.execute(f"""

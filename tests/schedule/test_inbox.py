@@ -3,7 +3,7 @@ import os
 import pytest
 
 from portcal.schedule import inbox, jobs
-from portcal.schedule.inbox import Arrival, Inbox
+from portcal.schedule.inbox import Inbox, InboxFile
 from portcal.settings import Settings
 from portcal.store.database import Store
 from tests.unattended import GREAT_EARTHQUAKE, write_catalogue
@@ -55,22 +55,24 @@ def test_lock_files_and_partial_downloads_are_left_alone(tmp_path):
 def test_a_name_that_comes_again_overwrites_nothing(tmp_path, name):
     for content in "123":
         (tmp_path / name).write_text(content)
-        inbox.reject(Arrival.of(tmp_path / name), f"{name} is faulty")
+        inbox.reject(InboxFile.of(tmp_path / name), f"{name} is faulty")
     kept = sorted(each.read_text()[-7:] for each in (tmp_path / "rejected").iterdir())
     assert kept == [*"123", *["faulty\n"] * 3]
 
 
 def test_a_file_that_was_replaced_meanwhile_stays(tmp_path):
     (path := tmp_path / "a.csv").write_text("1")
-    arrival = Arrival.of(path)
+    arrival = InboxFile.of(path)
     path.write_text("12")
     inbox.accept(arrival)
     assert path.read_text() == "12"
 
 
 def take_in(workspace, *paths):
-    arrivals = tuple(map(Arrival.of, paths))
-    return jobs.carry_out(jobs.Job("inbox", workspace.path, Settings(), ("seismic",), 1, arrivals))
+    arrivals = tuple(map(InboxFile.of, paths))
+    return jobs.run_job(
+        jobs.ServiceJob("inbox", workspace.path, Settings(), ("seismic",), 1, arrivals)
+    )
 
 
 def test_a_file_may_need_one_that_came_after_it(reported):

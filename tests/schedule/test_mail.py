@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from portcal import InputError
 from portcal.schedule.mail import envelope, smtp
-from portcal.schedule.mail.post import Post
+from portcal.schedule.mail.mailer import Mailer
 from portcal.settings import Mail
 from tests.support import pdf_text, portcal
-from tests.unattended import free_port, post_of
+from tests.unattended import free_port, mailer_of
 
 ANN, BO = "ann@example.org", "bo@example.org"
 PASSWORD = "correct-horse-7741"
@@ -27,7 +27,7 @@ def deliveries(workspace):
 
 
 def announce(workspace):
-    return post_of(workspace).attend(announce=True, at_once=True)
+    return mailer_of(workspace).process_queue(announce=True, at_once=True)
 
 
 def body(message):
@@ -42,10 +42,10 @@ def attachments(message):
 
 def test_a_new_member_leaves_the_mail_unsent_until_send(reported, configure):
     configure(reported, [{"name": "Loads", "recipients": [ANN]}])
-    post_of(reported).send()
+    mailer_of(reported).send()
     configure(reported, [{"name": "Loads", "recipients": [ANN, BO]}])
     assert reported.status().mail[0].state == "unsent"
-    post_of(reported).send()
+    mailer_of(reported).send()
     assert reported.status().mail[0].state == "up_to_date"
 
 
@@ -56,7 +56,7 @@ def test_each_committee_gets_its_own_reports_in_its_language(shaken, configure, 
         {"name": "Quays", "recipients": ["cy@example.org"], "studies": ["slip"]},
     ]
     configure(shaken, committees)
-    post_of(shaken).send(1)
+    mailer_of(shaken).send(1)
     announce(shaken)
 
     first, _, english, japanese = mail_server.messages
@@ -79,7 +79,7 @@ def test_each_committee_gets_its_own_reports_in_its_language(shaken, configure, 
 
 def test_a_small_change_is_mailed_only_if_it_passes_min_change(shaken, configure, mail_server):
     configure(shaken)
-    post_of(shaken).send(2)
+    mailer_of(shaken).send(2)
     assert announce(shaken) is None
     assert len(mail_server.messages) == 1
     assert [each.state for each in shaken.status().mail] == ["up_to_date"]
@@ -97,10 +97,10 @@ def test_in_manual_mode_reports_wait_for_send_which_sends_once(shaken, configure
     status = shaken.status()
     assert (mail_server.messages, status.mail[0].state, status.problems) == ([], "unsent", [])
 
-    assert {each.status for each in post_of(shaken).send()} == {"delivered"}
-    assert {each.status for each in post_of(shaken).send(4)} == {"already_delivered"}
+    assert {each.status for each in mailer_of(shaken).send()} == {"delivered"}
+    assert {each.status for each in mailer_of(shaken).send(4)} == {"already_delivered"}
     assert mail_server.recipients == [[ANN, BO]]
-    post_of(shaken).send(again=True)
+    mailer_of(shaken).send(again=True)
     assert len({each["Message-ID"] for each in mail_server.messages}) == 2
 
 
@@ -108,7 +108,7 @@ def test_a_dry_run_writes_messages_and_needs_no_server(reported):
     committee = f'[[committee]]\nname = "../Loads"\nrecipients = ["{ANN}"]'
     (reported.path / "portcal.toml").write_text(committee)
     with pytest.raises(InputError, match="reports stay in reports/"):
-        post_of(reported).send()
+        mailer_of(reported).send()
     assert announce(reported) is None
 
     done = portcal(reported, "send", "--dry-run")
@@ -125,7 +125,7 @@ def test_scenarios_and_unknown_names_are_refused(reported, configure):
     reported.run("seismic", overrides={"seismic.peaks": 20}, report=False)
     for arguments, message in [((2,), "scenario"), ((9,), "no run 9"), ((1, ["Lods"]), "is Loads")]:
         with pytest.raises(InputError, match=message):
-            post_of(reported).send(*arguments)
+            mailer_of(reported).send(*arguments)
 
 
 def test_a_server_that_is_down_is_tried_again_later(reported, configure, mail_server):
@@ -137,9 +137,9 @@ def test_a_server_that_is_down_is_tried_again_later(reported, configure, mail_se
 
     assert announce(reported) - datetime.now(UTC) > timedelta(minutes=1)
     mail_server.start()
-    assert post_of(reported).attend(announce=False, at_once=False) is not None
+    assert mailer_of(reported).process_queue(announce=False, at_once=False) is not None
     assert mail_server.messages == []
-    assert post_of(reported).attend(announce=False, at_once=True) is None
+    assert mailer_of(reported).process_queue(announce=False, at_once=True) is None
     assert reported.sql("SELECT DISTINCT status, attempts FROM deliveries").rows() == [
         ("delivered", 3)
     ]
@@ -150,7 +150,7 @@ def test_a_server_that_stalls_is_given_up_on(reported, configure, monkeypatch):
     monkeypatch.setattr(smtp, "ANSWER_SECONDS", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         configure(reported, port=silent.getsockname()[1])
-        receipts = post_of(reported).send()
+        receipts = mailer_of(reported).send()
     assert all("did not answer in time" in each.error for each in receipts)
     assert deliveries(reported) == [(1, ANN, "failed"), (1, BO, "failed")]
 
@@ -158,7 +158,7 @@ def test_a_server_that_stalls_is_given_up_on(reported, configure, monkeypatch):
 def test_one_refused_recipient_is_retried_alone(shaken, configure, mail_server):
     configure(shaken)
     mail_server.refused = {BO}
-    post_of(shaken).send(2)
+    mailer_of(shaken).send(2)
     assert deliveries(shaken) == [(2, ANN, "delivered"), (2, BO, "failed")]
     mail_server.refused = set()
     announce(shaken)
@@ -169,7 +169,7 @@ def test_one_refused_recipient_is_retried_alone(shaken, configure, mail_server):
 def test_what_is_owed_gives_way_to_newer_results(shaken, configure, mail_server):
     configure(shaken)
     mail_server.refused = {BO}
-    post_of(shaken).send(1)
+    mailer_of(shaken).send(1)
     mail_server.refused = set()
     announce(shaken)
     assert (1, BO, "superseded") in deliveries(shaken)
@@ -181,7 +181,7 @@ def test_what_is_owed_gives_way_to_newer_results(shaken, configure, mail_server)
 
 def test_results_that_were_taken_back_are_not_sent_late(shaken, configure, mail_server):
     configure(shaken)
-    post_of(shaken).send(1)
+    mailer_of(shaken).send(1)
     mail_server.refused = {ANN, BO}
     announce(shaken)
     for (number,) in shaken.sql("SELECT ingest_id FROM ingests WHERE NOT is_shipped").rows():
@@ -205,7 +205,7 @@ def test_a_member_who_has_left_is_owed_nothing(reported, configure, mail_server)
 def test_a_message_that_is_too_large_goes_once_the_limit_allows(reported, configure, mail_server):
     configure(reported)
     mail_server.start(data_size_limit=2000)
-    assert all("refused the size" in each.error for each in post_of(reported).send())
+    assert all("refused the size" in each.error for each in mailer_of(reported).send())
     mail_server.start()
     announce(reported)
     assert mail_server.recipients == [[ANN, BO]]
@@ -219,10 +219,10 @@ def test_a_crash_before_the_record_repeats_the_same_message(
 
     configure(reported)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Post, "_record_attempt", crash)
-        post_of(reported).send()
+        patch.setattr(Mailer, "_record_attempt", crash)
+        mailer_of(reported).send()
     assert "interrupted" in reported.status().problems[0]
-    post_of(reported).attend(announce=False, at_once=False)
+    mailer_of(reported).process_queue(announce=False, at_once=False)
     first, second = mail_server.messages
     assert first["Message-ID"] == second["Message-ID"]
 
@@ -230,7 +230,7 @@ def test_a_crash_before_the_record_repeats_the_same_message(
 def test_a_faulty_template_fails_the_delivery(reported, configure):
     configure(reported)
     (reported.path / "templates" / "mail.txt.j2").write_text("{{ misspelt }}")
-    assert all("misspelt" in each.error for each in post_of(reported).send())
+    assert all("misspelt" in each.error for each in mailer_of(reported).send())
 
 
 @pytest.fixture
@@ -286,10 +286,10 @@ def test_the_password_is_used_and_kept_nowhere(
     monkeypatch.setenv("PORTCAL_MAIL_PASSWORD", PASSWORD)
     mail_server.start(tls_context=authority[1], authenticator=check, auth_required=True)
     configure(reported, security="starttls", username="nobody")
-    assert "login was refused: 535 Not ***" in post_of(reported).send()[0].error
+    assert "login was refused: 535 Not ***" in mailer_of(reported).send()[0].error
     assert PASSWORD not in str(reported.sql("FROM deliveries").rows())
     configure(reported, security="starttls", username="portcal")
-    assert post_of(reported).send()[0].status == "delivered"
+    assert mailer_of(reported).send()[0].status == "delivered"
 
     lines = [each.getMessage() for each in caplog.records if each.name.startswith("portcal")]
     files = [each.read_bytes() for each in reported.path.rglob("*") if each.is_file()]
@@ -331,4 +331,4 @@ def test_a_server_that_hangs_up_on_one_message_still_gets_the_next(
     mail_server.handle_DATA = hang_up_on_ann
     mail_server.start()
     configure(reported, [{"name": each, "recipients": [each]} for each in (ANN, BO)])
-    assert [each.status for each in post_of(reported).send()] == ["failed", "delivered"]
+    assert [each.status for each in mailer_of(reported).send()] == ["failed", "delivered"]

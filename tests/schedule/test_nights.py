@@ -3,12 +3,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from portcal.ingest import fdsn
-from portcal.schedule import jobs
+from portcal.schedule import jobs, nightly, status
+from portcal.schedule.nightly import ServiceState
 from portcal.schedule.watched_settings import WatchedSettings
 from portcal.settings import Fetch, Schedule, Settings
 from portcal.store import lock
-from portcal.workspace import nights, status
-from portcal.workspace.nights import ServiceNote
 from tests.unattended import free_port
 
 
@@ -23,12 +22,14 @@ from tests.unattended import free_port
     ],
 )
 def test_the_next_night_is_in_the_zone_of_the_schedule(schedule, after, expected):
-    found = nights.next_after(schedule, datetime.fromisoformat(after))
+    found = nightly.next_after(schedule, datetime.fromisoformat(after))
     assert found == datetime.fromisoformat(expected)
 
 
 def do(workspace, occasion, **settings):
-    return jobs.carry_out(jobs.Job(occasion, workspace.path, Settings(**settings), ("seismic",), 1))
+    return jobs.run_job(
+        jobs.ServiceJob(occasion, workspace.path, Settings(**settings), ("seismic",), 1)
+    )
 
 
 def triggers(workspace):
@@ -43,7 +44,7 @@ def test_missed_nights_give_one_run(reported):
     schedule = a_time_that_is_far_off()
     do(reported, "start", schedule=schedule)
     assert triggers(reported) == ["manual"]
-    with reported._store.writer("test"), reported._store.transaction() as connection:
+    with reported._engine.store.writer("test"), reported._engine.store.transaction() as connection:
         connection.execute("UPDATE store.runs SET started_at = started_at - INTERVAL 3 DAYS")
     for _ in range(2):
         do(reported, "start", schedule=schedule)
@@ -58,14 +59,14 @@ def test_the_night_goes_on_without_the_catalogue_service(reported, monkeypatch):
 
 
 def test_a_night_is_overdue_only_where_serve_has_been(reported):
-    now, store = datetime.now(UTC), reported._store
+    now, store = datetime.now(UTC), reported._engine.store
     settings = Settings(schedule=a_time_that_is_far_off())
 
     def problems(hours):
         return status.of(store, settings, now + timedelta(hours=hours)).problems
 
     assert problems(100) == []
-    ServiceNote(now).write(store.folder)
+    ServiceState(now).write(store.folder)
     assert problems(11) == []
     assert "is overdue; serve is not running" in problems(12.5)[0]
     with lock.exclusive(store.folder, "serve", 0):
@@ -76,8 +77,8 @@ def test_a_night_is_overdue_only_where_serve_has_been(reported):
 def test_a_failing_fetch_becomes_a_problem_after_a_week(reported):
     now, settings = datetime.now(UTC), Settings(fetch=Fetch(nightly=True))
     for days, expected in [(2, (1, 0)), (8, (0, 1))]:
-        ServiceNote(now, now - timedelta(days), "down").write(reported._store.folder)
-        found = status.of(reported._store, settings, now)
+        ServiceState(now, now - timedelta(days), "down").write(reported._engine.store.folder)
+        found = status.of(reported._engine.store, settings, now)
         assert (len(found.notes), len(found.problems)) == expected
 
 

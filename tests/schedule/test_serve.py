@@ -13,7 +13,7 @@ from tests.unattended import (
     SMALL_EARTHQUAKE,
     eventually,
     have_ended,
-    post_of,
+    mailer_of,
     write_catalogue,
 )
 
@@ -46,7 +46,7 @@ def test_a_dropped_catalogue_reaches_the_committee_as_a_pdf(
     reported, configure, mail_server, serve
 ):
     configure(reported, more=far_off())
-    post_of(reported).send()
+    mailer_of(reported).send()
     without_appendices(reported, "seismic")
     before, inbox = reported.sql(ZONE_A).item(), reported.path / "inbox"
     served = serve(reported, PORTCAL_MAIL_PASSWORD="correct-horse-7741")
@@ -128,7 +128,7 @@ def test_the_operator_hears_of_a_failure_and_of_a_killed_job(
 
 def test_a_stopped_or_killed_service_leaves_no_job_behind(reported, serve):
     (reported.path / "portcal.toml").write_text(far_off())
-    with reported._store.writer("test"):
+    with reported._engine.store.writer("test"):
         for stop in (signal.SIGKILL, signal.SIGINT):
             served = serve(reported)
             served.logs("waiting for portcal test")

@@ -10,7 +10,10 @@ from portcal.store import schema
 
 
 def edit(workspace, statement):
-    with workspace._store.writer("test"), workspace._store.transaction() as connection:
+    with (
+        workspace._engine.store.writer("test"),
+        workspace._engine.store.transaction() as connection,
+    ):
         connection.execute(statement)
 
 
@@ -56,11 +59,11 @@ def test_the_published_copy_is_read_only_and_opens_in_older_clients(seismic_run)
 
 def test_a_workspace_from_a_later_version_is_refused_untouched(workspace):
     edit(workspace, "INSERT INTO store.migrations VALUES (999, 'later', now())")
-    before = workspace._store.private_file.read_bytes()
+    before = workspace._engine.store.private_file.read_bytes()
     for attempt in (workspace.run, workspace.status, lambda: workspace.sql("SELECT 1")):
         with pytest.raises(InputError, match=r"newer portcal.*999"):
             attempt()
-    assert workspace._store.private_file.read_bytes() == before
+    assert workspace._engine.store.private_file.read_bytes() == before
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import polars as pl
 import pytest
 
-from portcal.settings import Frame, Settings
 from portcal.studies.frame import STUDY, published
+from portcal.studies.frame.settings import FrameSettings
 from portcal.studies.study import Job
 
 KEY = ("site_id", "return_period_years", "variability")
@@ -14,7 +14,7 @@ def compute(change, target_beta=2.2):
         "hazard_city_levels": published.loads().with_columns(acceleration_gal=change),
         "hazard_model": pl.DataFrame({"analysis_year": [2025], "fault_count": [0]}),
     }
-    return STUDY.compute(Job({}, Settings(frame=Frame(target_beta)), {"hazard": hazard}, None))
+    return STUDY.compute(Job({}, FrameSettings(target_beta), {"hazard": hazard}, None))
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from portcal import shipped
-from portcal.settings import Seismic
 from portcal.studies.seismic import window
+from portcal.studies.seismic.settings import SeismicSettings
 
 CHECK_GAL = [212, 171, 150, 118, 104, 96, 88, 79, 73, 70, 64, 61, 58, 55, 53, 50, 48, 47, 45, 44]
 TO_1981 = ([0.1710, 0.1493, 0.1270, 0.1033, 0.0705], [1.341, 1.283, 1.275, 1.280, 1.239])
@@ -161,8 +161,8 @@ def test_a_trial_site_is_computed_but_moves_no_zone(workspace, tmp_path):
 def cautions_for(years):
     times = [datetime(year, 6, 1, tzinfo=UTC) for year in years]
     events = pl.DataFrame({"time": times, "year": years})
-    record = window.of(events, years[-1], Seismic(decluster=False))
-    return dict(window.cautions(record, pl.DataFrame({"beyond_year": [None]})))
+    record = window.of(events, years[-1], SeismicSettings(decluster=False))
+    return dict(window.find_warnings(record, pl.DataFrame({"beyond_year": [None]})))
 
 
 def test_two_empty_years_draw_a_warning_and_one_does_not():

@@ -10,12 +10,12 @@ from threadpoolctl import threadpool_limits
 
 from portcal import shipped
 from portcal.engine.tasks import TaskRunner
-from portcal.settings import Settings, Slip
 from portcal.studies.slip import STUDY, calibration
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Job
 from tests.numerics.slip.sections import printed, slope, soil
 
-FEW = Slip(samples=20_000)
+FEW = SlipSettings(samples=20_000)
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,7 @@ def compute(tasks, members="BKN", others=None, settings=FEW):
     sections = {name: printed(name) for name in members} | (others or {})
     rows = [(name, name in members, json.dumps(each)) for name, each in sections.items()]
     listed = pl.DataFrame(rows, ["section_id", "in_calibration", "definition"], orient="row")
-    return STUDY.compute(Job({"sections": listed}, Settings(slip=settings), {}, tasks))
+    return STUDY.compute(Job({"sections": listed}, settings, {}, tasks))
 
 
 def codes(tables):
@@ -87,7 +87,10 @@ def test_changing_one_section_repeats_its_searches_alone(tasks):
 
 
 def test_two_workers_give_what_one_does(tasks):
-    enough = {"members": "BCFKLMN", "settings": Slip(samples=80_000)}  # to repay the workers
+    enough = {
+        "members": "BCFKLMN",
+        "settings": SlipSettings(samples=80_000),
+    }  # to repay the workers
     with threadpool_limits(2):  # as outside the tests
         alone = compute(tasks, **enough)
     with TaskRunner(workers=2) as runner:
@@ -121,7 +124,7 @@ def test_a_wrong_guess_at_the_target_only_costs_a_second_pass(tasks, monkeypatch
 
 
 def test_no_failure_gives_an_upper_bound_and_a_warning(tasks):
-    tables = compute(tasks, "BJ", settings=Slip(samples=1000, seed=5))
+    tables = compute(tasks, "BJ", settings=SlipSettings(samples=1000, seed=5))
     unseen = tables["slip_reliability"].filter(pf=0)
     assert unseen["pf_upper_bound"].to_list() == pytest.approx([3e-3] * unseen.height, rel=0.01)
     assert {"no_failures", "few_samples"} <= codes(tables)

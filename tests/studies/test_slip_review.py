@@ -12,8 +12,8 @@ from portcal import shipped
 from portcal.engine.tasks import TaskRunner
 from portcal.numerics.slip import critical_circle, material_factor_check, section_from_mapping
 from portcal.numerics.slip.adjustment import with_strength
-from portcal.settings import Settings, Slip
 from portcal.studies import slip, slip_review
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Job
 from tests.support import lighten_reports, pdf_text
 
@@ -54,7 +54,7 @@ def reviewed():
             | {"definition": json.dumps(tomllib.loads(text))}
             for name, text in texts.items()
         ).with_row_index("position")
-        chosen = Settings(slip=Slip(**{"samples": 20_000} | settings))
+        chosen = SlipSettings(**{"samples": 20_000} | settings)
         parent = slip.STUDY.compute(Job({"sections": listed}, chosen, {}, tasks))
         return {**parent, **slip_review.STUDY.compute(Job({}, chosen, {"slip": parent}, tasks))}
 

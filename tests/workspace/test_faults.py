@@ -119,7 +119,10 @@ def test_a_killed_ingest_stores_all_or_nothing(workspace, tmp_path, function, ad
 def test_a_killed_migration(workspace):
     before = workspace.sql(FACTORS)
     [number] = [key for key, path in schema.migrations().items() if "service" in path.name]
-    with workspace._store.writer("test"), workspace._store.transaction() as connection:
+    with (
+        workspace._engine.store.writer("test"),
+        workspace._engine.store.transaction() as connection,
+    ):
         connection.execute("DROP TABLE store.deliveries")
         connection.execute("DELETE FROM store.migrations WHERE number = ?", [number])
     kill(workspace, "portcal.store.views.create", 1, "history")
@@ -136,7 +139,7 @@ def test_a_killed_creation(tmp_path, seismic_run):
 
 def test_writes_that_fail_part_way(stale):
     """The disk seems to have room, as under a quota, but no file may pass half the store's size."""
-    before, most = stale.sql(FACTORS), stale._store.private_file.stat().st_size // 2
+    before, most = stale.sql(FACTORS), stale._engine.store.private_file.stat().st_size // 2
     done = subprocess.run(
         [PORTCAL, *RUN, "--workspace", stale.path],
         capture_output=True,

@@ -2,19 +2,21 @@
 
 import click
 
-from portcal.workspace.managed import ManagedWorkspace
+from portcal.engine.core import Engine
+from portcal.workspace import Workspace
 
 
-def _open(context: click.Context, _: click.Parameter, path: str | None) -> ManagedWorkspace:
-    return ManagedWorkspace(path or context.find_root().params.get("workspace"), progress=True)
+def _workspace(context: click.Context, _: click.Parameter, path: str | None) -> Workspace:
+    return Workspace(path or context.find_root().params.get("workspace"), progress=True)
 
 
-workspace = click.option(
-    "--workspace",
-    metavar="DIR",
-    callback=_open,
-    help="The workspace. Default: $PORTCAL_WORKSPACE, else ./workspace.",
-)
+def _engine(context: click.Context, parameter: click.Parameter, path: str | None) -> Engine:
+    return Engine(_workspace(context, parameter, path).path, progress=True)
+
+
+_FOLDER = "The workspace. Default: $PORTCAL_WORKSPACE, else ./workspace."
+workspace = click.option("--workspace", metavar="DIR", callback=_workspace, help=_FOLDER)
+engine = click.option("--workspace", "engine", metavar="DIR", callback=_engine, help=_FOLDER)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 workers = click.option(
     "--workers",

@@ -34,7 +34,9 @@ def print_changes(changes: Changes, most: int = 10) -> None:
     if changes.before_run == changes.after_run:
         click.echo(f"There is no other result to compare run {changes.after_run} with.")
         return
-    moved, causes = narrative.of(changes, "en", most=most)
+    from portcal import studies  # an ingest with no run must not pay for importing them
+
+    moved, causes = narrative.tell(changes, studies.outlines(), "en", most=most)
     runs = f"from run {changes.before_run} to run {changes.after_run}"
     runs += " (each study's largest change first)" if len(moved) > 2 else ""
     for heading, sentences in ((f"What moved {runs}", moved), ("Why", causes)):

@@ -69,6 +69,9 @@ class Cluster:
             _do_task, pickle.dumps((_as_loaded(), pickle.dumps((task, item))))
         )
 
+    def answer(self, done: Future[Any]) -> Any:
+        return done.result()
+
     def check(self) -> None:
         """Raise if the scheduler is gone, or has been without workers for too long."""
         if self._count_workers():

@@ -30,41 +30,43 @@ def of_files(folder: Path, *patterns: str) -> str:
     )
 
 
-@cache
-def of_code(module: str) -> str:
-    """Digest a module's source and all of portcal that it imports, at any remove.
-
-    Sources are read once in a process, so the digest keeps describing the code that was loaded.
-    """
-    names = sorted(modules_behind(module))
-    return digest(part for name in names for part in (name, _source(name) or ""))
+def of_code(*modules: str) -> str:
+    """Digest the source of these modules and of all of portcal that they import, at any remove."""
+    names = sorted(modules_behind(*modules))
+    return digest(part for name in names for part in (name, _source(name)))
 
 
-def modules_behind(module: str) -> set[str]:
-    reached, waiting = set(), [module]
+def modules_behind(*modules: str) -> set[str]:
+    reached, waiting = set(), list(modules)
     while waiting:
-        name = waiting.pop()
-        if name not in reached and _source(name) is not None:
+        if (name := waiting.pop()) not in reached and _path(name):
             reached.add(name)
             waiting += _imports(name)
     return reached
 
 
 @cache
-def _source(module: str) -> str | None:
-    if module == "portcal":  # it holds the version number, which changes no result
+def _path(module: str) -> Path | None:
+    if not module.startswith("portcal."):  # the top holds the version, which changes no result
         return None
     stem = _SOURCE.joinpath(*module.split(".")[1:])
-    for path in (stem / "__init__.py", stem.with_suffix(".py")):
-        if path.is_file():
-            return path.read_text(encoding="utf-8")
-    return None
+    return next(filter(Path.is_file, (stem / "__init__.py", stem.with_suffix(".py"))), None)
+
+
+@cache
+def _source(module: str) -> str:
+    path = _path(module)
+    return path.read_text(encoding="utf-8") if path else ""
 
 
 @cache
 def _imports(module: str) -> list[str]:
-    """Give what may be a module in each import. Parsing every file would slow a quiet run."""
+    """Give the modules that one imports. Parsing every file would slow a quiet run."""
     found = []
-    for plain, package, names in _IMPORT.findall(_source(module) or ""):
-        found += [plain or package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
+    for plain, package, names in _IMPORT.findall(_source(module)):
+        members = (f"{package}.{name}" for name in re.findall(r"(\w+)(?: as \w+)?", names))
+        found += [plain] if plain else [name if _path(name) else package for name in members]
+    # A package may load its modules by finding them, as that of the attenuation relations does.
+    if (path := _path(module)) and path.name == "__init__.py":
+        found += [f"{module}.{member.stem}" for member in path.parent.glob("[!_]*")]
     return found

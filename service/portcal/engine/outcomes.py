@@ -6,7 +6,6 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from portcal.settings import STUDY_NAMES
 from portcal.store import queries
 
 
@@ -83,9 +82,11 @@ def work_done(result: RunResult) -> str:
 def run_result(
     connection: DuckDBPyConnection, run_id: int, reports: Reports | None, report_error: str | None
 ) -> RunResult:
+    from portcal import studies  # `history` must not pay for importing them
+
     def by_study(name: str) -> list[queries.Row]:
         rows = queries.rows(connection, name, run_id=run_id)
-        return [row for study in STUDY_NAMES for row in rows if row["study"] == study]
+        return [row for study in studies.load() for row in rows if row["study"] == study]
 
     [run] = queries.rows(connection, "runs.one", run_id=run_id)
     return RunResult(

@@ -1,9 +1,9 @@
-"""Which studies a run covers, and which of them already have a result."""
+"""Which studies a run covers, what each depends on, and which of them already have a result."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,19 +17,49 @@ from portcal.errors import InputError
 from portcal.settings import Settings
 from portcal.settings_file import suggestion
 from portcal.store import frames, results
-from portcal.store.results import Fingerprint
-from portcal.studies.study import Selection, Study, Tables
+from portcal.store.provenance import Provenance
+from portcal.store.results import ResultKey
+from portcal.studies.study import Deferred, Selection, Study, Tables
+
+_Inputs = Mapping[str, pl.DataFrame | Deferred]
 
 
 @dataclass(frozen=True)
 class Step:
-    """A study with all that it would be computed from. `result_id` is None if it must be."""
+    """A study, or its comparison with a paper, and all that it would be computed from.
+
+    Attributes:
+        owner: The study that declares it.
+        result_id: The stored result that serves. None if it must be computed.
+    """
 
     study: Study
-    inputs: Tables
-    settings: Settings
-    fingerprint: Fingerprint
-    result_id: int | None
+    owner: Study
+    inputs: _Inputs
+    settings: Any
+    provenance: Provenance
+    result_id: int | None = None
+
+    @property
+    def key(self) -> ResultKey:
+        parts = self.provenance
+        groups = (parts["input"], parts["upstream"]), parts["setting"], parts["code"]
+        digests = (fingerprints.digest([json.dumps(group)]) for group in groups)
+        is_comparison = self.study is not self.owner
+        report = self.owner.outline.report
+        return ResultKey(self.study.name, report, is_comparison, "-".join(digests))
+
+    def after(self, result_ids: Mapping[str, int | None]) -> "Step":
+        """Give this step as it follows from these results of the studies upstream."""
+        upstream = {name: str(result_ids[name]) for name in self.study.upstream}
+        return replace(self, provenance={**self.provenance, "upstream": upstream})
+
+    def loaded_inputs(self) -> Tables:
+        """Read the deferred inputs too. The plan's connection must still be open."""
+        return {
+            name: table.load() if isinstance(table, Deferred) else table
+            for name, table in self.inputs.items()
+        }
 
 
 def chosen(names: Collection[str]) -> list[Study]:
@@ -41,17 +71,8 @@ def chosen(names: Collection[str]) -> list[Study]:
     wanted = set(names or known)
     for study in reversed(known.values()):
         if study.name in wanted:
-            wanted.update(upstream_of(study))
+            wanted.update(study.upstream)
     return [study for study in known.values() if study.name in wanted]
-
-
-def step_names(names: Collection[str]) -> set[str]:
-    """Name the steps that a plan for these studies has."""
-    return {each.name for study in chosen(names) for each in (study, *_comparison_of(study))}
-
-
-def upstream_of(study: Study) -> tuple[str, ...]:
-    return (*study.needs, study.parent) if study.parent else study.needs
 
 
 def plan(
@@ -61,50 +82,56 @@ def plan(
     as_of_year: int | None = None,
     forced: Collection[str] = (),
 ) -> list[Step]:
-    """Select each study's inputs and look for a stored result with the same fingerprint.
+    """Select each study's inputs, and look for a stored result with the same provenance.
 
     Args:
-        forced: Studies to compute even so.
+        forced: Studies to compute even so. Those downstream of them are then computed too.
     """
-    steps: dict[str, Step] = {}
-    selected: dict[object, tuple[Tables, str]] = {}  # a review may select just as its parent does
-    for main in chosen(names):
-        libraries = (np.__version__, scipy.__version__, pl.__version__)
-        code = fingerprints.of_code(f"portcal.studies.{main.name}")
-        code = fingerprints.digest(
-            [code, fingerprints.of_files(shipped.DATA, *main.files), *libraries]
-        )
-        for study in (main, *_comparison_of(main)):
-            own: dict[str, Any] = {
-                name: getattr(settings, name) for name in filter(None, [study.settings])
+
+    @cache  # a review may select just as its parent does
+    def selected(select: Any, own: Any) -> tuple[_Inputs, dict[str, str]]:
+        query = partial(frames.query, connection)
+        inputs = select(Selection(query, own, as_of_year)) if select else {}
+        return inputs, {name: _digest(table) for name, table in inputs.items()}
+
+    steps, result_ids = [], dict[str, int | None]()
+    for owner in chosen(names):
+        code = code_parts(owner)
+        for study in (owner, *_comparison_of(owner)):
+            own = settings.studies.get(study.settings_table or "")
+            values = asdict(own) if own else {}
+            inputs, digests = selected(study.select, own)
+            provenance: Provenance = {
+                "input": digests,
+                "setting": {f"{study.settings_table}.{k}": json.dumps(values[k]) for k in values},
+                "code": code,
             }
-            visible = replace(Settings(), **own)
-            if (key := (study.select, visible)) not in selected:
-                inputs = study.select(
-                    Selection(partial(frames.query, connection), visible, as_of_year)
-                )
-                selected[key] = inputs, _digest(inputs)
-            inputs, of_inputs = selected[key]
-            upstream = [steps[name].fingerprint.text for name in upstream_of(study)]
-            fingerprint = Fingerprint(
-                inputs=fingerprints.digest([*upstream, of_inputs]),
-                settings=fingerprints.digest(json.dumps(asdict(table)) for table in own.values()),
-                code=code,
-            )
-            stored = (
-                None if main.name in forced else results.find(connection, study.name, fingerprint)
-            )
-            steps[study.name] = Step(study, inputs, visible, fingerprint, stored)
-    return list(steps.values())
+            step = Step(study, owner, inputs, own, provenance).after(result_ids)
+            stored = None if owner.name in forced else results.find(connection, step.key)
+            result_ids[study.name] = stored
+            steps.append(replace(step, result_id=stored))
+    return steps
+
+
+def code_parts(study: Study) -> dict[str, str]:
+    """Describe the software behind a study. Its figures and wording are no part of that."""
+    declared = (study.compute, study.select, study.check, study.compare, study.settings)
+    return {
+        "source": fingerprints.of_code(*(part.__module__ for part in declared if part)),
+        "queries": fingerprints.of_files(shipped.SQL, f"queries/{study.name}.sql"),
+        "shipped files": fingerprints.of_files(shipped.DATA, *study.files),
+        **{library.__name__: library.__version__ for library in (np, scipy, pl)},
+    }
 
 
 def _comparison_of(study: Study) -> list[Study]:
     """Treat a study's comparison as a study with no inputs, so that new data never repeats it."""
-    compare = study.compare
-    return [Study(f"{study.name}_comparison", lambda job: compare(job.tasks))] if compare else []
+    if (compare := study.compare) is None:
+        return []
+    tables = ("published_comparison", *study.tables)
+    return [Study(f"{study.name}_comparison", lambda job: compare(job.tasks), tables)]
 
 
-def _digest(inputs: Tables) -> str:
-    return fingerprints.digest(
-        f"{name} {table.schema} {table.write_ndjson()}" for name, table in inputs.items()
-    )
+def _digest(table: pl.DataFrame | Deferred) -> str:
+    rows = table.stamp if isinstance(table, Deferred) else table
+    return fingerprints.digest([str(rows.schema), rows.write_ndjson()])

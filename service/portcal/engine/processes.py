@@ -1,68 +1,68 @@
-"""A pool of spawned worker processes that never outlive their parent.
+"""Worker processes that never outlive their parent.
 
-Workers import this module before anything else, so it must not import numpy.
+loky starts them afresh: a forked one hangs in polars, and Python's own spawning would run the
+caller's script again. Workers import this module first, so it must not import numpy.
 """
 
 import gc
-import multiprocessing
 import os
+import pickle
 import signal
-import sys
+import tempfile
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
-from multiprocessing.connection import wait as wait_for_any
-from types import ModuleType
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from pathlib import Path
 from typing import Any
 
 _MOST_BY_DEFAULT = 8  # each may need most of a gigabyte
 
 
 def default_count() -> int:
-    usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    return min(usable, _MOST_BY_DEFAULT)
+    has_affinity = hasattr(os, "sched_getaffinity")
+    return min(
+        len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1, _MOST_BY_DEFAULT
+    )
 
 
-class WorkerPool(ProcessPoolExecutor):
-    """Spawns its workers, because a forked one hangs in polars once the parent has used it."""
+class WorkerPool:
+    """Answers come back as files, as a worker killed amid a long message would hang any pool."""
 
     def __init__(self, workers: int) -> None:
-        super().__init__(workers, multiprocessing.get_context("spawn"), _prepare_worker)
+        from loky import ProcessPoolExecutor
 
-    def submit(self, task: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
-        with script_hidden():
-            return super().submit(task, *arguments, **keywords)
+        self._folder = tempfile.TemporaryDirectory(prefix="portcal-")
+        self._executor = ProcessPoolExecutor(workers, initializer=_prepare, initargs=[os.getpid()])
+
+    def submit(self, task: Callable[[Any], Any], item: Any, /) -> Future[Any]:
+        return self._executor.submit(_answer_to_file, self._folder.name, task, item)
+
+    def answer(self, done: Future[Any]) -> Any:
+        path = Path(done.result())
+        content = path.read_bytes()
+        path.unlink()
+        return pickle.loads(content)
 
     def check(self) -> None:
-        """Raise if a worker has died. The pool misses one that dies in the midst of answering."""
-        if wait_for_any([each.sentinel for each in list(self._processes.values())], timeout=0):
-            raise BrokenExecutor
+        """Nothing can be amiss: the death of a worker fails every task."""
 
     def close(self, abandon: bool) -> None:
         """Stop. Abandoning also ends the tasks that have begun."""
-        if abandon:
-            for process in list(self._processes.values()):
-                process.kill()
-            # Or the pool would wait for ever for the rest of an answer that was cut off.
-            self._result_queue._writer.close()  # type: ignore[attr-defined]
-        self.shutdown(cancel_futures=abandon)
+        self._executor.shutdown(kill_workers=abandon)
+        self._folder.cleanup()
 
 
-@contextmanager
-def script_hidden() -> Iterator[None]:
-    """Keep a process that is spawned meanwhile from running the caller's script again."""
-    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = script
+def follow_parent(parent_id: int) -> None:
+    """Make this process end with its parent, which also decides what Ctrl-C means."""
 
+    def exit_when_orphaned() -> None:
+        while os.getppid() == parent_id:
+            time.sleep(0.1)
+        os._exit(1)
 
-def follow_parent() -> None:
-    """Make this spawned process end with its parent, which also decides what Ctrl-C means."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=exit_when_orphaned, daemon=True).start()
 
 
 def use_one_thread() -> None:
@@ -72,12 +72,13 @@ def use_one_thread() -> None:
         os.environ[variable] = "1"
 
 
-def _prepare_worker() -> None:
+def _prepare(parent_id: int) -> None:
     use_one_thread()
-    follow_parent()
+    follow_parent(parent_id)
 
 
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _answer_to_file(folder: str, task: Callable[[Any], Any], item: Any) -> str:
+    answer = task(item)
+    with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
+        pickle.dump(answer, file)
+    return file.name

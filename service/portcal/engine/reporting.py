@@ -13,14 +13,15 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from portcal import __version__, shipped, studies
+import portcal
+from portcal import __version__, installation, shipped, studies
 from portcal.engine import fingerprints
 from portcal.engine.outcomes import Reports
 from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
 from portcal.files import flush, replacing
 from portcal.report import contents
-from portcal.report.contents import Edition, Order
+from portcal.report.contents import RenderJob, Variant
 from portcal.settings import LANGUAGES, Settings
 from portcal.store import queries
 from portcal.store.database import Store
@@ -36,7 +37,7 @@ def after_run(
 ) -> tuple[Reports | None, str | None]:
     """Render a run's reports. A failure is recorded and returned, as the results stand."""
     try:
-        return _refresh(store, run_id, contents.editions(settings), tasks, force), None
+        return _refresh(store, run_id, contents.variants(settings), tasks, force), None
     except (PortcalError, OSError) as error:
         log.warning("the results are stored, but the reports could not be rendered")
         with suppress(Exception):
@@ -58,12 +59,12 @@ def on_request(
     with store.reading() as connection:
         run = contents.succeeded_run(connection, run_id)
         is_latest = contents.lineage(connection, run["run_id"]).is_current
-    editions = contents.editions(settings)
+    variants = contents.variants(settings)
     if language:
         # `latest` must stay complete, so it gets the usual languages too.
-        asked = Edition(language, language, settings.report.title)
-        editions = list(dict.fromkeys([asked, *(editions if is_latest else [])]))
-    reports = _refresh(store, run["run_id"], editions, tasks, force)
+        asked = Variant(language, language, settings.report.title)
+        variants = list(dict.fromkeys([asked, *(variants if is_latest else [])]))
+    reports = _refresh(store, run["run_id"], variants, tasks, force)
     if run["report_error"]:
         _note(store, run["run_id"], error=None)
     return reports
@@ -73,19 +74,27 @@ def folder_name(run_id: int) -> str:
     return f"run-{run_id:04d}"
 
 
+def is_complete(folder: Path) -> bool:
+    """Tell whether a folder of reports still has every file that was put there."""
+    return _intact(folder).keys() == _manifest(folder).keys() != set()
+
+
 def _refresh(
-    store: Store, run_id: int, editions: Sequence[Edition], tasks: TaskRunner, force: bool
+    store: Store, run_id: int, variants: Sequence[Variant], tasks: TaskRunner, force: bool
 ) -> Reports:
     root, own_templates = store.workspace / "reports", store.workspace / "templates"
+    outlines = studies.outlines()
     with store.reading() as connection:
         lineage = contents.lineage(connection, run_id)
-        subjects = contents.subjects(connection, run_id, _outlines())
+        subjects = contents.subjects(connection, run_id, outlines)
     folder, style = root / folder_name(lineage.first_run_id), _style_digest(own_templates)
-    orders = contents.orders(subjects, lineage, editions, store.private_file, own_templates)
-    keys = {name: fingerprints.digest([style, order.identity]) for name, order in orders.items()}
+    jobs = contents.render_jobs(
+        subjects, lineage, variants, outlines, store.private_file, own_templates
+    )
+    keys = {name: fingerprints.digest([style, job.identity]) for name, job in jobs.items()}
 
     present = {} if force else _intact(folder)
-    missing = [name for name in orders if present.get(name) != keys[name]]
+    missing = [name for name in jobs if present.get(name) != keys[name]]
     rendered: list[str] = []
     if missing:
         draft = root / ".draft"
@@ -94,7 +103,7 @@ def _refresh(
             rendered = (
                 missing if force else _reuse(root, {name: keys[name] for name in missing}, draft)
             )
-            _render([replace(orders[name], target=draft / name) for name in rendered], tasks)
+            _render([replace(jobs[name], target=draft / name) for name in rendered], tasks)
             _install(draft, folder, _intact(folder) | keys)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
@@ -102,7 +111,7 @@ def _refresh(
         _point_latest_at(folder)
     if lineage.report_folder is None:
         _note(store, lineage.first_run_id, folder=folder.name, error=None)
-    return Reports(folder, list(orders), rendered)
+    return Reports(folder, list(jobs), rendered)
 
 
 def _note(store: Store, run_id: int, *, error: str | None, folder: str | None = None) -> None:
@@ -110,22 +119,14 @@ def _note(store: Store, run_id: int, *, error: str | None, folder: str | None = 
         queries.execute(connection, "runs.note_reports", run_id=run_id, folder=folder, error=error)
 
 
-def _outlines() -> list[contents.Outline]:
-    every = studies.load().values()
-    return [
-        contents.Outline(study.name, study.kinds, (*study.needs, study.name))
-        for study in every
-        if study.parent is None
-    ]
-
-
 def _style_digest(own_templates: Path) -> str:
     """Digest all that shapes a report besides its results."""
     templates = ("**/*.j2", "**/*.css", "**/*.toml")
+    of_studies = ("studies/*/figures.py", "studies/*/causes.py")
     return fingerprints.digest(
         [
             __version__,
-            fingerprints.of_files(Path(contents.__file__).parent, "**/*.py"),
+            fingerprints.of_files(Path(portcal.__file__).parent, "report/*.py", *of_studies),
             fingerprints.of_files(shipped.SQL, "**/*.sql"),
             fingerprints.of_files(shipped.TEMPLATES, *templates),
             fingerprints.of_files(own_templates, *templates),
@@ -133,15 +134,18 @@ def _style_digest(own_templates: Path) -> str:
     )
 
 
-def _intact(folder: Path) -> dict[str, str]:
-    """Give the keys of a folder's files, but for those that someone has deleted or changed."""
+def _manifest(folder: Path) -> dict[str, tuple[str, int]]:
     try:
-        manifest = json.loads((folder / _MANIFEST).read_bytes())
+        return json.loads((folder / _MANIFEST).read_bytes())
     except (OSError, ValueError):
         return {}
+
+
+def _intact(folder: Path) -> dict[str, str]:
+    """Give the keys of a folder's files, but for those that someone has deleted or changed."""
     return {
         name: key
-        for name, (key, size) in manifest.items()
+        for name, (key, size) in _manifest(folder).items()
         if (folder / name).is_file() and (folder / name).stat().st_size == size
     }
 
@@ -161,13 +165,18 @@ def _reuse(root: Path, wanted: dict[str, str], draft: Path) -> list[str]:
     return list(left)
 
 
-def _render(orders: Sequence[Order], tasks: TaskRunner) -> None:
-    if orders:
-        log.info(
-            "rendering %s", ", ".join(f"{o.target.parent.name}/{o.target.name}" for o in orders)
-        )
-        cpu_seconds = _CPU_SECONDS_PER_FILE * len(orders)
-        tasks.map_here(contents.fulfil, orders, label="reports", cpu_seconds=cpu_seconds)
+def _render(jobs: Sequence[RenderJob], tasks: TaskRunner) -> None:
+    if jobs:
+        installation.require_unchanged()
+        log.info("rendering %s", ", ".join(f"{o.target.parent.name}/{o.target.name}" for o in jobs))
+        cpu_seconds = _CPU_SECONDS_PER_FILE * len(jobs)
+        tasks.map_here(_render_file, jobs, label="reports", cpu_seconds=cpu_seconds)
+
+
+def _render_file(job: RenderJob) -> None:
+    from portcal.report import rendering  # a quiet run must not import the libraries that render
+
+    rendering.render(job)
 
 
 def _install(draft: Path, folder: Path, keys: dict[str, str]) -> None:

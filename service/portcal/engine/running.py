@@ -12,22 +12,22 @@ from functools import partial
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from portcal import wording
+from portcal import installation, studies, wording
 from portcal.engine import planning
 from portcal.engine.planning import Step
 from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
-from portcal.settings import STUDY_NAMES, Settings
+from portcal.settings import Settings
 from portcal.store import frames, queries, results, runs
 from portcal.store.database import Store
-from portcal.store.runs import Link
-from portcal.studies.study import Job, Tables
+from portcal.store.runs import RunLink
+from portcal.studies.study import Job, Study, Tables
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     """What a run is asked to do. `settings` already include the overrides."""
 
     settings: Settings
@@ -48,7 +48,7 @@ class _Computed:
     seconds: float
 
 
-def run(store: Store, request: Request, tasks: TaskRunner) -> int:
+def run(store: Store, request: RunRequest, tasks: TaskRunner) -> int:
     """Carry out a run as the store's writer, and give its number."""
     start = partial(
         runs.start,
@@ -64,25 +64,29 @@ def run(store: Store, request: Request, tasks: TaskRunner) -> int:
         with store.reading() as connection:
             steps, left_out = _planned(connection, request)
             due = [step for step in steps if step.result_id is None]
+            inputs = {step.study.name: step.loaded_inputs() for step in due}
             upstream = _stored_upstream(connection, steps, due)
             if due and not request.force:
-                tasks.remembered = results.remembered_answers(connection)
+                tasks.cached = results.task_cache(connection)
         for step in due:
-            step.study.check(step.inputs, step.settings)
+            if step.study.check:
+                step.study.check(inputs[step.study.name], step.settings)
 
         # A quiet run is recorded by the one transaction at its end.
         if due:
+            installation.require_unchanged()
             with store.transaction() as connection:
                 run_id = start(connection)
             tasks.connect()
-        computed = _compute(due, upstream, tasks)
+        computed = _compute(due, inputs, upstream, tasks)
+        _require_same_software(due)
 
         with store.transaction() as connection:
             number = run_id or start(connection)
             links = _save(connection, number, steps, computed)
             if not request.is_scenario:
                 links |= _carried(connection, number, links, left_out)
-            results.remember_answers(connection, tasks.learned)
+            results.extend_task_cache(connection, tasks.newly_cached)
             runs.succeed(connection, number, list(links.values()))
     except BaseException as error:
         # A refused scenario leaves no trace, but a monitor must hear of any real run that fails.
@@ -94,24 +98,24 @@ def run(store: Store, request: Request, tasks: TaskRunner) -> int:
     return number
 
 
-def _planned(connection: DuckDBPyConnection, request: Request) -> tuple[list[Step], list[Step]]:
+def _planned(connection: DuckDBPyConnection, request: RunRequest) -> tuple[list[Step], list[Step]]:
     """Give the run's steps, and those of the current results that it leaves out."""
-    asked = request.studies or STUDY_NAMES
+    asked = request.studies or studies.load()
     rows = [] if request.is_scenario else queries.rows(connection, "runs.current_results")
-    names = {*asked, *(row["study"] for row in rows if row["study"] in STUDY_NAMES)}
+    names = {*asked, *(row["study"] for row in rows if row["study"] in studies.load())}
     forced = asked if request.force else ()
     steps = planning.plan(connection, names, request.settings, request.as_of_year, forced)
-    own = planning.step_names(asked)
+    own = {study.name for study in planning.chosen(asked)}
     return (
-        [step for step in steps if step.study.name in own],
-        [step for step in steps if step.study.name not in own],
+        [step for step in steps if step.owner.name in own],
+        [step for step in steps if step.owner.name not in own],
     )
 
 
 def _stored_upstream(
     connection: DuckDBPyConnection, steps: list[Step], due: list[Step]
 ) -> dict[str, Tables]:
-    needed = {name for step in due for name in planning.upstream_of(step.study)}
+    needed = {name for step in due for name in step.study.upstream}
     return {
         step.study.name: results.load(connection, step.result_id)
         for step in steps
@@ -119,15 +123,17 @@ def _stored_upstream(
     }
 
 
-def _compute(due: list[Step], stored: dict[str, Tables], tasks: TaskRunner) -> dict[str, _Computed]:
+def _compute(
+    due: list[Step], inputs: dict[str, Tables], stored: dict[str, Tables], tasks: TaskRunner
+) -> dict[str, _Computed]:
     available, computed = dict(stored), {}
     for step in due:
         name, started = step.study.name, time.perf_counter()
         log.info("computing %s", name)
-        upstream = {each: available[each] for each in planning.upstream_of(step.study)}
+        upstream = {other: available[other] for other in step.study.upstream}
         try:
-            tables = step.study.compute(Job(step.inputs, step.settings, upstream, tasks))
-            available[name] = _storable(name, tables)
+            tables = step.study.compute(Job(inputs[name], step.settings, upstream, tasks))
+            available[name] = _storable(step.study, tables)
         except PortcalError:
             raise
         except Exception as error:
@@ -136,10 +142,20 @@ def _compute(due: list[Step], stored: dict[str, Tables], tasks: TaskRunner) -> d
     return computed
 
 
-def _storable(study: str, tables: Tables) -> Tables:
+def _require_same_software(due: list[Step]) -> None:
+    """Refuse results that code or shipped files other than their provenance's may have made."""
+    if due:
+        installation.require_unchanged()
+    if any(step.provenance["code"] != planning.code_parts(step.owner) for step in due):
+        raise PortcalError("portcal's own files changed during the run. Run it again.")
+
+
+def _storable(study: Study, tables: Tables) -> Tables:
+    if undeclared := tables.keys() - {"headlines", "warnings", *study.tables}:
+        raise ValueError(f"its STUDY does not list the tables {sorted(undeclared)}")
     storable = {name: frames.finite_or_null(table) for name, table in tables.items()}
     if "warnings" in storable:
-        words = wording.load("en", study)
+        words = wording.load("en", study.name)
         messages = [
             words(f"warning.{code}", **json.loads(details))
             for code, details in storable["warnings"].select("code", "details").iter_rows()
@@ -152,34 +168,37 @@ def _storable(study: str, tables: Tables) -> Tables:
 
 def _save(
     connection: DuckDBPyConnection, run_id: int, steps: list[Step], computed: dict[str, _Computed]
-) -> dict[str, Link]:
-    links = {}
+) -> dict[str, RunLink]:
+    links: dict[str, RunLink] = {}
     for step in steps:
         name = step.study.name
         if step.result_id is None:
+            step = step.after({other: link.result_id for other, link in links.items()})
             tables, seconds = computed[name].tables, computed[name].seconds
-            result_id = results.save(connection, run_id, name, step.fingerprint, tables)
-            links[name] = Link(result_id, "computed", run_id, seconds)
+            earlier = results.find(connection, step.key)
+            result_id = results.save(connection, run_id, step.key, step.provenance, tables)
+            if earlier not in (None, result_id):
+                log.warning("%s came out differently this time; earlier runs keep theirs", name)
+            links[name] = RunLink(result_id, "computed", run_id, seconds)
         else:
-            links[name] = Link(step.result_id, "reused", run_id)
+            links[name] = RunLink(step.result_id, "reused", run_id)
     return links
 
 
 def _carried(
-    connection: DuckDBPyConnection, run_id: int, links: dict[str, Link], left_out: list[Step]
-) -> dict[str, Link]:
+    connection: DuckDBPyConnection, run_id: int, links: dict[str, RunLink], left_out: list[Step]
+) -> dict[str, RunLink]:
     """Keep the current results that the run did not cover, but no review whose parent moved."""
     current = {row["study"]: row for row in queries.rows(connection, "runs.current_results")}
-    moved = {
-        name
-        for name, link in links.items()
-        if name not in current or link.result_id != current[name]["result_id"]
-    }
+    up_to_date: dict[str, int | None] = {name: link.result_id for name, link in links.items()}
+    moved = {name for name in links if up_to_date[name] != current.get(name, {}).get("result_id")}
     carried = {}
     for step in left_out:
-        if (row := current.get(step.study.name)) and step.study.parent not in moved:
-            confirmed_by = run_id if step.result_id == row["result_id"] else row["confirmed_by"]
-            carried[step.study.name] = Link(row["result_id"], "carried", confirmed_by)
+        name = step.study.name
+        up_to_date[name] = results.find(connection, step.after(up_to_date).key)
+        if (row := current.get(name)) and step.study.parent not in moved:
+            confirmed_by = run_id if up_to_date[name] == row["result_id"] else row["confirmed_by"]
+            carried[name] = RunLink(row["result_id"], "carried", confirmed_by)
     return carried
 
 

@@ -29,7 +29,7 @@ def _from_numpy(value: object) -> object:
         return value.item()
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()
-    raise NotImplementedError(f"a {type(value).__name__} cannot be remembered")
+    raise NotImplementedError(f"a {type(value).__name__} cannot be cached")
 
 
 def _to_numpy(_: type, stored: Any) -> object:

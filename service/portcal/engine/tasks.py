@@ -24,6 +24,8 @@ _CHECK_SECONDS = 1.0
 class _Workers(Protocol):
     def submit(self, task: Callable[[Any], Any], item: Any, /) -> Future[Any]: ...
 
+    def answer(self, done: Future[Any]) -> Any: ...
+
     def check(self) -> None:
         """Raise if the answers that are awaited will never come."""
 
@@ -32,8 +34,8 @@ class TaskRunner:
     """Implements `Tasks`. Workers start with the first work that repays them.
 
     Attributes:
-        remembered: Stored answers by fingerprint, which `map` may use.
-        learned: The answers that it has worked out since, for the caller to store.
+        cached: Stored answers by fingerprint, which `map` may use.
+        newly_cached: The answers that it has worked out since, for the caller to store.
     """
 
     def __init__(
@@ -41,8 +43,8 @@ class TaskRunner:
     ) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"workers takes a whole number from 1, not {workers}.")
-        self.remembered: Mapping[str, bytes] = {}
-        self.learned: dict[str, bytes] = {}
+        self.cached: Mapping[str, bytes] = {}
+        self.newly_cached: dict[str, bytes] = {}
         self._workers = workers or processes.default_count()
         self._show_progress = show_progress
         self._scheduler = scheduler
@@ -72,21 +74,21 @@ class TaskRunner:
         *,
         label: str,
         cpu_seconds: float,
-        remember: bool = False,
+        cached: bool = False,
     ) -> list[Answer]:
-        if not remember:
+        if not cached:
             return self._map_anywhere(task, items, label, cpu_seconds)
         keys = [task_cache.fingerprint(task, item) for item in items]
-        known = {**self.remembered, **self.learned}
+        known = {**self.cached, **self.newly_cached}
         new = {key: item for key, item in zip(keys, items, strict=True) if key not in known}
         if new:
             log.info("%s: %d of %d to do", label, len(new), len(items))
             fresh = self._map_anywhere(
                 task, list(new.values()), label, cpu_seconds * len(new) / len(items)
             )
-            self.learned.update(zip(new, map(task_cache.encoded, fresh), strict=True))
-        # Fresh answers are decoded too, so that they cannot differ from remembered ones.
-        return [task_cache.decoded(task, self.learned.get(key) or known[key]) for key in keys]
+            self.newly_cached.update(zip(new, map(task_cache.encoded, fresh), strict=True))
+        # Fresh answers are decoded too, so that they cannot differ from cached ones.
+        return [task_cache.decoded(task, self.newly_cached.get(key) or known[key]) for key in keys]
 
     def map_here(
         self, task: Callable[[Item], Answer], items: Sequence[Item], label: str, cpu_seconds: float
@@ -158,4 +160,4 @@ def _as_answered(
         if not done:
             workers.check()
         for future in done:
-            yield awaited.pop(future), future.result()
+            yield awaited.pop(future), workers.answer(future)

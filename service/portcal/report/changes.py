@@ -2,16 +2,16 @@
 
 import json
 from collections import ChainMap
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Literal
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, make_dataclass
+from functools import cache
+from typing import Any, ClassVar, Literal
 
 from duckdb import DuckDBPyConnection
 
 from portcal.report.contents import succeeded_run
-from portcal.settings import STUDY_NAMES
-from portcal.store import queries
+from portcal.report.outline import Causes, Difference, Outlines
+from portcal.store import provenance, queries
 from portcal.store.queries import Row
 
 _Sides = tuple[Row, Row]  # the runs before and after
@@ -21,7 +21,7 @@ _Sides = tuple[Row, Row]  # the runs before and after
 class MovedFigure:
     """A headline figure that differs. A value is None in the run that lacks it.
 
-    The names are those of a subject that is a station, and otherwise None.
+    The names are those of a subject that is an id, and otherwise None.
     """
 
     study: str
@@ -65,44 +65,10 @@ class ChangedFile:
 
 
 @dataclass(frozen=True)
-class ChangedEarthquake:
-    """An earthquake that entered or left the largest accelerations of sites, or was revised."""
-
-    change: Literal["entered", "left", "revised"]
-    event_id: str
-    time: datetime
-    magnitude: float
-    place: str | None
-    largest_gal: float
-    site_ids: list[str]
-    names_en: list[str]
-    names_ja: list[str]
-    zones: list[str]
-
-
-@dataclass(frozen=True)
-class ChangedSite:
-    """A site that joined or left the zone means, or that counts in another zone or place."""
-
-    change: Literal["joined", "left", "rezoned", "moved"]
-    site_id: str
-    name_en: str
-    name_ja: str
-    zone_before: str | None
-    zone_after: str | None
-
-
-@dataclass(frozen=True)
-class ChangedRecord:
-    """The first and last years of the seismic record in each run."""
-
-    before: tuple[int, int]
-    after: tuple[int, int]
-
-
-@dataclass(frozen=True)
 class Changes:
-    """What differs between two runs. Earthquakes come most influential first."""
+    """What differs between two runs. It also has the fields of each study's own `Causes`."""
+
+    causes_types: ClassVar[tuple[type[Causes], ...]] = ()
 
     before_run: int
     after_run: int
@@ -110,10 +76,9 @@ class Changes:
     figures: list[MovedFigure]
     settings: list[ChangedSetting]
     files: list[ChangedFile]
-    earthquakes: list[ChangedEarthquake]
-    sites: list[ChangedSite]
-    record: ChangedRecord | None
-    peaks: int | None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _assembled, (self.causes_types, vars(self))
 
 
 def choose_runs(
@@ -131,80 +96,101 @@ def choose_runs(
 
 
 def between(
-    connection: DuckDBPyConnection,
-    before_run: int,
-    after_run: int,
-    kinds: Mapping[str, Collection[str]],
+    connection: DuckDBPyConnection, before_run: int, after_run: int, outlines: Outlines
 ) -> Changes:
-    """Compare two runs. `kinds` gives the kinds of ingest that each study reads."""
+    """Compare two runs that succeeded."""
     before, after = succeeded_run(connection, before_run), succeeded_run(connection, after_run)
 
-    def rows(name: str) -> list[Row]:
-        query = f"report/changes.{name}"
+    def rows(query: str) -> list[Row]:
         return queries.rows(connection, query, before=before_run, after=after_run)
 
     old, new = _results(connection, before_run), _results(connection, after_run)
-    studies = list(_studies(old, new, before["is_scenario"]))
     # A result that was carried while out of date stands for an earlier run's data and settings.
     runs = {before_run: before, after_run: after}
     for run_id in {row["confirmed_by"] for row in (*old.values(), *new.values())} - runs.keys():
         runs[run_id] = succeeded_run(connection, run_id)
     sides: dict[str, _Sides] = {
         study: (runs[old[study]["confirmed_by"]], runs[new[study]["confirmed_by"]])
-        for study in STUDY_NAMES
+        for study in outlines
         if study in old and study in new
     }
-    because = {each.study: each.because for each in studies if each.because != ["first"]}
-    figures = rows("figures")
+    because = {
+        study: _because(connection, old[study], new[study], sides[study], outlines)
+        for study in sides
+        if old[study]["result_id"] != new[study]["result_id"]
+    }
+    first = new.keys() - old.keys() if not before["is_scenario"] else ()
     fed = {study: sides[study] for study in because if "inputs" in because[study]}
-    windows = {row["run_id"]: row for row in rows("windows")} if "seismic" in because else {}
-    spans = {run: (row["first_year"], row["last_year"]) for run, row in windows.items()}
-    # Under other settings every acceleration differs, and no one earthquake is the cause.
-    names_events = "inputs" in because.get("seismic", ()) and "settings" not in because["seismic"]
-    return Changes(
-        before_run=before_run,
-        after_run=after_run,
-        studies=studies,
-        figures=[
-            MovedFigure(**row) for study in because for row in figures if row["study"] == study
+    figures = rows("report/changes.figures")
+    names = subject_names(connection, [before_run, after_run], outlines)
+    unnamed = {"name_en": None, "name_ja": None}
+    found: dict[str, Any] = {
+        "before_run": before_run,
+        "after_run": after_run,
+        "studies": [
+            ChangedStudy(study, because.get(study, ["first"]))
+            for study in outlines
+            if study in because or study in first
         ],
-        settings=list(_settings((before, after), sides)),
-        files=list(_files(connection, (before, after), fed, kinds)),
-        earthquakes=[ChangedEarthquake(**row) for row in rows("earthquakes")]
-        if names_events
-        else [],
-        sites=[ChangedSite(**row) for row in rows("sites")] if windows else [],
-        record=(
-            ChangedRecord(spans[before_run], spans[after_run])
-            if len(set(spans.values())) > 1
-            else None
-        ),
-        peaks=windows[after_run]["peaks"] if windows else None,
-    )
+        "figures": [
+            MovedFigure(**row, **names.get((study, row["subject"]), unnamed))
+            for study in because
+            for row in figures
+            if row["study"] == study
+        ],
+        "settings": list(_settings((before, after), sides)),
+        "files": list(_files(connection, (before, after), fed, outlines)),
+    }
+    types = {study: outline.causes for study, outline in outlines.items() if outline.causes}
+    for study, causes in types.items():
+        found |= vars(causes.find(Difference(because.get(study, ()), rows)))
+    return _assembled(tuple(types.values()), found)
+
+
+def subject_names(
+    connection: DuckDBPyConnection, run_ids: Sequence[int], outlines: Outlines
+) -> dict[tuple[str, str], Row]:
+    """Give `name_en` and `name_ja` by study and subject. The last run's names prevail."""
+    return {
+        (study, row.pop("subject")): row
+        for study, outline in outlines.items()
+        if outline.subject_names
+        for run_id in run_ids
+        for row in queries.rows(connection, outline.subject_names, run_id=run_id)
+    }
+
+
+def _assembled(types: tuple[type[Causes], ...], values: Mapping[str, Any]) -> Changes:
+    return _record_type(types)(**values)
+
+
+@cache
+def _record_type(types: tuple[type[Causes], ...]) -> type[Changes]:
+    added = [(field.name, field.type) for causes in types for field in fields(causes)]
+    namespace = {"causes_types": types, "__module__": __name__}
+    return make_dataclass("Changes", added, bases=(Changes,), namespace=namespace, frozen=True)
 
 
 def _results(connection: DuckDBPyConnection, run_id: int) -> dict[str, Row]:
     return {row["study"]: row for row in queries.rows(connection, "runs.results", run_id=run_id)}
 
 
-def _studies(
-    old: Mapping[str, Row], new: Mapping[str, Row], was_scenario: bool
-) -> Iterator[ChangedStudy]:
-    for study in STUDY_NAMES:
-        if study in old and study in new:
-            digests = (each[study]["fingerprint"].split("-") for each in (old, new))
-            parts = zip(("inputs", "settings", "code"), *digests, strict=True)
-            if because := [part for part, was, is_now in parts if was != is_now]:
-                yield ChangedStudy(study, because)
-        elif study in new and not was_scenario:
-            yield ChangedStudy(study, ["first"])
+def _because(
+    connection: DuckDBPyConnection, old: Row, new: Row, sides: _Sides, outlines: Outlines
+) -> list[str]:
+    has_other_data = sides[0]["as_of_year"] != sides[1]["as_of_year"] or any(
+        file.studies for file in _files(connection, sides, {new["study"]: sides}, outlines)
+    )
+    parts = (provenance.of_result(connection, row["result_id"]) for row in (old, new))
+    # With the same provenance, a forced run can differ only by software that it does not record.
+    return provenance.differences(*parts, has_other_data=has_other_data) or ["code"]
 
 
 def _files(
     connection: DuckDBPyConnection,
     runs: _Sides,
     of_study: Mapping[str, _Sides],
-    kinds: Mapping[str, Collection[str]],
+    outlines: Outlines,
 ) -> Iterator[ChangedFile]:
     """Give the files that differ between the runs, or between a study's two results."""
 
@@ -219,7 +205,7 @@ def _files(
         readers = [
             study
             for study, ids in by_study.items()
-            if row["ingest_id"] in ids and row["kind"] in kinds.get(study, ())
+            if row["ingest_id"] in ids and row["kind"] in outlines[study].kinds
         ]
         if readers or row["ingest_id"] in between_runs:
             change: Literal["added", "removed"] = (

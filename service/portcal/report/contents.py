@@ -7,31 +7,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from portcal.errors import InputError
-from portcal.settings import STUDY_NAMES, Committee, Settings
+from portcal.report.outline import Outline, Outlines, printed_with
+from portcal.settings import Committee, Settings
 from portcal.store import queries
 
 
-class Outline(NamedTuple):
-    """A study that has a report: the kinds of ingest and the tables of settings behind it."""
-
-    name: str
-    kinds: tuple[str, ...]
-    settings: tuple[str, ...]
-
-
 @dataclass(frozen=True)
-class Edition:
-    """One subfolder of reports."""
+class Variant:
+    """One subfolder of reports. `studies` is None for all."""
 
     folder: str
     language: str
     title: str | None
-    studies: tuple[str, ...] = STUDY_NAMES
+    studies: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +44,7 @@ class Lineage:
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportSubject:
     """What one study's report is about. Equal subjects give equal reports.
 
     Attributes:
@@ -71,13 +63,14 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Order:
+class RenderJob:
     """One file to render: a study's PDF, `summary.pdf` or `tables.xlsx`."""
 
     name: str
-    subjects: tuple[Subject, ...]
+    subjects: tuple[ReportSubject, ...]
     lineage: Lineage
-    edition: Edition
+    variant: Variant
+    outlines: Outlines
     database: Path
     own_templates: Path
     target: Path = Path()
@@ -86,23 +79,23 @@ class Order:
     def identity(self) -> str:
         """Give text that changes if and only if the file's content would, templates aside."""
         runs = (self.lineage.first_run_id, self.lineage.previous_run_id)
-        of_run = () if self.name in STUDY_NAMES else runs
-        return repr((self.name, self.subjects, self.edition.language, self.edition.title, of_run))
+        of_run = () if self.name in self.outlines else runs
+        return repr((self.name, self.subjects, self.variant.language, self.variant.title, of_run))
 
 
-def edition_of(committee: Committee, settings: Settings) -> Edition:
-    """Give the edition that a committee gets. Only a title of its own makes it a separate one."""
+def variant_of(committee: Committee, settings: Settings) -> Variant:
+    """Give the variant that a committee gets. Only a title of its own makes it a separate one."""
     if committee.title is None:
-        return Edition(committee.language, committee.language, settings.report.title)
-    number = [each.name for each in settings.committee].index(committee.name) + 1
+        return Variant(committee.language, committee.language, settings.report.title)
+    number = [other.name for other in settings.committee].index(committee.name) + 1
     name = re.sub(r"\W+", "-", committee.name).strip("-").lower()[:40]
-    studies = tuple(name.removesuffix("_review") for name in committee.studies)
-    return Edition(f"committee-{number}-{name}", committee.language, committee.title, studies)
+    folder = f"committee-{number}-{name}"
+    return Variant(folder, committee.language, committee.title, committee.studies)
 
 
-def editions(settings: Settings) -> list[Edition]:
-    common = [Edition(each, each, settings.report.title) for each in settings.languages]
-    own = [edition_of(committee, settings) for committee in settings.committee]
+def variants(settings: Settings) -> list[Variant]:
+    common = [Variant(language, language, settings.report.title) for language in settings.languages]
+    own = [variant_of(committee, settings) for committee in settings.committee]
     return list(dict.fromkeys([*common, *own]))
 
 
@@ -124,39 +117,33 @@ def lineage(connection: DuckDBPyConnection, run_id: int) -> Lineage:
 
 
 def subjects(
-    connection: DuckDBPyConnection, run_id: int, outlines: Sequence[Outline]
-) -> list[Subject]:
+    connection: DuckDBPyConnection, run_id: int, outlines: Outlines
+) -> list[ReportSubject]:
     """Give the subject of each study that has a result in the run."""
     rows = queries.rows(connection, "report/common.subjects", run_id=run_id)
     found = {row.pop("study"): row for row in rows}
-    return [
-        Subject(outline, **found[outline.name]) for outline in outlines if outline.name in found
-    ]
+    return [ReportSubject(outlines[name], **found[name]) for name in outlines if name in found]
 
 
-def orders(
-    subjects: Sequence[Subject],
+def render_jobs(
+    subjects: Sequence[ReportSubject],
     lineage: Lineage,
-    editions: Sequence[Edition],
+    variants: Sequence[Variant],
+    outlines: Outlines,
     database: Path,
     own_templates: Path,
-) -> dict[str, Order]:
-    """Give an order for every file, by its path within the run's folder."""
+) -> dict[str, RenderJob]:
+    """Give a job for every file, by its path within the run's folder."""
     by_path = {}
-    for edition in editions:
-        whole = Order("summary", tuple(subjects), lineage, edition, database, own_templates)
+    for variant in variants:
+        whole = RenderJob(
+            "summary", tuple(subjects), lineage, variant, outlines, database, own_templates
+        )
         for subject in subjects:
-            if (name := subject.outline.name) in edition.studies:
-                by_path[f"{edition.folder}/{name}.pdf"] = replace(
+            if (name := subject.outline.name) in printed_with(variant.studies, outlines):
+                by_path[f"{variant.folder}/{name}.pdf"] = replace(
                     whole, name=name, subjects=(subject,)
                 )
-        by_path[f"{edition.folder}/summary.pdf"] = whole
-        by_path[f"{edition.folder}/tables.xlsx"] = replace(whole, name="tables")
+        by_path[f"{variant.folder}/summary.pdf"] = whole
+        by_path[f"{variant.folder}/tables.xlsx"] = replace(whole, name="tables")
     return by_path
-
-
-def fulfil(order: Order) -> None:
-    """Render one file. This is the task that workers get."""
-    from portcal.report import rendering
-
-    rendering.fulfil(order)

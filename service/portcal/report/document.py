@@ -5,7 +5,10 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -37,7 +40,7 @@ class Heading(NamedTuple):
     text: Markup
 
 
-class Source(NamedTuple):
+class QueryScope(NamedTuple):
     """Where a document's queries run. They may use `$run_id`, `$language` and the parameters."""
 
     connection: DuckDBPyConnection
@@ -53,13 +56,15 @@ class Document:
         self,
         name: str,
         words: Wording,
-        source: Source | None = None,
+        source: QueryScope | None = None,
         own_templates: Path | None = None,
         tables_only: bool = False,
+        figures: Sequence[str] = (),
     ) -> None:
         self.name = name
         self.tables: list[Table] = []
         self._words, self._source, self._tables_only = words, source, tables_only
+        self._figure_modules = figures
         self._environment = _environment(own_templates)
         self._headings: list[Heading] = []
         self._references: dict[str, str] = {}
@@ -83,6 +88,21 @@ class Document:
         html = self._environment.get_template(f"{self.name}.html.j2").render(**context)
         late = self._references | {"contents": self._part("contents", self._headings)}
         return _LATE.sub(lambda match: late[match[1]], _GAP_IN_JAPANESE.sub(r"\1", html))
+
+    def parts(self, studies: Sequence[str], **context: object) -> Callable[..., Markup]:
+        """Give a function that calls one macro in each study's `<name>/<study>.html.j2`."""
+
+        @cache
+        def module(study: str) -> object:
+            with suppress(jinja2.TemplateNotFound):
+                template = self._environment.get_template(f"{self.name}/{study}.html.j2")
+                return template.make_module(context)
+            return None
+
+        def joined(macro: str, of: Sequence[str] = studies) -> Markup:
+            return Markup(" ").join(filter(None, (getattr(module(s), macro, str)() for s in of)))
+
+        return joined
 
     def t(self, key: str, /, **values: object) -> Markup:
         """Give a phrase of the wording. The values are escaped."""
@@ -144,16 +164,19 @@ class Document:
     def figure(self, id: str, /, *data: object, draw: str = "", **values: object) -> Markup:
         """Print a figure, captioned by `figure.<id>.caption` with `values` filled in.
 
-        It is drawn by `draw(words, *data)`, named `module.function` under `report/figures/`: by
-        default the function called `id` in the module called as this document.
+        It is drawn by `draw(words, *data)`, by default the function called `id`, in the
+        `figures.py` of the study or of its review.
         """
         number = self._numbered("figure", id)
         if self._tables_only:
             return Markup()
-        from portcal.report.figures import canvas
+        from portcal.report import canvas
 
-        module, _, function = (draw or f"{self.name}.{id}").partition(".")
-        drawing = getattr(import_module(f"portcal.report.figures.{module}"), function)
+        name, modules = draw.split(".")[-1] or id, self._figure_modules
+        found = (getattr(import_module(path), name, None) for path in modules if find_spec(path))
+        drawing = next(filter(None, found), None)
+        if drawing is None:
+            raise LookupError(f"no function draws the figure {name}")
         image = canvas.data_url(drawing, self._words, *data)
         return self._part("figure", number, self.t(f"figure.{id}.caption", **values), image)
 
@@ -278,12 +301,16 @@ class _Compiled(jinja2.BytecodeCache):
         self.code[bucket.key] = bucket.bytecode_to_string()
 
 
-def _environment(own_templates: Path | None) -> jinja2.Environment:
+def template_loader(own_templates: Path | None) -> jinja2.BaseLoader:
     """Look for each template in the workspace first. `shipped/<name>` reaches the original."""
     originals = jinja2.FileSystemLoader(shipped.TEMPLATES)
     own = [jinja2.FileSystemLoader(own_templates, "utf-8-sig")] if own_templates else []
+    return jinja2.ChoiceLoader([*own, originals, jinja2.PrefixLoader({"shipped": originals})])
+
+
+def _environment(own_templates: Path | None) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([*own, originals, jinja2.PrefixLoader({"shipped": originals})]),
+        loader=template_loader(own_templates),
         bytecode_cache=_Compiled(),
         extensions=["jinja2.ext.do"],
         autoescape=True,

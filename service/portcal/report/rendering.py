@@ -1,4 +1,4 @@
-"""Carries out an order: from the database and the templates to one file."""
+"""Renders one file: from the database and the templates to a PDF or a workbook."""
 
 import gc
 import traceback
@@ -10,89 +10,106 @@ from duckdb import DuckDBPyConnection
 from portcal import __version__, wording
 from portcal.errors import PortcalError
 from portcal.report import pdf, spreadsheet, summary
-from portcal.report.contents import Order, Subject
-from portcal.report.document import Document, Source
+from portcal.report.contents import RenderJob, ReportSubject
+from portcal.report.document import Document, QueryScope
+from portcal.report.outline import printed_with
 from portcal.store import queries
 from portcal.store.database import connect_read_only
+from portcal.wording import Wording
 
 
-def fulfil(order: Order) -> None:
+def render(job: RenderJob) -> None:
     with (
         _without_collection(),
-        _naming_the_fault(order.name),
-        connect_read_only(order.database) as connection,
+        _naming_the_fault(job.name),
+        connect_read_only(job.database) as connection,
     ):
-        if order.name == "tables":
-            content = _workbook(connection, order)
-        elif order.name == "summary":
-            drafts = (html(connection, order, room) for room in summary.ROOMS)
+        if job.name == "tables":
+            content = _workbook(connection, job)
+        elif job.name == "summary":
+            drafts = (html(connection, job, limits) for limits in summary.LAYOUT_LIMITS)
             content = pdf.first_that_fits(drafts, summary.fits)
         else:
             pdf.require_library()
-            content = pdf.from_html(html(connection, order))
-    order.target.parent.mkdir(parents=True, exist_ok=True)
-    order.target.write_bytes(content)
+            content = pdf.from_html(html(connection, job))
+    job.target.parent.mkdir(parents=True, exist_ok=True)
+    job.target.write_bytes(content)
 
 
 def html(
-    connection: DuckDBPyConnection, order: Order, room: summary.Room = summary.ROOMS[0]
+    connection: DuckDBPyConnection,
+    job: RenderJob,
+    limits: summary.LayoutLimits = summary.LAYOUT_LIMITS[0],
 ) -> str:
-    """Give the HTML of an order for a PDF."""
-    if order.name == "summary":
-        return _summary(connection, order, room)[1]
-    return _study(connection, order, order.subjects[0])[1]
+    """Give the HTML of a job for a PDF."""
+    if job.name == "summary":
+        return _summary(connection, job, limits)[1]
+    return _study(connection, job, job.subjects[0])[1]
 
 
-def calculation_sheet(name: str, language: str, *topics: str, **context: object) -> bytes:
-    """Give the PDF of a template that needs no workspace. `topics` name further wording."""
+def calculation_sheet(name: str, words: Wording, figures: str, **context: object) -> bytes:
+    """Give the PDF of a template that needs no workspace. `figures` names the module that draws."""
     with _without_collection(), _naming_the_fault(name):
-        document = Document(name, wording.load(language, *topics, name))
-        return pdf.from_html(document.html(**context))
+        return pdf.from_html(Document(name, words, figures=[figures]).html(**context))
 
 
 def _summary(
-    connection: DuckDBPyConnection, order: Order, room: summary.Room, tables_only: bool = False
+    connection: DuckDBPyConnection,
+    job: RenderJob,
+    limits: summary.LayoutLimits,
+    tables_only: bool = False,
 ) -> tuple[Document, str]:
-    words = wording.load(
-        order.edition.language, "changes", "summary", overrides=order.own_templates
+    words = wording.across_studies(
+        job.variant.language, job.outlines, "summary", overrides=job.own_templates
     )
-    parameters = {"result_ids": [each for subject in order.subjects for each in subject.result_ids]}
-    lineage = order.lineage
-    source = Source(connection, lineage.first_run_id, lineage.previous_run_id, parameters)
-    document = Document("summary", words, source, order.own_templates, tables_only)
-    return document, document.html(**summary.context(connection, order, room))
+    parameters = {"result_ids": [id for subject in job.subjects for id in subject.result_ids]}
+    lineage = job.lineage
+    source = QueryScope(connection, lineage.first_run_id, lineage.previous_run_id, parameters)
+    document = Document(
+        "summary",
+        words,
+        source,
+        job.own_templates,
+        tables_only,
+        [outline.figures for outline in job.outlines.values()],
+    )
+    context = summary.context(connection, job, limits)
+    return document, document.html(**context, parts=document.parts(list(job.outlines), **context))
 
 
 def _study(
-    connection: DuckDBPyConnection, order: Order, subject: Subject, tables_only: bool = False
+    connection: DuckDBPyConnection,
+    job: RenderJob,
+    subject: ReportSubject,
+    tables_only: bool = False,
 ) -> tuple[Document, str]:
-    name, run_id = subject.outline.name, order.lineage.first_run_id
-    words = wording.load(
-        order.edition.language, name, f"{name}_review", overrides=order.own_templates
-    )
+    name, run_id = subject.outline.name, job.lineage.first_run_id
+    printed = printed_with([name], job.outlines)
+    words = wording.load(job.variant.language, *printed, overrides=job.own_templates)
     parameters = {"result_ids": subject.result_ids, "kinds": list(subject.outline.kinds)}
-    source = Source(connection, run_id, subject.previous_run_id, parameters)
-    document = Document(name, words, source, order.own_templates, tables_only)
+    source = QueryScope(connection, run_id, subject.previous_run_id, parameters)
+    figures = [job.outlines[study].figures for study in printed]
+    document = Document(name, words, source, job.own_templates, tables_only, figures)
     studies = [row["study"] for row in queries.rows(connection, "runs.results", run_id=run_id)]
-    cautions = queries.rows(connection, "runs.warnings", run_id=run_id)
+    warnings = queries.rows(connection, "runs.warnings", run_id=run_id)
     return document, document.html(
         subject=subject,
         run=queries.rows(connection, "runs.one", run_id=subject.computed_by)[0],
-        organisation=order.edition.title,
-        has_review=f"{name}_review" in studies,
-        warnings=[row for row in cautions if row["study"] in (name, f"{name}_review")],
+        organisation=job.variant.title,
+        has_review=any(study in studies for study in printed[1:]),
+        warnings=[row for row in warnings if row["study"] in printed],
     )
 
 
-def _workbook(connection: DuckDBPyConnection, order: Order) -> bytes:
+def _workbook(connection: DuckDBPyConnection, job: RenderJob) -> bytes:
     documents = [
-        _summary(connection, order, summary.ROOMS[0], tables_only=True)[0],
-        *(_study(connection, order, subject, tables_only=True)[0] for subject in order.subjects),
+        _summary(connection, job, summary.LAYOUT_LIMITS[0], tables_only=True)[0],
+        *(_study(connection, job, subject, tables_only=True)[0] for subject in job.subjects),
     ]
     tables = [(document.name, table) for document in documents for table in document.tables]
-    words = wording.load(order.edition.language, overrides=order.own_templates)
-    about = [words("workbook", run=order.lineage.first_run_id, version=__version__)]
-    if order.lineage.is_scenario:
+    words = wording.load(job.variant.language, overrides=job.own_templates)
+    about = [words("workbook", run=job.lineage.first_run_id, version=__version__)]
+    if job.lineage.is_scenario:
         about.append(words("scenario"))
     return spreadsheet.of_tables(tables, words, about)
 

@@ -8,16 +8,15 @@ from markupsafe import Markup
 
 from portcal import wording
 from portcal.report import changes, narrative, tables
-from portcal.report.contents import Order
+from portcal.report.contents import RenderJob
 from portcal.report.tables import Column, Row
-from portcal.settings import STUDY_NAMES
 from portcal.store import queries
 from portcal.wording import Wording
 
 _MOST_PAGES = 4
 
 
-class Room(NamedTuple):
+class LayoutLimits(NamedTuple):
     """How many of each thing the summary prints at most. It counts what it leaves out."""
 
     changes: int
@@ -29,7 +28,11 @@ class Room(NamedTuple):
 
 
 # Tried in turn until the summary fits. The last is small enough for any content.
-ROOMS = (Room(4, 8, 12, 14, 10, 260), Room(2, 5, 8, 6, 4, 220), Room(1, 2, 5, 3, 1, 130))
+LAYOUT_LIMITS = (
+    LayoutLimits(4, 8, 12, 14, 10, 260),
+    LayoutLimits(2, 5, 8, 6, 4, 220),
+    LayoutLimits(1, 2, 5, 3, 1, 130),
+)
 
 
 class StudyHeadline(NamedTuple):
@@ -46,23 +49,23 @@ def fits(anchors: Sequence[Collection[str]]) -> bool:
     return len(anchors) <= _MOST_PAGES and not any("last-answer" in page for page in anchors[1:])
 
 
-def context(connection: DuckDBPyConnection, order: Order, room: Room) -> dict[str, object]:
-    run_id, previous_id = order.lineage.first_run_id, order.lineage.previous_run_id
-    language, own_templates = order.edition.language, order.own_templates
+def context(
+    connection: DuckDBPyConnection, job: RenderJob, limits: LayoutLimits
+) -> dict[str, object]:
+    run_id, previous_id = job.lineage.first_run_id, job.lineage.previous_run_id
+    language, own_templates = job.variant.language, job.own_templates
     results = {row["study"]: row for row in queries.rows(connection, "runs.results", run_id=run_id)}
     words = {
         study: wording.load(language, study, overrides=own_templates)
-        for study in STUDY_NAMES
+        for study in job.outlines
         if study in results
     }
-    stations = queries.rows(
-        connection, "report/wind_wave.stations", run_id=run_id, language=language, fitted=False
-    )
-    station_names = {row["site_id"]: row["site"] for row in stations}
+    names = changes.subject_names(connection, [run_id], job.outlines)
 
     def named(study: str, subject: str) -> str:
-        names = station_names if study == "wind_wave" else {}
-        return narrative.shortened(names.get(subject, subject))
+        return narrative.shortened(
+            names.get((study, subject), {}).get(f"name_{language}") or subject
+        )
 
     figures, earlier = (
         [
@@ -73,22 +76,26 @@ def context(connection: DuckDBPyConnection, order: Order, room: Room) -> dict[st
     )
     story = None
     if previous_id:
-        kinds = {each.outline.name: each.outline.kinds for each in order.subjects}
-        found = changes.between(connection, previous_id, run_id, kinds)
-        story = narrative.of(found, language, most=room.changes, own_templates=own_templates)
+        found = changes.between(connection, previous_id, run_id, job.outlines)
+        story = narrative.tell(
+            found, job.outlines, language, most=limits.changes, own_templates=own_templates
+        )
+    urgent = [code for outline in job.outlines.values() for code in outline.urgent_warnings]
     return {
         "run": queries.rows(connection, "runs.one", run_id=run_id)[0],
         "previous": previous_id and queries.rows(connection, "runs.one", run_id=previous_id)[0],
-        "organisation": order.edition.title,
-        "subjects": order.subjects,
+        "organisation": job.variant.title,
+        "subjects": job.subjects,
         "results": results,
         "study_words": words,
         "story": story,
         "headlines": [
-            _headline(study, words[study], figures, earlier, room.subjects) for study in words
+            _headline(study, words[study], figures, earlier, limits.subjects) for study in words
         ],
-        "warnings": queries.rows(connection, "report/summary.warnings", run_id=run_id),
-        "room": room,
+        "warnings": queries.rows(
+            connection, "report/summary.warnings", run_id=run_id, urgent=urgent
+        ),
+        "limits": limits,
     }
 
 

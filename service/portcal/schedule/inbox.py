@@ -32,7 +32,7 @@ _LONGEST_NAME_BYTES = 220  # leaves room for a number and for the ending of the 
 
 
 @dataclass(frozen=True)
-class Arrival:
+class InboxFile:
     """A file as it was at one moment."""
 
     path: Path
@@ -40,14 +40,14 @@ class Arrival:
     modified_ns: int
 
     @classmethod
-    def of(cls, path: Path) -> "Arrival":
+    def of(cls, path: Path) -> "InboxFile":
         stat = path.stat()
         return cls(path, stat.st_size, stat.st_mtime_ns)
 
     @property
     def is_unchanged(self) -> bool:
         try:
-            return self == Arrival.of(self.path)
+            return self == InboxFile.of(self.path)
         except OSError:
             return False
 
@@ -57,10 +57,10 @@ class Inbox:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._first_seen: dict[Arrival, float] = {}
+        self._first_seen: dict[InboxFile, float] = {}
         self._passed_over: set[str] = set()
 
-    def settled(self, now_seconds: float) -> list[Arrival]:
+    def settled(self, now_seconds: float) -> list[InboxFile]:
         """Give the files that have stopped growing, once their whole burst has."""
         self._first_seen = {each: self._first_seen.get(each, now_seconds) for each in self._look()}
         ages = {each: now_seconds - seen for each, seen in self._first_seen.items()}
@@ -75,7 +75,7 @@ class Inbox:
             return sorted(ready, key=lambda each: (each.modified_ns, each.path))
         return []
 
-    def _look(self) -> list[Arrival]:
+    def _look(self) -> list[InboxFile]:
         try:
             self.folder.mkdir(exist_ok=True)
             with os.scandir(self.folder) as listing:
@@ -91,7 +91,7 @@ class Inbox:
             with suppress(OSError):  # it has gone again
                 # A link could make the service read a file that whoever made the link cannot.
                 if entry.is_file(follow_symlinks=False):
-                    arrivals.append(Arrival.of(Path(entry.path)))
+                    arrivals.append(InboxFile.of(Path(entry.path)))
                 else:
                     remarks.add(f"inbox/{name} is left alone, as it is a folder or a link")
         self._pass_over(remarks)
@@ -103,13 +103,13 @@ class Inbox:
         self._passed_over = remarks
 
 
-def accept(arrival: Arrival) -> None:
+def accept(arrival: InboxFile) -> None:
     """Move a file to `done/`. One that has changed meanwhile stays, to be taken in again."""
     if arrival.is_unchanged:
         arrival.path.rename(_free_place(arrival.path, "done"))
 
 
-def reject(arrival: Arrival, reason: str) -> None:
+def reject(arrival: InboxFile, reason: str) -> None:
     """Move a file to `rejected/`, with the reason beside it."""
     if arrival.is_unchanged:
         target = _free_place(arrival.path, "rejected")

@@ -1,4 +1,4 @@
-"""The loop of `serve`: it watches the clock, the inbox and the settings, and runs jobs in turn."""
+"""The loop of `serve`: it watches the timer, the inbox and the settings, and runs jobs in turn."""
 
 import logging
 import signal
@@ -9,19 +9,18 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from portcal import __version__
+from portcal.engine.core import Engine
 from portcal.errors import PortcalError
-from portcal.schedule import logs
-from portcal.schedule.clock import Clock
-from portcal.schedule.inbox import Arrival, Inbox
+from portcal.schedule import logs, nightly
+from portcal.schedule.inbox import Inbox, InboxFile
 from portcal.schedule.job_process import JobProcess
-from portcal.schedule.jobs import Job, Occasion, Outcome
+from portcal.schedule.jobs import JobOutcome, ServiceJob, Trigger
 from portcal.schedule.mail import alerts
 from portcal.schedule.mail.alerts import Alert
+from portcal.schedule.nightly import ServiceState
+from portcal.schedule.timer import NightlyTimer
 from portcal.schedule.watched_settings import WatchedSettings
 from portcal.store import lock
-from portcal.workspace import nights
-from portcal.workspace.managed import ManagedWorkspace
-from portcal.workspace.nights import ServiceNote
 
 log = logging.getLogger(__name__)
 
@@ -52,15 +51,15 @@ class Service:
     """Serves one workspace until it is signalled to stop. It must run in the main thread."""
 
     def __init__(
-        self, workspace: ManagedWorkspace, studies: Sequence[str] = (), workers: int | None = None
+        self, engine: Engine, studies: Sequence[str] = (), workers: int | None = None
     ) -> None:
-        self._workspace, self._folder = workspace, workspace.store.folder
+        self._engine, self._folder = engine, engine.store.folder
         self._studies, self._workers = tuple(studies), workers
-        self._settings = WatchedSettings(workspace.path / "portcal.toml")
-        self._clock, self._inbox = Clock(), Inbox(workspace.path / "inbox")
-        self._note = ServiceNote.read(self._folder) or ServiceNote(datetime.now(UTC))
+        self._settings = WatchedSettings(engine.path / "portcal.toml")
+        self._timer, self._inbox = NightlyTimer(), Inbox(engine.path / "inbox")
+        self._note = ServiceState.read(self._folder) or ServiceState(datetime.now(UTC))
         self._running: JobProcess | None = None
-        self._waiting: set[Occasion] = {"start"}
+        self._waiting: set[Trigger] = {"start"}
         self._stop_signals = 0
         self._mail_at = datetime.now(UTC) + _LONGEST_PAUSE
         self._alert: Alert | None = None
@@ -70,14 +69,14 @@ class Service:
         logs.to_standard_error()
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGHUP):
             signal.signal(number, self._on_signal)
-        store = self._workspace.store
+        store = self._engine.store
         if store.published_file.exists():
             store.require()
         with store.explaining_disk_errors():
             self._folder.mkdir(parents=True, exist_ok=True)
             # The wait lets a `status` that is looking at the lock get out of the way.
-            with lock.exclusive(self._folder, "serve", wait_seconds=1), self._clock:
-                log.info("portcal %s is serving %s", __version__, self._workspace.path)
+            with lock.exclusive(self._folder, "serve", wait_seconds=1), self._timer:
+                log.info("portcal %s is serving %s", __version__, self._engine.path)
                 self._take_up_schedule()
                 try:
                     while not self._stop_signals:
@@ -93,7 +92,7 @@ class Service:
 
     def _tick(self) -> None:
         self._follow_settings()
-        if self._clock.has_rung():
+        if self._timer.has_fired():
             self._waiting.add("nightly")
         arrivals = self._inbox.settled(time.monotonic())
         if self._running is None:
@@ -119,11 +118,11 @@ class Service:
                 self._alert_pause.note(has_failed=False)
 
     def _take_up_schedule(self) -> None:
-        self._clock.set(self._settings.current.schedule)
+        self._timer.set(self._settings.current.schedule)
         self._keep_note(replace(self._note, since=datetime.now(UTC)))
         self._log_next_night()
 
-    def _start_next(self, arrivals: list[Arrival]) -> None:
+    def _start_next(self, arrivals: list[InboxFile]) -> None:
         if "start" in self._waiting:
             self._start("start")
         elif "nightly" in self._waiting:
@@ -135,33 +134,33 @@ class Service:
         elif self._settings.current.mail.host and datetime.now(UTC) >= self._mail_at:
             self._start("retry")
 
-    def _start(self, occasion: Occasion, arrivals: Sequence[Arrival] = ()) -> None:
-        self._waiting.discard(occasion)
-        settings, path = self._settings.current, self._workspace.path
-        job = Job(occasion, path, settings, self._studies, self._workers, tuple(arrivals))
+    def _start(self, trigger: Trigger, arrivals: Sequence[InboxFile] = ()) -> None:
+        self._waiting.discard(trigger)
+        settings, path = self._settings.current, self._engine.path
+        job = ServiceJob(trigger, path, settings, self._studies, self._workers, tuple(arrivals))
         try:
             self._running = JobProcess(job)
         except OSError as error:
-            self._conclude(job, Outcome(failure=f"No process could be started: {error}"))
+            self._conclude(job, JobOutcome(failure=f"No process could be started: {error}"))
 
-    def _conclude(self, job: Job, outcome: Outcome) -> None:
+    def _conclude(self, job: ServiceJob, outcome: JobOutcome) -> None:
         now = datetime.now(UTC)
         # At least hourly, since a `send` beside the service may have left something owed.
         self._mail_at = min(filter(None, [outcome.retry_mail_at, now + _LONGEST_PAUSE]))
-        is_repeat = job.occasion == "inbox" and self._inbox_pause.failures > 0
-        if job.occasion == "inbox":
+        is_repeat = job.trigger == "inbox" and self._inbox_pause.failures > 0
+        if job.trigger == "inbox":
             self._inbox_pause.note(has_failed=any(each.is_unchanged for each in job.arrivals))
         if outcome.has_fetched:
             since = (self._note.fetch_failing_since or now) if outcome.fetch_error else None
-            self._keep_note(ServiceNote(self._note.since, since, outcome.fetch_error))
+            self._keep_note(ServiceState(self._note.since, since, outcome.fetch_error))
         if outcome.failure:
-            log.error("the %s job failed: %s", job.occasion, outcome.failure)
+            log.error("the %s job failed: %s", job.trigger, outcome.failure)
             with suppress(PortcalError):
-                self._workspace.store.require()  # which marks a killed job's run as interrupted
-            if job.occasion in ("start", "nightly", "inbox") and not is_repeat:
+                self._engine.store.require()  # which marks a killed job's run as interrupted
+            if job.trigger in ("start", "nightly", "inbox") and not is_repeat:
                 self._alert = Alert(now, outcome.failure)
                 self._alert_pause.note(has_failed=False)
-        if job.occasion == "nightly" and not self._stop_signals:
+        if job.trigger == "nightly" and not self._stop_signals:
             self._log_next_night()
 
     def _send_alert(self) -> None:
@@ -170,7 +169,7 @@ class Service:
             self._alert = None
         if self._alert and self._alert_pause.is_over:
             try:
-                alerts.send(self._alert, self._workspace.path, settings)
+                alerts.send(self._alert, self._engine.path, settings)
             except PortcalError as error:
                 log.warning("the operator cannot be told yet. %s", error)
             else:
@@ -181,7 +180,7 @@ class Service:
     def _stop(self) -> None:
         """Give the job in hand a little while to finish. A second signal ends the wait."""
         if running := self._running:
-            log.info("stopping when the %s job has ended", running.job.occasion)
+            log.info("stopping when the %s job has ended", running.job.trigger)
             deadline = time.monotonic() + _SECONDS_TO_FINISH
             while not (outcome := running.outcome(wait_seconds=_TICK_SECONDS)):
                 if self._stop_signals > 1 or time.monotonic() > deadline:
@@ -193,7 +192,7 @@ class Service:
                 self._send_alert()
         log.info("stopped")
 
-    def _keep_note(self, note: ServiceNote) -> None:
+    def _keep_note(self, note: ServiceState) -> None:
         self._note = note
         try:
             note.write(self._folder)
@@ -201,5 +200,5 @@ class Service:
             log.warning("cannot write to %s: %s", self._folder, error.strerror)
 
     def _log_next_night(self) -> None:
-        when = nights.in_words(self._settings.current.schedule, self._clock.next_ring)
+        when = nightly.in_words(self._settings.current.schedule, self._timer.next_fire_time)
         log.info("the next nightly run is at %s", when)

@@ -116,6 +116,13 @@ class Store:
                 )
             yield connection
 
+    def faults(self) -> list[str]:
+        return []
+
+    @property
+    def exists(self) -> bool:
+        return self.private_file.exists() or self.published_file.exists()
+
     def require(self) -> None:
         """Refuse if the store does not exist. Mend it if its last writer was killed."""
         with self.reading():

@@ -1,54 +1,50 @@
-"""Studies' results, each stored once under its fingerprint."""
+"""Studies' results. Once stored, a result is never changed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
 from portcal.store import frames, queries
+from portcal.store.provenance import Provenance
 
 
-@dataclass(frozen=True)
-class Fingerprint:
-    """Digests of what a result depends on. The parts tell `status` and `diff` what changed."""
+class ResultKey(NamedTuple):
+    """What a result is filed under. `fingerprint` is a digest of its provenance."""
 
-    inputs: str
-    settings: str
-    code: str
-
-    @property
-    def text(self) -> str:
-        return f"{self.inputs}-{self.settings}-{self.code}"
+    study: str
+    report: str
+    is_comparison: bool
+    fingerprint: str
 
 
-def find(connection: DuckDBPyConnection, study: str, fingerprint: Fingerprint) -> int | None:
-    found = queries.rows(connection, "runs.find_result", study=study, fingerprint=fingerprint.text)
-    return found[0]["result_id"] if found else None
+def find(connection: DuckDBPyConnection, key: ResultKey) -> int | None:
+    """Give the id of the latest result under this key."""
+    return queries.rows(connection, "runs.find_result", **key._asdict())[0]["result_id"]
 
 
 def save(
     connection: DuckDBPyConnection,
     run_id: int,
-    study: str,
-    fingerprint: Fingerprint,
+    key: ResultKey,
+    provenance: Provenance,
     tables: Mapping[str, pl.DataFrame],
 ) -> int:
-    """Store a result and give its id. A forced recomputation takes the place of its twin."""
-    result_id = find(connection, study, fingerprint)
-    if result_id is None:
-        [added] = queries.rows(
-            connection,
-            "runs.add_result",
-            study=study,
-            fingerprint=fingerprint.text,
-            run_id=run_id,
-            tables=list(tables),
-        )
-        result_id = added["result_id"]
+    """Store a result and give its id, or that of the one under its key if they are equal."""
+    earlier = find(connection, key)
+    result_id: int = queries.rows(
+        connection, "runs.add_result", **key._asdict(), run_id=run_id, tables=list(tables)
+    )[0]["result_id"]
     for name, frame in tables.items():
-        connection.execute(f"DELETE FROM result.{name} WHERE result_id = ?", [result_id])
         frames.append(connection, f"result.{name}", frame.with_columns(result_id=result_id))
+    if earlier and _are_equal(load(connection, earlier), load(connection, result_id)):
+        for table in ("store.results", *(f"result.{name}" for name in tables)):
+            connection.execute(f"DELETE FROM {table} WHERE result_id = ?", [result_id])
+        return earlier
+    parts = [(result_id, kind, *part) for kind in provenance for part in provenance[kind].items()]
+    columns = ["result_id", "kind", "name", "value"]
+    frames.append(connection, "store.provenance", pl.DataFrame(parts, columns, orient="row"))
     return result_id
 
 
@@ -62,12 +58,16 @@ def load(connection: DuckDBPyConnection, result_id: int) -> dict[str, pl.DataFra
     }
 
 
-def remembered_answers(connection: DuckDBPyConnection) -> dict[str, bytes]:
+def task_cache(connection: DuckDBPyConnection) -> dict[str, bytes]:
     return dict(connection.execute("SELECT fingerprint, answer FROM store.answers").fetchall())
 
 
-def remember_answers(connection: DuckDBPyConnection, answers: Mapping[str, bytes]) -> None:
+def extend_task_cache(connection: DuckDBPyConnection, answers: Mapping[str, bytes]) -> None:
     for fingerprint, answer in answers.items():
         connection.execute(
             "INSERT OR REPLACE INTO store.answers VALUES (?, ?)", [fingerprint, answer]
         )
+
+
+def _are_equal(first: Mapping[str, pl.DataFrame], second: Mapping[str, pl.DataFrame]) -> bool:
+    return first.keys() == second.keys() and all(first[name].equals(second[name]) for name in first)

@@ -14,17 +14,15 @@ import scipy
 from duckdb import DuckDBPyConnection
 
 from portcal import __version__
-from portcal.settings import STUDY_NAMES, Settings
+from portcal.settings import Settings
 from portcal.store import queries
 
-Outcome = Literal["computed", "reused", "carried"]
 
-
-class Link(NamedTuple):
+class RunLink(NamedTuple):
     """A result's part in a run. `confirmed_by` is the last run at which it was up to date."""
 
     result_id: int
-    outcome: Outcome
+    outcome: Literal["computed", "reused", "carried"]
     confirmed_by: int
     seconds: float | None = None
 
@@ -41,7 +39,7 @@ def start(
     """Record that a run has started, and give its number."""
     libraries = {library.__name__: library.__version__ for library in (np, scipy, pl, duckdb)}
     versions = {"portcal": __version__, "python": platform.python_version(), **libraries}
-    of_studies = {name: table for name, table in asdict(settings).items() if name in STUDY_NAMES}
+    of_studies = {name: asdict(table) for name, table in settings.studies.items()}
     [run] = queries.rows(
         connection,
         "runs.start",
@@ -56,7 +54,7 @@ def start(
     return run["run_id"]
 
 
-def succeed(connection: DuckDBPyConnection, run_id: int, links: Sequence[Link]) -> None:
+def succeed(connection: DuckDBPyConnection, run_id: int, links: Sequence[RunLink]) -> None:
     """Give a run its results. Unless it is a scenario, this makes them current."""
     result_ids, outcomes, confirmed_by, seconds = (
         list(column) for column in zip(*links, strict=True)

@@ -1,11 +1,28 @@
-"""The studies. Each is the package of its name, which exports `STUDY`."""
+"""The studies. Each is a package here that exports `STUDY`, and is found by being here."""
 
+import pkgutil
+from functools import cache
 from importlib import import_module
 
-from portcal.settings import STUDY_NAMES
+from portcal.report.outline import Outline
 from portcal.studies.study import Study
 
 
+@cache
 def load() -> dict[str, Study]:
-    """Give every study by name, each after those that it needs."""
-    return {name: import_module(f"portcal.studies.{name}").STUDY for name in STUDY_NAMES}
+    """Give every study by name, in order of `position`, but each after those that it needs."""
+    packages = (module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+    found = [import_module(f"{__name__}.{name}").STUDY for name in packages]
+    waiting = {study.name: study for study in sorted(found, key=lambda study: study.position)}
+    ordered: dict[str, Study] = {}
+    while waiting:
+        ready = (name for name, study in waiting.items() if ordered.keys() >= {*study.upstream})
+        if (name := next(ready, None)) is None:
+            raise ValueError(f"the studies {', '.join(waiting)} need an unknown one, or each other")
+        ordered[name] = waiting.pop(name)
+    return ordered
+
+
+def outlines() -> dict[str, Outline]:
+    """Give what reports and mail need to know of every study, in the same order."""
+    return {name: study.outline for name, study in load().items()}

@@ -15,7 +15,7 @@ Status = Literal["agrees", "explained", "not_compared", "differs"]
 _ROUNDING = 1e-12
 
 
-class Cell(NamedTuple):
+class ComparedCell(NamedTuple):
     """One printed value and ours.
 
     Attributes:
@@ -67,7 +67,7 @@ class Paper:
         """Give the figures that stand in the running text, by name."""
         return dict(self.table("text_values").select("quantity", "value").iter_rows())
 
-    def comparison(self, cells: Iterable[Cell]) -> pl.DataFrame:
+    def comparison(self, cells: Iterable[ComparedCell]) -> pl.DataFrame:
         """Make this paper's `published_comparison` table."""
         rows = [(self.source, *cell[:5], cell.status, cell.remark) for cell in cells]
         schema = {

@@ -11,6 +11,7 @@ from portcal.numerics.extremes import Candidate, Family, Laws
 from portcal.numerics.load_factors import BETAS, LIFETIMES_YEARS, load_factor
 from portcal.studies.study import Tables
 
+LOAD_TABLES = ("site_fits", "candidate_fits", "site_maxima", "site_load_factors", "return_values")
 RETURN_PERIODS_YEARS = (10, 20, 30, 50, 75, 100, 200)
 
 

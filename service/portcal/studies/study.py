@@ -3,16 +3,17 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
-from portcal.settings import Settings
+from portcal.report.outline import Causes, Outline
 
 Tables = Mapping[str, pl.DataFrame]
 Row = dict[str, Any]
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+OwnSettings = TypeVar("OwnSettings")
 
 
 class Query(Protocol):
@@ -28,48 +29,57 @@ class Tasks(Protocol):
         *,
         label: str,
         cpu_seconds: float,
-        remember: bool = False,
+        cached: bool = False,
     ) -> list[Answer]:
         """Call a module-level function on each item and give the answers in order.
 
         `cpu_seconds` is a rough guess at all the calls together: work too small to repay a
         process stays in line. A task gets all it needs from its item, as it may run on another
-        machine. With `remember`, answers are kept between runs under a fingerprint of the item
+        machine. If `cached`, answers are kept between runs under a fingerprint of the item
         and the task's code; items and answers must then be dataclasses, tuples, plain values or
         numpy arrays, and the task's return type must be annotated.
         """
 
 
 @dataclass(frozen=True)
-class Selection:
+class Selection(Generic[OwnSettings]):
     """What a study may consult to choose its inputs."""
 
     query: Query
-    settings: Settings
+    settings: OwnSettings
     as_of_year: int | None
 
 
+class Deferred(NamedTuple):
+    """An input too large to read every night. `stamp` must change whenever its rows do."""
+
+    stamp: pl.DataFrame
+    load: Callable[[], pl.DataFrame]
+
+
 @dataclass(frozen=True)
-class Job:
-    """All that a study may compute from. Nothing else is in its fingerprint."""
+class Job(Generic[OwnSettings]):
+    """All that a study may compute from. Nothing else is in its provenance."""
 
     inputs: Tables
-    settings: Settings
+    settings: OwnSettings
     upstream: Mapping[str, Tables]
     tasks: Tasks
 
 
 @dataclass(frozen=True)
 class Study:
-    """One study. Its fingerprint covers its inputs, settings, files, upstream results and code.
+    """All that the rest of portcal knows of one study.
 
     Attributes:
-        name: Also the name of its module, template and wording file.
+        name: Also the name of its package, templates, wording, queries and table of settings.
         compute: Gives frames keyed by the name of their table in the `result` schema.
             NaN and infinity are stored as NULL.
+        tables: The tables that it may give, besides `headlines` and `warnings`.
+        position: Its place in lists and in the summary, lowest first.
         select: Gives the inputs, in a fixed row order. It runs every night, so it must be quick.
         check: Raises InputError if the inputs cannot be studied, before anything is stored.
-        settings: Table of the settings that it reads. It sees defaults in every other.
+        settings: A frozen dataclass of `setting` fields. A review without one gets its parent's.
         needs: Studies whose tables it gets in `Job.upstream`.
         parent: The study that it reviews. It is printed in the parent's report, and lapses
             when the parent moves on without it.
@@ -77,18 +87,48 @@ class Study:
         kinds: Kinds of ingest that feed it, which its report lists as its data.
         compare: Recomputes a paper's tables from shipped files and default settings alone. It
             returns `published_comparison` and any other tables that the report needs.
+        causes: Finds and tells what moved its results, beyond the files and settings that differ.
+        subject_names: A query of `subject`, `name_en` and `name_ja` for `$run_id`, if the
+            subjects of its headlines are ids.
+        urgent_warnings: Codes of the warnings that the summary gives before other studies' own.
     """
 
     name: str
-    compute: Callable[[Job], Tables]
-    select: Callable[[Selection], Tables] = lambda _: {}
-    check: Callable[[Tables, Settings], None] = lambda _inputs, _settings: None
-    settings: str | None = None
+    compute: Callable[[Job[Any]], Tables]
+    tables: tuple[str, ...] = ()
+    position: int = 1000
+    select: Callable[[Selection[Any]], Mapping[str, pl.DataFrame | Deferred]] | None = None
+    check: Callable[[Tables, Any], None] | None = None
+    settings: type | None = None
     needs: tuple[str, ...] = ()
     parent: str | None = None
     files: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
     compare: Callable[[Tasks], Tables] | None = None
+    causes: type[Causes] | None = None
+    subject_names: str | None = None
+    urgent_warnings: tuple[str, ...] = ()
+
+    @property
+    def upstream(self) -> tuple[str, ...]:
+        return (*self.needs, self.parent) if self.parent else self.needs
+
+    @property
+    def settings_table(self) -> str | None:
+        return self.name if self.settings else self.parent
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(
+            name=self.name,
+            report=self.parent or self.name,
+            kinds=self.kinds,
+            settings=(*self.needs, self.name),
+            figures=f"{__package__}.{self.name}.figures",
+            causes=self.causes,
+            subject_names=self.subject_names,
+            urgent_warnings=self.urgent_warnings,
+        )
 
 
 class Headline(NamedTuple):
@@ -110,14 +150,14 @@ def headlines(rows: Iterable[Headline]) -> pl.DataFrame:
     return pl.DataFrame(list(rows), schema=schema, orient="row").with_row_index("position")
 
 
-class Caution(NamedTuple):
+class StudyWarning(NamedTuple):
     """A warning for the output and the report: a key under `[warning]` and its placeholders."""
 
     code: str
     details: Mapping[str, Any]
 
 
-def warnings(rows: Iterable[Caution]) -> pl.DataFrame:
+def warnings(rows: Iterable[StudyWarning]) -> pl.DataFrame:
     """Make a study's `warnings` table."""
     encoded = [(code, json.dumps(dict(details), ensure_ascii=False)) for code, details in rows]
     schema = {"code": pl.String, "details": pl.String}

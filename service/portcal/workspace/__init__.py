@@ -7,15 +7,13 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from portcal.engine.core import Engine
 from portcal.errors import InputError
-from portcal.files import replacing
-from portcal.store import sandbox
-from portcal.store.database import Store
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,8 +21,7 @@ if TYPE_CHECKING:
     from portcal.engine.outcomes import Reports, RunResult, RunSummary
     from portcal.ingest.storing import Ingested, Retracted
     from portcal.report.changes import Changes
-    from portcal.settings import Settings
-    from portcal.workspace.status import Status
+    from portcal.schedule.status import Status
 
 
 class Workspace:
@@ -38,8 +35,7 @@ class Workspace:
     def __init__(self, path: str | os.PathLike[str] | None = None, *, progress: bool = False):
         chosen = path or os.environ.get("PORTCAL_WORKSPACE") or "workspace"
         self.path = Path(chosen).expanduser().absolute()
-        self._store = Store(self.path)
-        self._progress = progress
+        self._engine = Engine(self.path, progress=progress)
 
     def __repr__(self) -> str:
         return f"Workspace({str(self.path)!r})"
@@ -69,24 +65,19 @@ class Workspace:
             scheduler: Address of a Dask scheduler. By default the setting `run.scheduler`.
             trigger: What the history gives as the cause of the run.
         """
-        from portcal import settings_file
-        from portcal.engine import outcomes, planning, reporting, running
-        from portcal.engine.tasks import TaskRunner
-
-        names = _listed(studies)
-        planning.chosen(names)
-        if as_of is not None and not 1 <= as_of <= 9999:
-            raise InputError(f"as-of takes a calendar year, not {as_of}.")
-        settings = settings_file.overridden(self._settings(), overrides or {})
-        request = running.Request(settings, names, as_of, overrides or {}, force, trigger)
-        tasks = TaskRunner(workers, self._progress, scheduler or settings.run.scheduler)
-        with self._writer("run"), tasks:
-            run_id = running.run(self._store, request, tasks)
-            reports, failure = None, None
-            if report:
-                reports, failure = reporting.after_run(self._store, settings, run_id, tasks, force)
-            with self._store.reading() as connection:
-                return outcomes.run_result(connection, run_id, reports, failure)
+        year = _plain(as_of)
+        if year is not None and (isinstance(year, bool) or year not in range(1, 10_000)):
+            raise InputError(f"as-of takes a calendar year, not {as_of!r}.")
+        return self._engine.run(
+            _listed(studies),
+            as_of=year and int(year),
+            overrides={key: _plain(value) for key, value in (overrides or {}).items()},
+            force=force,
+            report=report,
+            workers=_plain(workers),
+            scheduler=scheduler,
+            trigger=trigger,
+        )
 
     def ingest(
         self,
@@ -113,35 +104,27 @@ class Workspace:
             on_refusal: Is given the error of each file that is refused; the others are stored.
                 Without it the first refusal is raised, and no file is stored.
         """
-        from portcal.ingest import intake
         from portcal.ingest.source import Options
 
         paths = [files] if isinstance(files, str | os.PathLike) else files
         options = Options(kind, station, years, encoding, timezone)
         with ExitStack() as stack:
-            target = self
-            if dry_run and not self._store.private_file.exists():
-                target = Workspace(stack.enter_context(tempfile.TemporaryDirectory()))
-            stack.enter_context(target._writer("ingest"))
-            return intake.ingest(
-                target._store, [*map(Path, paths)], options, dry_run=dry_run, on_refusal=on_refusal
-            )
+            engine = self._engine
+            if dry_run and not engine.store.exists:
+                engine = Engine(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            return engine.ingest([*map(Path, paths)], options, dry_run, on_refusal)
 
     def retract(self, ingest_id: int) -> Retracted:
         """Make the data what they would be without one ingest. `run` then recalibrates."""
         from portcal.ingest import intake
 
-        self._store.require()
-        with self._writer("retract"):
-            return intake.retract(self._store, ingest_id)
+        self._engine.store.require()
+        with self._engine.writer("retract"):
+            return intake.retract(self._engine.store, _plain(ingest_id))
 
     def fetch(self, url: str | None = None) -> Ingested:
         """Store what an FDSN event service has added or revised. By default, `fetch.url`'s."""
-        from portcal.ingest import intake
-
-        service = self._settings().fetch.url if url is None else url
-        with self._writer("fetch"):
-            return intake.fetch(self._store, service)
+        return self._engine.fetch(url)
 
     def report(
         self,
@@ -152,13 +135,7 @@ class Workspace:
         workers: int | None = None,
     ) -> Reports:
         """Render a run's reports from the database alone. By default, the current run's."""
-        from portcal.engine import reporting
-        from portcal.engine.tasks import TaskRunner
-
-        settings = self._settings()
-        self._store.require()
-        with self._writer("report"), TaskRunner(workers, self._progress) as tasks:
-            return reporting.on_request(self._store, settings, run, language, tasks, force)
+        return self._engine.report(_plain(run), language, force, _plain(workers))
 
     def sql(self, query: str) -> pl.DataFrame:
         """Answer one query, which can neither change the workspace nor touch files."""
@@ -166,10 +143,7 @@ class Workspace:
 
         from portcal.store import frames
 
-        with (
-            self._store.reading_published() as connection,
-            sandbox.user_query(connection, query) as answer,
-        ):
+        with self._engine.query(query) as answer:
             try:
                 return frames.of_any_types(answer)
             except pl.exceptions.PolarsError as error:
@@ -177,16 +151,16 @@ class Workspace:
 
     def status(self) -> Status:
         """Say which results are current or stale, and what needs attention."""
-        from portcal.workspace import status
+        from portcal.schedule import status
 
-        return status.of(self._store, self._settings())
+        return status.assess(self._engine.store, self._engine.settings())
 
     def history(self, limit: int | None = None) -> list[RunSummary]:
         """List past runs, the latest first."""
         from portcal.engine import outcomes
 
-        with self._store.reading() as connection:
-            return outcomes.history(connection, limit)
+        with self._engine.store.reading() as connection:
+            return outcomes.history(connection, _plain(limit))
 
     def diff(self, before: int | None = None, after: int | None = None) -> Changes:
         """Say what moved between two runs, and why.
@@ -197,10 +171,9 @@ class Workspace:
         from portcal import studies
         from portcal.report import changes
 
-        kinds = {name: study.kinds for name, study in studies.load().items()}
-        with self._store.reading() as connection:
-            runs = changes.choose_runs(connection, before, after)
-            return changes.between(connection, *runs, kinds)
+        with self._engine.store.reading() as connection:
+            runs = changes.choose_runs(connection, _plain(before), _plain(after))
+            return changes.between(connection, *runs, studies.outlines())
 
     def verify(
         self, studies: str | Sequence[str] = (), *, workers: int | None = None
@@ -209,28 +182,15 @@ class Workspace:
         from portcal.engine import verifying
         from portcal.engine.tasks import TaskRunner
 
-        with TaskRunner(workers, self._progress) as tasks:
+        with TaskRunner(workers, self._engine.progress) as tasks:
             return verifying.comparison(_listed(studies), tasks)
 
-    def _settings(self) -> Settings:
-        from portcal import settings_file
 
-        return settings_file.load(self.path / "portcal.toml")
-
-    @contextmanager
-    def _writer(self, activity: str) -> Iterator[None]:
-        """Be the only writer, first creating the workspace if need be."""
-        from portcal import settings_file
-        from portcal.ingest.seed import seed
-
-        with self._store.writer(activity):
-            if not (path := self.path / "portcal.toml").exists():
-                with replacing(path) as draft:
-                    draft.write_text(settings_file.default_text(), encoding="utf-8")
-            for folder in ("inbox", "reports"):
-                (self.path / folder).mkdir(exist_ok=True)
-            seed(self._store)
-            yield
+def _plain(value: Any) -> Any:
+    """Give numpy's scalars and arrays, in a list too, as Python's own types."""
+    if isinstance(value, list | tuple):
+        return [_plain(member) for member in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _listed(studies: str | Sequence[str]) -> list[str]:

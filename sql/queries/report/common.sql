@@ -29,13 +29,11 @@ SELECT
 FROM streak;
 
 -- name: subjects
--- A review and a comparison are printed with the study whose name theirs begin with.
 WITH parts AS (
     SELECT
-        run_id, is_scenario, result_id, computed_by, is_stale, confirmed_by,
-        regexp_replace(study, '_(review|comparison)$', '') AS report,
-        report = study AS is_main
-    FROM history.study_results JOIN runs USING (run_id)
+        run_id, is_scenario, result_id, computed_by, confirmed_by, report,
+        confirmed_by <> run_id AS is_stale, report = study AS is_main
+    FROM store.run_results JOIN store.results USING (result_id) JOIN runs USING (run_id)
     WHERE run_id = $run_id OR (run_id < $run_id AND NOT is_scenario)
 ),
 this AS (

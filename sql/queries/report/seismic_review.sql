@@ -70,3 +70,29 @@ LEFT JOIN epicentres USING (event_id)
 WHERE run_id = $run_id AND abs(step) >= 0.01
 QUALIFY row_number() OVER (PARTITION BY steps.zone ORDER BY abs(step) DESC, year) <= 3
 ORDER BY steps.zone, abs(step) DESC, year;
+
+-- name: zone_verdicts
+SELECT
+    zone,
+    max(beta) AS beta,
+    max(published_value) FILTER (quantity = 'load_factor') AS note_factor,
+    max(current_value) FILTER (quantity = 'load_factor') AS factor,
+    max(current_low) FILTER (quantity = 'load_factor') AS low,
+    max(current_high) FILTER (quantity = 'load_factor') AS high,
+    max(published_value) FILTER (quantity = 'factored_load') AS note_load,
+    max(current_value) FILTER (quantity = 'factored_load') AS load,
+    max(100 * method_change) FILTER (quantity = 'factored_load') AS method_percent,
+    max(100 * data_change) FILTER (quantity = 'factored_load') AS data_percent,
+    max(finding) FILTER (quantity = 'load_factor') AS on_load_factor,
+    max(finding) FILTER (quantity = 'mean') AS on_mean,
+    max(finding) FILTER (quantity = 'factored_load') AS on_factored_load,
+    CASE
+        WHEN bool_and(reason = 'no_ports') THEN 'no_ports'
+        WHEN bool_or(finding = 'review') THEN 'review'
+        WHEN bool_and(finding = 'holds') THEN 'holds'
+        ELSE 'undecided'
+    END AS overall
+FROM history.zone_findings
+WHERE run_id = $run_id
+GROUP BY zone
+ORDER BY zone;

@@ -78,3 +78,7 @@ FROM history.slip_leave_one_out
 WHERE run_id = $run_id AND proposed AND required_fs IS NOT NULL
 GROUP BY ground, clay_cv
 ORDER BY clay_cv;
+
+-- name: published_verdict
+SELECT finding, mean_beta FROM history.slip_validation_summary
+WHERE run_id = $run_id AND design_rule = 'published' AND ground IS NULL AND mean_beta IS NOT NULL;

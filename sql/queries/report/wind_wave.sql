@@ -109,3 +109,8 @@ JOIN result.station_curves AS curve USING (result_id)
 LEFT JOIN result.return_values USING (result_id, load, site_id, return_period_years)
 WHERE run_id = $run_id
 ORDER BY load DESC, site_id, role, return_period_years;
+
+-- name: subject_names
+SELECT DISTINCT site_id AS subject, name_en, name_ja
+FROM store.run_results JOIN result.station_series USING (result_id)
+WHERE run_id = $run_id;

@@ -13,10 +13,10 @@ from portcal.ingest.formats.section import read_section
 from portcal.ingest.source import Options, open_file
 from portcal.numerics.slip import DesignCheck, Section, SectionError, check_design
 from portcal.numerics.slip.families import SMALLEST_M
-from portcal.report import slip_check
-from portcal.report.slip_check import Explanation
 from portcal.report.tables import fixed
 from portcal.settings import LANGUAGES
+from portcal.studies.slip import check_sheet
+from portcal.studies.slip.check_sheet import Explanation
 from portcal.wording import Wording
 
 
@@ -84,9 +84,9 @@ def check(
     words = wording.load(language, "slip", "slip_check")
     if pdf:
         pdf.write_bytes(
-            slip_check.calculation_sheet(words, source.name, section, checked, smallest)
+            check_sheet.calculation_sheet(words, source.name, section, checked, smallest)
         )
-    explanation = slip_check.explain(words, section, checked)
+    explanation = check_sheet.explain(words, section, checked)
     if as_json:
         print_json({"section_id": source.stem, **_document(section, checked, explanation)})
     else:
@@ -137,7 +137,7 @@ def _print(
                 ),
                 words(f"value.slides_toward.{row['slides_toward']}"),
             ]
-            for row in slip_check.circle_rows(checked)
+            for row in check_sheet.circle_rows(checked)
         ],
         numeric=range(1, 5),
     )

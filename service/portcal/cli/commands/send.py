@@ -2,7 +2,7 @@ import click
 
 from portcal.cli import options
 from portcal.cli.output import near_path, print_json, print_table
-from portcal.workspace.managed import ManagedWorkspace
+from portcal.engine.core import Engine
 
 
 @click.command()
@@ -17,9 +17,9 @@ from portcal.workspace.managed import ManagedWorkspace
 @click.option("--again", is_flag=True, help="Send also to those who have these reports.")
 @click.option("--dry-run", is_flag=True, help="Write the messages to drafts/ and send nothing.")
 @options.as_json
-@options.workspace
+@options.engine
 def send(
-    workspace: ManagedWorkspace,
+    engine: Engine,
     run_id: int | None,
     committees: tuple[str, ...],
     again: bool,
@@ -34,9 +34,9 @@ def send(
     \b
     portcal send --dry-run
     """
-    from portcal.schedule.mail.post import Post
+    from portcal.schedule.mail.mailer import Mailer
 
-    receipts = Post(workspace).send(run_id, committees, again=again, dry_run=dry_run)
+    receipts = Mailer(engine).send(run_id, committees, again=again, dry_run=dry_run)
     if as_json:
         print_json(receipts)
     else:

@@ -3,22 +3,22 @@ import gc
 import click
 
 from portcal.cli import options
-from portcal.settings import STUDY_NAMES
-from portcal.workspace.managed import ManagedWorkspace
+from portcal.engine.core import Engine
+from portcal.studies import load as known_studies
 
 
 @click.command()
 @click.option(
     "--study",
     "studies",
-    type=click.Choice(STUDY_NAMES),
+    type=click.Choice(list(known_studies())),
     metavar="NAME",
     multiple=True,
     help="Run only this study. May be repeated.",
 )
 @options.workers
-@options.workspace
-def serve(workspace: ManagedWorkspace, studies: tuple[str, ...], workers: int | None) -> None:
+@options.engine
+def serve(engine: Engine, studies: tuple[str, ...], workers: int | None) -> None:
     """Run every night, watch inbox/, and mail the committees.
 
     It follows edits to portcal.toml and logs to standard error. SIGTERM or Ctrl-C stops it, and
@@ -30,4 +30,4 @@ def serve(workspace: ManagedWorkspace, studies: tuple[str, ...], workers: int | 
     from portcal.schedule.service import Service
 
     gc.set_threshold(700)  # Python's usual pace, which the short commands slow down
-    Service(workspace, studies, workers).serve()
+    Service(engine, studies, workers).serve()

@@ -9,8 +9,9 @@ import click
 
 from portcal.cli import options
 from portcal.cli.output import plain, print_json, print_table
+from portcal.engine.core import Engine
 from portcal.files import replacing
-from portcal.workspace.managed import ManagedWorkspace
+from portcal.workspace import Workspace
 
 Rows = Sequence[Sequence[object]]
 
@@ -32,21 +33,19 @@ _SUFFIXES = (".csv", ".xlsx", ".parquet")
     help="Write to this .csv, .xlsx or .parquet file instead.",
 )
 @options.as_json
-@options.workspace
-def sql(
-    workspace: ManagedWorkspace, query: str, form: str, output: Path | None, as_json: bool
-) -> None:
+@options.engine
+def sql(engine: Engine, query: str, form: str, output: Path | None, as_json: bool) -> None:
     """Answer a read-only SQL query. Times are in UTC.
 
     \b
     portcal sql "FROM zone_load_factors WHERE life_years = 50 AND beta = 1"
     """
     if output:
-        _write(workspace, query, output)
+        _write(engine, query, output)
         if as_json:
             print_json({"output": output})
         return
-    columns, rows = workspace.sql_rows(query)
+    columns, rows = _rows(engine, query)
     if as_json or form == "json":
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif form == "csv":
@@ -56,7 +55,7 @@ def sql(
         print_table(columns, ([_rounded(value) for value in row] for row in rows), numeric)
 
 
-def _write(workspace: ManagedWorkspace, query: str, output: Path) -> None:
+def _write(engine: Engine, query: str, output: Path) -> None:
     suffix = output.suffix.lower()
     if suffix not in _SUFFIXES:
         raise click.BadParameter(
@@ -66,13 +65,19 @@ def _write(workspace: ManagedWorkspace, query: str, output: Path) -> None:
         raise click.ClickException(f"Cannot write {output}: there is no folder {output.parent}.")
     with replacing(output) as draft:
         if suffix == ".parquet":
-            workspace.sql(query).write_parquet(draft)
+            Workspace(engine.path).sql(query).write_parquet(draft)
         elif suffix == ".xlsx":
             from portcal.report import spreadsheet
 
-            draft.write_bytes(spreadsheet.of_rows(*workspace.sql_rows(query)))
+            draft.write_bytes(spreadsheet.of_rows(*_rows(engine, query)))
         else:
-            draft.write_bytes(_csv(*workspace.sql_rows(query)).encode())
+            draft.write_bytes(_csv(*_rows(engine, query)).encode())
+
+
+def _rows(engine: Engine, query: str) -> tuple[list[str], Rows]:
+    """Give the columns and plain rows, which spares importing polars."""
+    with engine.query(query) as answer:
+        return answer.columns, answer.fetchall()
 
 
 def _csv(columns: Sequence[str], rows: Rows) -> str:

@@ -2,8 +2,9 @@ import click
 
 from portcal.cli import options
 from portcal.cli.output import moment, near_path, print_json, print_table
+from portcal.engine.staleness import StudyState
+from portcal.schedule.status import MailState, Status
 from portcal.workspace import Workspace
-from portcal.workspace.status import MailState, Status, StudyState
 
 
 @click.command()

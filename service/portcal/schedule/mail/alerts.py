@@ -7,9 +7,9 @@ from datetime import datetime
 from pathlib import Path
 
 from portcal import wording
+from portcal.schedule import nightly
 from portcal.schedule.mail import envelope, smtp
 from portcal.settings import Settings
-from portcal.workspace import nights
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ def send(alert: Alert, workspace: Path, settings: Settings) -> None:
     facts = {
         "machine": socket.gethostname(),
         "workspace": workspace,
-        "time": nights.in_words(settings.schedule, alert.time),
+        "time": nightly.in_words(settings.schedule, alert.time),
     }
     body = f"{words('alert.what', **facts)}\n\n{alert.cause}\n\n{words('alert.next', **facts)}\n"
     to = [settings.mail.operator]

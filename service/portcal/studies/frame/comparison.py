@@ -6,7 +6,7 @@ from statistics import NormalDist
 import polars as pl
 
 from portcal.numerics import frame
-from portcal.studies.comparison import Cell
+from portcal.studies.comparison import ComparedCell
 from portcal.studies.frame import published
 from portcal.studies.hazard.published import PAPER
 from portcal.studies.study import Tables, Tasks
@@ -32,7 +32,7 @@ def compare(_: Tasks) -> Tables:
     return {"published_comparison": PAPER.comparison(cells)}
 
 
-def _factors(table: pl.DataFrame, target_beta: float) -> Iterator[Cell]:
+def _factors(table: pl.DataFrame, target_beta: float) -> Iterator[ComparedCell]:
     frames = frame.portal_frames()
     for row in table.iter_rows(named=True):
         case = f"{row['name_en']}, {row['return_period_years']} years"
@@ -44,21 +44,25 @@ def _factors(table: pl.DataFrame, target_beta: float) -> Iterator[Cell]:
             ("gamma/phi", row["ratio"], ours.load_factor / ours.resistance_factor),
         ]:
             if ours.status == "infeasible":
-                yield Cell("Table 3", f"{case}, {name}", printed, None, None, _INFEASIBLE)
+                yield ComparedCell("Table 3", f"{case}, {name}", printed, None, None, _INFEASIBLE)
             else:
-                yield Cell("Table 3", f"{case}, {name}", printed, computed, None, _NOT_REPRODUCIBLE)
-        yield Cell(
+                yield ComparedCell(
+                    "Table 3", f"{case}, {name}", printed, computed, None, _NOT_REPRODUCIBLE
+                )
+        yield ComparedCell(
             "Table 3", f"{case}, achieved beta", target_beta, row["mean_beta"], None, _ACHIEVED
         )
 
 
-def _target(text: dict[str, float]) -> Iterator[Cell]:
+def _target(text: dict[str, float]) -> Iterator[ComparedCell]:
     annual = frame.annual_probability(0.5, years=50)
-    yield Cell("Section 4", "annual_pf", text["annual_pf"], annual, 0.00005)
-    yield Cell("Section 4", "beta_target", text["beta_target"], -NormalDist().inv_cdf(annual), 0.05)
+    yield ComparedCell("Section 4", "annual_pf", text["annual_pf"], annual, 0.00005)
+    yield ComparedCell(
+        "Section 4", "beta_target", text["beta_target"], -NormalDist().inv_cdf(annual), 0.05
+    )
 
 
-def _multiples(table: pl.DataFrame, text: dict[str, float]) -> Iterator[Cell]:
+def _multiples(table: pl.DataFrame, text: dict[str, float]) -> Iterator[ComparedCell]:
     """Check how many times the other cities' γ/φ the text says that two of them have."""
     half_digits = {"Sapporo": 0.05, "Fukuoka": 0.5}
     others = table.filter(~pl.col("name_en").is_in(list(half_digits)))
@@ -67,6 +71,6 @@ def _multiples(table: pl.DataFrame, text: dict[str, float]) -> Iterator[Cell]:
         multiples = (pairs["ratio"] / pairs["ratio_other"]).to_list()
         for extreme in (min, max):
             name = f"{city.lower()}_ratio_multiple_{extreme.__name__}"
-            yield Cell(
+            yield ComparedCell(
                 "Section 4", name, text[name], extreme(multiples), tolerance, note=_FROM_TABLE_3
             )

@@ -10,7 +10,7 @@ from portcal.errors import InputError
 from portcal.numerics.hazard import recurrence, seismicity
 from portcal.numerics.hazard.area import AreaCells
 from portcal.studies.events import mainshocks_of
-from portcal.studies.study import Caution, Tables
+from portcal.studies.study import StudyWarning, Tables
 
 _DAYS_PER_YEAR = 365.2425
 
@@ -104,19 +104,19 @@ def _frame(rows: Sequence[tuple[object, ...]], **columns: type[int | float]) -> 
     return pl.DataFrame(rows, schema=[("depth_group", str), *columns.items()], orient="row")
 
 
-def cautions(catalogue: Catalogue) -> Iterator[Caution]:
+def find_warnings(catalogue: Catalogue) -> Iterator[StudyWarning]:
     clock = catalogue.clock
     thin_end = [] if clock.thin_until is None else [(clock.last_year, clock.thin_until)]
     if silences := [*clock.silences, *thin_end]:
         spans = ", ".join(f"{_month(begin)} – {_month(end)}" for begin, end in silences)
-        yield Caution("silences", {"spans": spans})
+        yield StudyWarning("silences", {"spans": spans})
     for name in seismicity.DEPTH_GROUPS:
         group = catalogue.groups.get(name)
         if group is None:
-            yield Caution(f"no_{name}_sources", {})
+            yield StudyWarning(f"no_{name}_sources", {})
         elif group.recurrence.b_standard_error is None:
             details = {"count": len(group.lat), "b_value": group.recurrence.b_value}
-            yield Caution(f"assumed_{name}_slope", details)
+            yield StudyWarning(f"assumed_{name}_slope", details)
 
 
 def _month(year: float) -> str:

@@ -4,7 +4,7 @@ import polars as pl
 
 from portcal import shipped
 from portcal.numerics.hazard.curves import site_hazard
-from portcal.studies.comparison import Cell
+from portcal.studies.comparison import ComparedCell
 from portcal.studies.hazard import catalogue, published
 from portcal.studies.hazard.published import PAPER, RETURN_PERIODS_YEARS
 from portcal.studies.study import Tables, Tasks
@@ -33,7 +33,7 @@ def compare(_: Tasks) -> Tables:
     levels = site_hazard(area, [], lat, lon, RETURN_PERIODS_YEARS).levels_gal
     printed = published.levels().join(cities.with_row_index(), on="site_id", maintain_order="left")
     cells = [
-        Cell(
+        ComparedCell(
             "Table 2",
             f"{row['name_en']}, {row['return_period_years']} years, peak acceleration (Gal)",
             row["published_gal"],

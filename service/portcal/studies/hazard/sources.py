@@ -21,7 +21,7 @@ from portcal.numerics.hazard.occurrence import (
     Renewal,
     Stated,
 )
-from portcal.studies.study import Caution, Row
+from portcal.studies.study import Row, StudyWarning
 
 # J-SHIS prints three digits, and zero for a probability under 1e-5.
 _AGREEMENT = {"rel_tol": 0.02, "abs_tol": 1e-5}
@@ -144,9 +144,9 @@ def outlines(sources: Sources) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=["kind", "is_cloud", "lat", "lon"], orient="row")
 
 
-def cautions(sources: Sources) -> Iterator[Caution]:
+def find_warnings(sources: Sources) -> Iterator[StudyWarning]:
     if not sources.faults:
-        yield Caution("no_usable_faults" if sources.listing.height else "no_faults", {})
+        yield StudyWarning("no_usable_faults" if sources.listing.height else "no_faults", {})
     status, reason = pl.col("status"), pl.col("occurrence_reason")
     is_used = status == "used"
     is_frequent = pl.col("mean_interval_years") < WINDOW_YEARS
@@ -164,7 +164,7 @@ def cautions(sources: Sources) -> Iterator[Caution]:
             yield naming(code, ids)
 
 
-def naming(code: str, ids: Sequence[str]) -> Caution:
+def naming(code: str, ids: Sequence[str]) -> StudyWarning:
     """Make a warning that counts some sources or sites, and names the first few."""
     shown = [*ids[:_NAMED_AT_MOST], *(["…"] if len(ids) > _NAMED_AT_MOST else [])]
-    return Caution(code, {"count": len(ids), "ids": ", ".join(shown)})
+    return StudyWarning(code, {"count": len(ids), "ids": ", ".join(shown)})

@@ -1,140 +1,33 @@
 """Seismic load factors (PHRI Technical Note 708): N-year maxima per site, factors per zone."""
 
-from collections.abc import Iterator
-
-import polars as pl
-
-from portcal import shipped
-from portcal.errors import InputError
-from portcal.numerics.load_factors import BETAS
-from portcal.settings import Seismic, Settings
-from portcal.studies.load_tables import stacked
-from portcal.studies.seismic import catalogue, published, records, window, zones
+from portcal.studies.load_tables import LOAD_TABLES
+from portcal.studies.seismic import calculation, published
+from portcal.studies.seismic.causes import SeismicCauses
 from portcal.studies.seismic.comparison import compare
-from portcal.studies.study import (
-    Caution,
-    Headline,
-    Job,
-    Selection,
-    Study,
-    Tables,
-    headlines,
-    warnings,
-)
-
-
-def select(selection: Selection) -> Tables:
-    smallest = selection.settings.seismic.min_magnitude
-    return {
-        "sites": selection.query("seismic.sites"),
-        "events": selection.query("seismic.events", smallest=smallest, as_of=selection.as_of_year),
-        "end": selection.query("seismic.end", smallest=smallest, as_of=selection.as_of_year),
-        "accelerations": selection.query("seismic.accelerations"),
-    }
-
-
-def check(inputs: Tables, settings: Settings) -> None:
-    if inputs["sites"].is_empty():
-        raise InputError("The seismic study has no sites. Ingest some.")
-    whole_window(inputs, settings.seismic)
-
-
-def whole_window(inputs: Tables, settings: Seismic) -> window.Window:
-    return window.of(inputs["events"], inputs["end"]["last_year"].item(), settings)
-
-
-def betas(settings: Seismic) -> list[float]:
-    """Give the Note's safety indices, and the target if it is none of them."""
-    return sorted({*BETAS, settings.target_beta})
-
-
-def compute(job: Job) -> Tables:
-    settings, sites = job.settings.seismic, job.inputs["sites"]
-    indices, target = betas(settings), settings.target_beta
-    record = whole_window(job.inputs, settings)
-
-    of_note = zones.with_zones(published.site_tables(indices), published.sites(), indices, target)
-    current = zones.with_zones(
-        catalogue.site_tables(sites, record, settings, indices, job.tasks), sites, indices, target
-    )
-    own, too_short = records.site_tables(job.inputs["accelerations"], settings, indices)
-    stages = pl.concat(
-        [
-            published.stage(of_note, target),
-            _baseline(job, record.last_year),
-            zones.stage("current", current, target),
-        ],
-        how="diagonal_relaxed",
-    )
-    return {
-        **stacked([of_note, current, zones.with_zones(own, sites, indices, target) if own else {}]),
-        "seismic_sites": sites,
-        "seismic_stages": stages,
-        "seismic_windows": record.summary().with_columns(peaks=settings.peaks, target_beta=target),
-        "headlines": headlines(_headlines(stages)),
-        "warnings": warnings([*_cautions(job.inputs, record), *too_short]),
-    }
-
-
-def _baseline(job: Job, last_year: int) -> pl.DataFrame:
-    """Run our chain on the Note's own period, which parts the effect of method from new data."""
-    settings, sites = job.settings.seismic, job.inputs["sites"]
-    if last_year < published.LAST_YEAR:
-        return pl.DataFrame()
-    try:
-        record = window.of(job.inputs["events"], published.LAST_YEAR, settings)
-    except window.TooFewEventsError:
-        return pl.DataFrame()
-    target = settings.target_beta
-    tables = catalogue.site_tables(sites, record, settings, [target], job.tasks)
-    return zones.stage("baseline", zones.with_zones(tables, sites, [target], target), target)
-
-
-def _headlines(stages: pl.DataFrame) -> Iterator[Headline]:
-    figures = [
-        ("note_load_factor", "note", "load_factor", 2),
-        ("load_factor", "current", "load_factor", 3),
-        ("mean", "current", "mean", 4),
-        ("factored_load", "current", "factored_load", 4),
-    ]
-    for figure, stage, column, decimals in figures:
-        for zone, value in stages.filter(stage=stage).select("zone", column).iter_rows():
-            yield Headline(figure, zone, value, decimals)
-
-
-def _cautions(inputs: Tables, record: window.Window) -> Iterator[Caution]:
-    yield from _membership_cautions(inputs["sites"])
-    yield from window.cautions(record, inputs["end"])
-    early_years = published.LAST_YEAR - record.first_year + 1
-    if 0 < early_years < window.SHORT_YEARS <= record.record_years:
-        yield Caution("short_baseline", {"years": early_years})
-    if inputs["end"]["as_of_year"].item() and inputs["accelerations"].height:
-        yield Caution("uncut_records", {})
-
-
-def _membership_cautions(sites: pl.DataFrame) -> Iterator[Caution]:
-    """Warn of zones whose figures are no longer those of the ports behind the 1991 values."""
-    members, emptied, changed = sites.filter("in_calibration"), [], []
-    for (zone,), ports in (
-        shipped.table("sites.csv").sort("zone").group_by("zone", maintain_order=True)
-    ):
-        now = members.filter(zone=zone)["site_id"]
-        if now.is_empty():
-            emptied.append(zone)
-        elif set(now) != set(ports["site_id"]):
-            changed.append(f"{zone} ({ports.height} → {len(now)})")
-    for code, names in {"empty_zones": emptied, "other_members": changed}.items():
-        if names:
-            yield Caution(code, {"zones": ", ".join(names)})
-
+from portcal.studies.seismic.settings import SeismicSettings
+from portcal.studies.study import Study
 
 STUDY = Study(
     name="seismic",
-    select=select,
-    check=check,
-    compute=compute,
+    position=10,
+    tables=(
+        *LOAD_TABLES,
+        "top_accelerations",
+        "zone_load_factors",
+        "design_coefficients",
+        "existing_practice",
+        "safety_indices",
+        "seismic_stages",
+        "seismic_windows",
+        "seismic_sites",
+        "seismic_events",
+    ),
+    select=calculation.select,
+    check=calculation.check,
+    compute=calculation.compute,
     compare=compare,
-    settings="seismic",
+    settings=SeismicSettings,
     files=("sites.csv", published.PAPER.files),
     kinds=("earthquakes", "sites", "accelerations"),
+    causes=SeismicCauses,
 )

@@ -12,8 +12,8 @@ import polars as pl
 from portcal.numerics import attenuation, extremes
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.load_factors import seismic_coefficient
-from portcal.settings import Seismic
 from portcal.studies import load_tables
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 from portcal.studies.study import Tables, Tasks
 
@@ -25,11 +25,15 @@ class _Block(NamedTuple):
     lat_deg: Floats
     lon_deg: Floats
     events: attenuation.Hypocentres
-    settings: Seismic
+    settings: SeismicSettings
 
 
 def site_tables(
-    sites: pl.DataFrame, window: Window, settings: Seismic, betas: Sequence[float], tasks: Tasks
+    sites: pl.DataFrame,
+    window: Window,
+    settings: SeismicSettings,
+    betas: Sequence[float],
+    tasks: Tasks,
 ) -> Tables:
     events = window.hypocentres
     blocks = [
@@ -53,7 +57,7 @@ def site_tables(
 
 
 def fitted(
-    records: load_tables.Records, gal: Floats, settings: Seismic, betas: Sequence[float]
+    records: load_tables.Records, gal: Floats, settings: SeismicSettings, betas: Sequence[float]
 ) -> Tables:
     """Give the site tables of accelerations that are ranked along each row."""
     laws = extremes.fit_candidates(

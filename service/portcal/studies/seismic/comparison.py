@@ -7,7 +7,7 @@ import polars as pl
 
 from portcal.numerics import extremes
 from portcal.numerics.load_factors import BETAS, HEADLINE_LIFE_YEARS, LIFETIMES_YEARS
-from portcal.studies.comparison import Cell
+from portcal.studies.comparison import ComparedCell
 from portcal.studies.seismic import published, zones
 from portcal.studies.seismic.published import PAPER
 from portcal.studies.study import Row, Tables, Tasks
@@ -35,7 +35,7 @@ def _by(table: pl.DataFrame, *keys: str) -> Lookup:
     return table.rows_by_key(keys, named=True, unique=True)
 
 
-def _site_maxima(maxima: pl.DataFrame) -> Iterator[Cell]:
+def _site_maxima(maxima: pl.DataFrame) -> Iterator[ComparedCell]:
     fits, ours = PAPER.table("table_a1_sites"), _by(maxima, "site_id", "life_years")
     for index, row in enumerate(fits.iter_rows(named=True)):
         is_gumbel = row["distribution"] == "gumbel"
@@ -44,16 +44,18 @@ def _site_maxima(maxima: pl.DataFrame) -> Iterator[Cell]:
             for name in ("mean", "cov"):
                 item, value = f"{row['site_id']}, {years} years, {name}", row[f"{name}_{years}"]
                 computed = ours[row["site_id"], years][name]
-                yield Cell("Table A.1", item, value, computed, 0.002, erratum)
+                yield ComparedCell("Table A.1", item, value, computed, 0.002, erratum)
                 if is_gumbel:
                     # Repeating the slip shows that it is the whole cause of the gap.
                     slip = extremes.lifetime_maximum(published.laws(fits[index]), 1.0, years)
                     computed = getattr(slip, name).item()
                     item = f"{item}, with the rate left out"
-                    yield Cell("Table A.1", item, value, computed, 0.002, note=_WITHOUT_RATE)
+                    yield ComparedCell(
+                        "Table A.1", item, value, computed, 0.002, note=_WITHOUT_RATE
+                    )
 
 
-def _zone_maxima(factors: Lookup) -> Iterator[Cell]:
+def _zone_maxima(factors: Lookup) -> Iterator[ComparedCell]:
     columns = [
         ("Table 3", "mean", 0.0015),
         ("Table 3", "mean_sd", 0.004),
@@ -64,15 +66,15 @@ def _zone_maxima(factors: Lookup) -> Iterator[Cell]:
         for row in PAPER.table("table3_4_zone_maxima").iter_rows(named=True):
             zone, years = row["zone"], row["life_years"]
             item = f"zone {zone}, {years} years, {name}"
-            yield Cell(table, item, row[name], factors[zone, years, 1.0][name], tolerance)
+            yield ComparedCell(table, item, row[name], factors[zone, years, 1.0][name], tolerance)
 
 
-def _load_factors(factors: Lookup) -> Iterator[Cell]:
+def _load_factors(factors: Lookup) -> Iterator[ComparedCell]:
     for zone, years, beta, value, suspect in PAPER.table("table11_load_factors").iter_rows():
         is_headline = (years, beta) == (HEADLINE_LIFE_YEARS, 1.0)
         item, computed = f"zone {zone}, {years} years, beta {beta:g}", factors[zone, years, beta]
         tolerance = 0.006 if is_headline else 0.025 * value
-        yield Cell("Table 11", item, value, computed["load_factor"], tolerance, suspect)
+        yield ComparedCell("Table 11", item, value, computed["load_factor"], tolerance, suspect)
 
 
 def _printed_zones() -> pl.DataFrame:
@@ -80,20 +82,20 @@ def _printed_zones() -> pl.DataFrame:
     return table.filter(life_years=HEADLINE_LIFE_YEARS).select("zone", "mean", "cov")
 
 
-def _safety_indices(factors: Lookup) -> Iterator[Cell]:
+def _safety_indices(factors: Lookup) -> Iterator[ComparedCell]:
     ours = _by(zones.safety_indices(_printed_zones()), "zone", "importance")
     for row in PAPER.table("table10_safety_index").iter_rows(named=True):
         item = f"zone {row['zone']}, importance {row['importance']:g}"
         cov = factors[row["zone"], HEADLINE_LIFE_YEARS, 1.0]["cov"]
-        yield Cell("Table 10", f"{item}, cov", row["cov"], cov, 0.003)
+        yield ComparedCell("Table 10", f"{item}, cov", row["cov"], cov, 0.003)
         for name in ("central_safety_factor", "beta"):
             computed = ours[row["zone"], row["importance"]][name]
-            yield Cell(
+            yield ComparedCell(
                 "Table 10", f"{item}, {name}", row[name], computed, 0.03, note=_FROM_PRINTED_ZONES
             )
 
 
-def _existing_practice() -> Iterator[Cell]:
+def _existing_practice() -> Iterator[ComparedCell]:
     keys = ("zone", "code_region", "importance")
     table = PAPER.table("appendix_b")
     regions = table.select("zone", "code_region").unique(maintain_order=True)
@@ -104,4 +106,4 @@ def _existing_practice() -> Iterator[Cell]:
             item = "zone {}, region {}, importance {:g}, {}".format(*key, name)
             is_exact = name == "design_coefficient"
             tolerance, note = (0.0, None) if is_exact else (0.03, _FROM_PRINTED_ZONES)
-            yield Cell("Appendix B", item, value, ours[key][name], tolerance, note=note)
+            yield ComparedCell("Appendix B", item, value, ours[key][name], tolerance, note=note)

@@ -5,26 +5,26 @@ from collections.abc import Sequence
 import polars as pl
 
 from portcal.numerics.extremes import MIN_PEAKS
-from portcal.settings import Seismic
 from portcal.studies.load_tables import Records, stacked
 from portcal.studies.seismic.catalogue import fitted
-from portcal.studies.study import Caution, Tables
+from portcal.studies.seismic.settings import SeismicSettings
+from portcal.studies.study import StudyWarning, Tables
 
 
 def site_tables(
-    accelerations: pl.DataFrame, settings: Seismic, betas: Sequence[float]
-) -> tuple[Tables, list[Caution]]:
+    accelerations: pl.DataFrame, settings: SeismicSettings, betas: Sequence[float]
+) -> tuple[Tables, list[StudyWarning]]:
     """Fit each site's largest peaks, which come largest first, and say which sites allow no fit."""
-    parts, cautions = [], []
+    parts, find_warnings = [], []
     for (site_id,), peaks in accelerations.group_by("site_id", maintain_order=True):
         gal = peaks["acceleration_gal"].head(settings.peaks).to_numpy()
         if len(gal) < MIN_PEAKS:
             details = {"site": site_id, "count": len(gal), "needed": MIN_PEAKS}
-            cautions.append(Caution("too_few_peaks", details))
+            find_warnings.append(StudyWarning("too_few_peaks", details))
         elif gal[0] == gal[-1]:
-            cautions.append(Caution("equal_peaks", {"site": site_id}))
+            find_warnings.append(StudyWarning("equal_peaks", {"site": site_id}))
         else:
             years = peaks["record_years"][0]
             records = Records("records", "seismic", "g", [str(site_id)], len(gal), years)
             parts.append(fitted(records, gal[None], settings, betas))
-    return stacked(parts), cautions
+    return stacked(parts), find_warnings

@@ -8,9 +8,9 @@ import polars as pl
 
 from portcal.errors import InputError
 from portcal.numerics.attenuation import Hypocentres
-from portcal.settings import Seismic
 from portcal.studies.events import mainshocks_of
-from portcal.studies.study import Caution
+from portcal.studies.seismic.settings import SeismicSettings
+from portcal.studies.study import StudyWarning
 
 # A year is thin with under this share of the median count of the ten years before it.
 _THIN_SHARE = 0.25
@@ -49,7 +49,7 @@ class Window:
         )
 
 
-def of(events: pl.DataFrame, last_year: int | None, settings: Seismic) -> Window:
+def of(events: pl.DataFrame, last_year: int | None, settings: SeismicSettings) -> Window:
     """Cut the window from events in time order, and decluster inside it."""
     inside = events.filter(pl.col("year").is_between(settings.first_year, last_year or 0))
     kept = mainshocks_of(inside) if settings.decluster else inside
@@ -63,10 +63,10 @@ def of(events: pl.DataFrame, last_year: int | None, settings: Seismic) -> Window
     return Window(max(settings.first_year, events["year"][0]), last_year, inside, kept)
 
 
-def cautions(window: Window, end: pl.DataFrame) -> Iterator[Caution]:
+def find_warnings(window: Window, end: pl.DataFrame) -> Iterator[StudyWarning]:
     """Warn of a short record, and of years that lengthen it without being covered."""
     if window.record_years < SHORT_YEARS:
-        yield Caution("short_record", {"years": window.record_years})
+        yield StudyWarning("short_record", {"years": window.record_years})
 
     years = window.events["year"].to_numpy() - window.first_year
     counts = np.bincount(years, minlength=window.record_years)
@@ -74,12 +74,12 @@ def cautions(window: Window, end: pl.DataFrame) -> Iterator[Caution]:
     gaps = [(start, stop) for start, stop in edges.reshape(-1, 2).tolist() if stop - start > 1]
     if gaps:
         spans = ", ".join(f"{start}–{stop - 1}" for start, stop in gaps)
-        yield Caution("empty_years", {"years": spans})
+        yield StudyWarning("empty_years", {"years": spans})
 
     usual = float(np.median(counts[-11:-1])) if len(counts) > 1 else 0.0
     if counts[-1] < _THIN_SHARE * usual:
         details = {"year": window.last_year, "count": int(counts[-1]), "usual": round(usual)}
-        yield Caution("thin_last_year", details)
+        yield StudyWarning("thin_last_year", details)
 
     if (asked := end["beyond_year"].item()) is not None:
-        yield Caution("as_of_beyond_catalogue", {"asked": asked, "year": window.last_year})
+        yield StudyWarning("as_of_beyond_catalogue", {"asked": asked, "year": window.last_year})

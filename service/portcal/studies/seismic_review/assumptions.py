@@ -12,8 +12,8 @@ from portcal.numerics import attenuation
 from portcal.numerics.arrays import Floats
 from portcal.numerics.extremes import MIN_PEAKS, Plotting
 from portcal.numerics.load_factors import CoefficientRule
-from portcal.settings import Seismic
 from portcal.studies.seismic import published, window
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain
 
 SCATTER_LOG10 = 0.21
@@ -38,11 +38,11 @@ _COLUMNS = {
 class Variant(NamedTuple):
     assumption: str
     choice: str | None
-    settings: Seismic
+    settings: SeismicSettings
     scatter_log10: float = 0.0
 
 
-def variants(settings: Seismic) -> Iterator[Variant]:
+def variants(settings: SeismicSettings) -> Iterator[Variant]:
     """Give the settings in force, then each alternative to one of them."""
     yield Variant("in_force", None, settings)
     choices = {
@@ -58,7 +58,7 @@ def variants(settings: Seismic) -> Iterator[Variant]:
 
 
 def table(
-    zones: Sequence[chain.Zone], events: pl.DataFrame, last_year: int, settings: Seismic
+    zones: Sequence[chain.Zone], events: pl.DataFrame, last_year: int, settings: SeismicSettings
 ) -> pl.DataFrame:
     """Give `zone_assumptions`. A variant that leaves too few earthquakes has NULL."""
     cut = _cutter(events, settings)
@@ -77,8 +77,8 @@ def table(
 
 
 def _cutter(
-    events: pl.DataFrame, in_force: Seismic
-) -> Callable[[int, Seismic], window.Window | None]:
+    events: pl.DataFrame, in_force: SeismicSettings
+) -> Callable[[int, SeismicSettings], window.Window | None]:
     """Make a function that cuts windows, and declusters only once for the variants that agree."""
 
     @cache
@@ -89,7 +89,7 @@ def _cutter(
         except window.TooFewEventsError:
             return None
 
-    def with_enough_peaks(last_year: int, settings: Seismic) -> window.Window | None:
+    def with_enough_peaks(last_year: int, settings: SeismicSettings) -> window.Window | None:
         record = cut(last_year, settings.decluster, settings.min_magnitude)
         return record if record and record.mainshocks.height >= settings.peaks else None
 

@@ -10,7 +10,7 @@ from portcal.numerics import attenuation, extremes, recounting
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.extremes import Maximum
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS, load_factor, seismic_coefficient
-from portcal.settings import Seismic
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 
 QUANTITIES = ("mean", "load_factor", "factored_load")
@@ -44,7 +44,7 @@ def year_indices(record: Window) -> Integers:
 
 
 def recounted_peaks(
-    zone: Zone, record: Window, groups: Integers, counts: Integers, settings: Seismic
+    zone: Zone, record: Window, groups: Integers, counts: Integers, settings: SeismicSettings
 ) -> Iterator[tuple[Floats, Integers]]:
     """Give the largest accelerations and their mainshocks, as ports × recounts × peaks, in blocks.
 
@@ -62,7 +62,7 @@ def recounted_maxima(
     zone: Zone,
     record: Window,
     year_counts: Integers,
-    settings: Seismic,
+    settings: SeismicSettings,
     lifetimes_years: Sequence[int] = (HEADLINE_LIFE_YEARS,),
 ) -> list[Maximum]:
     """Give each lifetime's maxima as ports × recounts, which must all count as many years."""
@@ -75,7 +75,7 @@ def recounted_maxima(
 
 
 def maxima(
-    gal: Floats, record_years: int, settings: Seismic, lifetimes_years: Sequence[int]
+    gal: Floats, record_years: int, settings: SeismicSettings, lifetimes_years: Sequence[int]
 ) -> list[Maximum]:
     """Fit the peaks along the last axis and give the maximum of each lifetime."""
     laws = extremes.fit(seismic_coefficient(gal, settings.coefficient), settings.plotting)
@@ -90,7 +90,7 @@ def loads(maximum: Maximum, beta: float) -> dict[str, Floats]:
 
 
 def headline_loads(
-    gal: Floats, record_years: int, settings: Seismic, beta: float
+    gal: Floats, record_years: int, settings: SeismicSettings, beta: float
 ) -> dict[str, Floats]:
     """Give the three quantities for 50 years, from peaks as ports × … × peaks."""
     (maximum,) = maxima(gal, record_years, settings, [HEADLINE_LIFE_YEARS])

@@ -10,8 +10,8 @@ import numpy as np
 
 from portcal.numerics import recounting
 from portcal.numerics.arrays import Floats, Integers
-from portcal.settings import Seismic
 from portcal.studies.seismic import published
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 from portcal.studies.seismic_review import chain
 
@@ -51,7 +51,7 @@ class Evidence:
 
 
 def weigh(
-    zone: chain.Zone, record: Window, settings: Seismic, shuffles: int = SHUFFLES
+    zone: chain.Zone, record: Window, settings: SeismicSettings, shuffles: int = SHUFFLES
 ) -> dict[str, Evidence]:
     """Give the evidence on each quantity for which the shuffled records could be fitted."""
     early_years = published.LAST_YEAR - record.first_year + 1
@@ -66,7 +66,7 @@ def weigh(
     }
 
 
-def _peaks_by_year(zone: chain.Zone, record: Window, settings: Seismic) -> Integers:
+def _peaks_by_year(zone: chain.Zone, record: Window, settings: SeismicSettings) -> Integers:
     # Further down the ranking come small earthquakes, which the early catalogue misses.
     strongest = replace(settings, peaks=min(settings.peaks, published.PEAKS))
     years, once = chain.year_indices(record), np.ones((1, record.record_years), dtype=np.int64)

@@ -14,8 +14,8 @@ import numpy as np
 import polars as pl
 
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS
-from portcal.settings import Seismic
 from portcal.studies.seismic import published
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import SHORT_YEARS, Window
 from portcal.studies.seismic_review import chain, evidence
 from portcal.studies.study import Row
@@ -40,7 +40,7 @@ _JUDGEMENT = {
 def table(
     zones: Sequence[chain.Zone],
     record: Window,
-    settings: Seismic,
+    settings: SeismicSettings,
     stages: pl.DataFrame,
     intervals: pl.DataFrame,
     shuffles: int = evidence.SHUFFLES,

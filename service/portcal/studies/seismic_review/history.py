@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from portcal.numerics.arrays import Floats, Integers
-from portcal.settings import Seismic
 from portcal.studies.seismic import published, window
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain
 from portcal.studies.study import Row
 
@@ -25,7 +25,9 @@ _COLUMNS = {
 }
 
 
-def table(zones: Sequence[chain.Zone], record: window.Window, settings: Seismic) -> pl.DataFrame:
+def table(
+    zones: Sequence[chain.Zone], record: window.Window, settings: SeismicSettings
+) -> pl.DataFrame:
     """Give `zone_history`. A year whose window holds too few earthquakes has NULL."""
     events = record.events.with_row_index("event").cast({"event": pl.Int64})
     years = range(published.LAST_YEAR, record.last_year + 1)
@@ -43,7 +45,11 @@ def table(zones: Sequence[chain.Zone], record: window.Window, settings: Seismic)
 
 
 def _rows(
-    zone: chain.Zone, record: window.Window, years: range, counts: Integers, settings: Seismic
+    zone: chain.Zone,
+    record: window.Window,
+    years: range,
+    counts: Integers,
+    settings: SeismicSettings,
 ) -> Iterator[Row]:
     # One peak more than is fitted, to stand in for an earthquake that is left out.
     with_spare = replace(settings, peaks=settings.peaks + 1)

@@ -7,7 +7,7 @@ import polars as pl
 
 from portcal.numerics import recounting
 from portcal.numerics.load_factors import LIFETIMES_YEARS
-from portcal.settings import Seismic
+from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 from portcal.studies.seismic_review import chain
 
@@ -29,7 +29,7 @@ _COLUMNS = {
 def table(
     zones: Sequence[chain.Zone],
     record: Window,
-    settings: Seismic,
+    settings: SeismicSettings,
     betas: Sequence[float],
     resamples: int = RESAMPLES,
 ) -> pl.DataFrame:

@@ -25,7 +25,7 @@ from portcal.numerics.slip.partial_factors import (
     mean_factors,
 )
 from portcal.numerics.slip.sampling import Draws, Tally, tally
-from portcal.settings import Slip as SlipSettings
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Tasks
 
 GRID = (len(TARGET_SAFETY_FACTORS), len(CLAY_CASES))

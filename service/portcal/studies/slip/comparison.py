@@ -17,7 +17,7 @@ from portcal.numerics.slip.partial_factors import (
     PartialFactors,
     geometric_mean,
 )
-from portcal.studies.comparison import Cell
+from portcal.studies.comparison import ComparedCell
 from portcal.studies.slip import tolerances as limits
 from portcal.studies.slip.calibration import factor_sets, pooled_targets
 from portcal.studies.slip.replica import ALREADY_ADJUSTED, PAPER, Replica, printed, replicate
@@ -47,15 +47,15 @@ class Place(NamedTuple):
         tolerance: float | None,
         erratum: str | None = None,
         note: str | None = None,
-    ) -> tuple["Place", Cell]:
+    ) -> tuple["Place", ComparedCell]:
         item = f"{self.subject}, {self.quantity}"
         item += f", Fs {self.target_fs}" if self.target_fs else ""
         item += f", CV {self.clay_cv:.2f}" if self.clay_cv else ""
         values = (published, float(computed), tolerance and float(tolerance))
-        return self, Cell(self.source_table, item, *values, erratum, note)
+        return self, ComparedCell(self.source_table, item, *values, erratum, note)
 
 
-Cells = Iterator[tuple[Place, Cell]]
+Cells = Iterator[tuple[Place, ComparedCell]]
 
 
 def compare(tasks: Tasks) -> Tables:
@@ -77,7 +77,7 @@ def compare(tasks: Tasks) -> Tables:
 
 def _safety(
     place: Place, published: float, replicas: Replicas, *methods: str
-) -> tuple[Place, Cell]:
+) -> tuple[Place, ComparedCell]:
     """A section's safety factor, or the mean of the sections', or the mean of two methods'."""
     name = place.subject
     chosen = replicas.values() if name == "mean" else [replicas[name]]
@@ -144,7 +144,7 @@ def _multipliers(replicas: Replicas) -> Cells:
 
 def _pf(
     place: Place, published: float, computed: float, misprint: str | None
-) -> tuple[Place, Cell]:
+) -> tuple[Place, ComparedCell]:
     index = limits.RELIABILITY_INDEX.get(place.subject)
     if index is None:
         return place.cell(published, computed, None, limits.PF_ERRATA[place.subject])
@@ -206,7 +206,7 @@ def _mean_factors(replicas: Replicas, place: Place) -> PartialFactors:
 
 def _mean(
     place: Place, published: float, computed: float, misprint: str | None
-) -> tuple[Place, Cell]:
+) -> tuple[Place, ComparedCell]:
     if place.clay_cv not in _PROPOSED_CV:
         return place.cell(published, computed, None, misprint, limits.NOT_PROPOSED)
     tolerance = limits.MEAN_FACTOR.get(place.quantity)

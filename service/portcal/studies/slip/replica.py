@@ -21,10 +21,10 @@ from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS
 from portcal.numerics.slip.sampling import Draws, tally
 from portcal.numerics.slip.search import circle_through
 from portcal.numerics.slip.section import Point
-from portcal.settings import Slip as SlipSettings
 from portcal.studies.comparison import Paper
 from portcal.studies.slip.calibration import Sampled, grid_states
 from portcal.studies.slip.searches import frozen, search_all
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Row, Tasks
 
 PAPER = Paper("nilim955")

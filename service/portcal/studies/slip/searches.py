@@ -39,7 +39,7 @@ def search_all(sections: Sequence[Section], tasks: Tasks) -> list[Searched]:
         for each in sections
     ]
     return tasks.map(
-        search_section, bare, label="slip searches", cpu_seconds=0.3 * len(bare), remember=True
+        search_section, bare, label="slip searches", cpu_seconds=0.3 * len(bare), cached=True
     )
 
 

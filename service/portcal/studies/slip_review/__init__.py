@@ -1,46 +1,18 @@
 """Our additions to the slip study: many circles, what the factors deliver, and their stability."""
 
-from collections.abc import Iterator
-
-import polars as pl
-
-from portcal.studies.slip_review import leave_one_out, many_circles, validation
-from portcal.studies.slip_review.subjects import TARGET_FS, subjects_of
-from portcal.studies.study import Caution, Headline, Job, Study, Tables, headlines, warnings
-
-
-def compute(job: Job) -> Tables:
-    subjects, settings = subjects_of(job.upstream["slip"]), job.settings.slip
-    factors = job.upstream["slip"]["slip_partial_factors"].filter(
-        pl.col("left_out").is_null(), target_fs=TARGET_FS
-    )
-    designs = validation.designs(subjects, factors, settings, job.tasks)
-    summary = validation.summary(designs)
-    return {
-        "slip_system_reliability": many_circles.table(subjects, settings, job.tasks),
-        "slip_validation": designs,
-        "slip_validation_summary": summary,
-        "slip_leave_one_out": leave_one_out.table(subjects, factors, settings, job.tasks),
-        "headlines": headlines(_headlines(summary)),
-        "warnings": warnings(_cautions(designs)),
-    }
-
-
-def _headlines(summary: pl.DataFrame) -> Iterator[Headline]:
-    pooled = summary.filter(pl.col("ground").is_null())
-    for figure in ("target_beta", "mean_beta", "min_beta", "scatter"):
-        for rule, value in pooled.select("design_rule", figure).iter_rows():
-            yield Headline(figure, rule, value, 2)
-
-
-def _cautions(designs: pl.DataFrame) -> Iterator[Caution]:
-    """Name the sections that some rule cannot design. The parent names those that none can."""
-    partly = designs.filter((pl.col("status") == "designed").any().over("section_id"))
-    names = partly.filter(status="not_adjustable")["section_id"].unique(maintain_order=True)
-    if len(names):
-        yield Caution("not_designed", {"sections": ", ".join(names)})
-
+from portcal.studies.slip_review import calculation
+from portcal.studies.study import Study
 
 STUDY = Study(
-    name="slip_review", compute=compute, settings="slip", parent="slip", kinds=("section",)
+    name="slip_review",
+    position=50,
+    tables=(
+        "slip_system_reliability",
+        "slip_validation",
+        "slip_validation_summary",
+        "slip_leave_one_out",
+    ),
+    compute=calculation.compute,
+    parent="slip",
+    kinds=("section",),
 )

@@ -7,8 +7,8 @@ import polars as pl
 from portcal.numerics.slip.layer_sums import layer_sums
 from portcal.numerics.slip.limit_states import ClayMean, LimitStates
 from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS, PartialFactors
-from portcal.settings import Slip as SlipSettings
 from portcal.studies.slip import calibration, tables
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.slip_review.subjects import Subject
 from portcal.studies.study import Row, Tasks
 

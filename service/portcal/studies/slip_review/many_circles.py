@@ -9,7 +9,7 @@ from portcal.numerics.slip.limit_states import CLAY_CASES, ClayMean
 from portcal.numerics.slip.rivals import Rivals, rival_circles
 from portcal.numerics.slip.sampling import Draws
 from portcal.numerics.slip.system import system_pf
-from portcal.settings import Slip as SlipSettings
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.slip_review.subjects import TARGET_FS, Frozen, Subject
 from portcal.studies.study import Tasks
 
@@ -34,7 +34,7 @@ def table(subjects: Sequence[Subject], settings: SlipSettings, tasks: Tasks) -> 
         [(each, settings.clay_mean) for each in frozen.values()],
         label="rival circles",
         cpu_seconds=_CPU_SECONDS_PER_CHOICE * len(frozen),
-        remember=True,
+        cached=True,
     )
     answers = tasks.map(
         sample_circles,
@@ -44,7 +44,7 @@ def table(subjects: Sequence[Subject], settings: SlipSettings, tasks: Tasks) -> 
         ],
         label="samples on many circles",
         cpu_seconds=_CPU_SECONDS_PER_SAMPLE * settings.samples * len(frozen),
-        remember=True,
+        cached=True,
     )
     rows = [(name, *case) for name, cases in zip(frozen, answers, strict=True) for case in cases]
     schema = {"section_id": str, **Outcome.__annotations__}

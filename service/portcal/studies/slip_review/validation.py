@@ -18,7 +18,7 @@ from portcal.numerics.slip.partial_factors import (
     PUBLISHED_WITH_CLAY,
 )
 from portcal.numerics.slip.quadrature import failure_probability
-from portcal.settings import Slip as SlipSettings
+from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.slip_review.subjects import Subject
 from portcal.studies.study import Row, Tasks
 
@@ -67,7 +67,7 @@ def designs(
     ]
     briefs = list(dict.fromkeys(brief for *_, brief in planned if isinstance(brief, Brief)))
     cpu_seconds = _CPU_SECONDS_PER_DESIGN * len(briefs)
-    answers = tasks.map(design, briefs, label="designs", cpu_seconds=cpu_seconds, remember=True)
+    answers = tasks.map(design, briefs, label="designs", cpu_seconds=cpu_seconds, cached=True)
     found = dict(zip(briefs, answers, strict=True))
 
     target_pf = factors["target_pf"][0]

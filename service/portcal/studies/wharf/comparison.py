@@ -12,7 +12,7 @@ from portcal.numerics.wharf import bent
 from portcal.numerics.wharf.first_yield import FirstYield
 from portcal.numerics.wharf.soil_column import Shaking, shake
 from portcal.numerics.wharf.structure import Surface, Wharf
-from portcal.studies.comparison import Cell, Paper
+from portcal.studies.comparison import ComparedCell, Paper
 from portcal.studies.study import Tables, Tasks
 
 PAPER = Paper("pier-correlation")
@@ -65,7 +65,7 @@ def compare(_: Tasks) -> Tables:
     }
 
 
-def _sections(wharves: dict[int, Wharf]) -> Iterator[Cell]:
+def _sections(wharves: dict[int, Wharf]) -> Iterator[ComparedCell]:
     for row in PAPER.table("table1_cases").iter_rows(named=True):
         wharf = wharves[row["case"]]
         # Each to half a unit of its last printed digit.
@@ -75,42 +75,50 @@ def _sections(wharves: dict[int, Wharf]) -> Iterator[Cell]:
             ("inertia_cm4", wharf.piles.inertia_m4 * 1e8, 500),
             ("modulus_cm3", wharf.piles.modulus_m3 * 1e6, 0.5),
         ]:
-            yield Cell("Table 1", f"case {row['case']}, {name}", row[name], computed, tolerance)
+            yield ComparedCell(
+                "Table 1", f"case {row['case']}, {name}", row[name], computed, tolerance
+            )
 
 
 def _frame_surface(wharf: Wharf) -> Surface:
     return bent.fit_surface(wharf.piles, bent.analyse(wharf, bent.FITTED_RATIOS))[0]
 
 
-def _surfaces(wharves: dict[int, Wharf]) -> Iterator[Cell]:
+def _surfaces(wharves: dict[int, Wharf]) -> Iterator[ComparedCell]:
     for row in PAPER.table("table2_constants").iter_rows(named=True):
         wharf, case = wharves[row["case"]], f"case {row['case']}"
         ours = msgspec.structs.asdict(_frame_surface(wharf))
         moments = [sum(surface[name] for name in "abc") for surface in (row, ours)]
         erratum = _FIVE_PILES if wharf.piles.count == 5 else None
         item, tolerance = f"{case}, a + b + c", 0.06 * moments[0]
-        yield Cell("Table 2", item, moments[0], moments[1], tolerance, erratum, _ASSUMED_FRAME)
+        yield ComparedCell(
+            "Table 2", item, moments[0], moments[1], tolerance, erratum, _ASSUMED_FRAME
+        )
         for name in "abc":
-            yield Cell("Table 2", f"{case}, {name}", row[name], ours[name], None, note=_ONE_TERM)
+            yield ComparedCell(
+                "Table 2", f"{case}, {name}", row[name], ours[name], None, note=_ONE_TERM
+            )
         for name in "defg":
-            yield Cell("Table 2", f"{case}, {name}", row[name], ours[name], None, _AXIAL)
+            yield ComparedCell("Table 2", f"{case}, {name}", row[name], ours[name], None, _AXIAL)
 
 
-def _correlations(checks: pl.DataFrame, shakings: dict[int, Shaking]) -> Iterator[Cell]:
+def _correlations(checks: pl.DataFrame, shakings: dict[int, Shaking]) -> Iterator[ComparedCell]:
     for case, printed, median in checks.select("case_id", "printed", "median").iter_rows():
-        yield Cell("Table 4", f"case {case}, correlation", printed, median, None, _OTHER_MODEL)
+        yield ComparedCell(
+            "Table 4", f"case {case}, correlation", printed, median, None, _OTHER_MODEL
+        )
     printed = float(np.median(checks["printed"].to_numpy()))
     median = float(np.median([each.correlations for each in shakings.values()]))
     note = (
         f"The median of all cases and waves must be {_WEAKEST_MEDIAN} or below. This is a weak "
         "test: almost any two monotonic responses to one amplitude correlate as strongly."
     )
-    yield Cell(
+    yield ComparedCell(
         "Table 4", "median correlation", printed, median, _WEAKEST_MEDIAN - printed, note=note
     )
 
 
-def _regression(shaking: Shaking, text: dict[str, float]) -> Iterator[Cell]:
+def _regression(shaking: Shaking, text: dict[str, float]) -> Iterator[ComparedCell]:
     lines = [np.polyfit(coefficient, kh, 1) for coefficient, kh in zip(*shaking, strict=True)]
     slope, intercept = np.median(lines, axis=0).tolist()
     for name, value in {
@@ -119,10 +127,12 @@ def _regression(shaking: Shaking, text: dict[str, float]) -> Iterator[Cell]:
         "r2": shaking.correlation**2,
     }.items():
         printed = text[f"case1_regression_{name}"]
-        yield Cell("Figure 2", f"case 1, regression {name}", printed, value, None, _OTHER_MODEL)
+        yield ComparedCell(
+            "Figure 2", f"case 1, regression {name}", printed, value, None, _OTHER_MODEL
+        )
 
 
-def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[Cell]:
+def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[ComparedCell]:
     reference, printed = text["beta_uncorrelated"], text["beta_correlated"]
 
     def correlated_beta(wharf: Wharf) -> float:
@@ -133,9 +143,11 @@ def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[Cell
     betas = {case: correlated_beta(wharf) for case, wharf in wharves.items()}
     for case, beta in betas.items():
         item = f"case {case}, beta_correlated"
-        yield Cell("Section 3", item, printed, beta, 0.04, note=_RECONSTRUCTED)
+        yield ComparedCell("Section 3", item, printed, beta, 0.04, note=_RECONSTRUCTED)
     mean = fmean(betas.values())
-    yield Cell("Section 3", "mean beta_correlated", printed, mean, 0.02, note=_RECONSTRUCTED)
+    yield ComparedCell(
+        "Section 3", "mean beta_correlated", printed, mean, 0.02, note=_RECONSTRUCTED
+    )
 
     before, after = NormalDist().cdf(-reference), NormalDist().cdf(-mean)
     loosely_rounded = "The paper's own indices, 2.19 and 1.89, give 13.7 %."
@@ -145,4 +157,4 @@ def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[Cell
         ("pf_increase_percent_approx", 100 * (after / before - 1), None, _MISPRINTED_PF),
         ("beta_reduction_percent_approx", 100 * (1 - mean / reference), None, loosely_rounded),
     ]:
-        yield Cell("Section 3", name, text[name], computed, tolerance, erratum)
+        yield ComparedCell("Section 3", name, text[name], computed, tolerance, erratum)

@@ -1,108 +1,25 @@
 """Wind and wave loads (Shiraishi and Ueda): N-year maxima and load factors of each station."""
 
-from collections.abc import Iterator
-
-import polars as pl
-
-from portcal.studies.load_tables import stacked
-from portcal.studies.study import Headline, Job, Selection, Study, Tables, headlines, warnings
-from portcal.studies.wind_wave import fits, series
-from portcal.studies.wind_wave.cautions import cautions
-from portcal.studies.wind_wave.series import Series
-
-_CPU_SECONDS_A_PEAK = 6e-4
-
-
-def select(selection: Selection) -> Tables:
-    as_of = selection.as_of_year
-    return {
-        "records": series.packed(selection.query("wind_wave.values", as_of=as_of)),
-        "listed_peaks": selection.query("wind_wave.listed_peaks", as_of=as_of),
-        "sites": selection.query("wind_wave.sites"),
-    }
-
-
-def compute(job: Job) -> Tables:
-    records, threshold_m = job.inputs["records"], job.settings.wind_wave.wave_threshold
-    years = [series.wind_years(each) for each in series.unpacked(records, "wind")]
-    stations = [
-        *(series.of_wind(each) for each in years),
-        *(series.of_wave_heights(each, threshold_m) for each in series.unpacked(records, "wave")),
-        *map(series.of_storm_lists, job.inputs["listed_peaks"].partition_by("site_id")),
-    ]
-    if not stations:
-        return {"headlines": headlines([]), "warnings": warnings([])}
-
-    fit = [each for each in stations if each.status == "fitted"]
-    bounds = job.tasks.map(
-        fits.bounds_of,
-        [fits.sample_of(each) for each in fit],
-        label="wind and wave intervals",
-        cpu_seconds=_CPU_SECONDS_A_PEAK * sum(each.peaks.height for each in fit),
-        remember=True,
-    )
-    parts: list[Tables] = [{"wind_years": each} for each in years]
-    for station, its_bounds in zip(fit, bounds, strict=True):
-        fitted, variates = fits.fitted(station, its_bounds)
-        peaks = _peaks(station).with_columns(reduced_variate=variates)
-        parts.append({**fitted, "station_peaks": peaks})
-    parts += [{"station_peaks": _peaks(each)} for each in stations if each.status != "fitted"]
-    tables = stacked(parts)
-    zeros = [
-        series.years_at_zero(each)
-        for load in ("wind", "wave")
-        for each in series.unpacked(records, load)
-    ]
-    tables["station_series"] = _summaries(stations).join(
-        job.inputs["sites"], on="site_id", how="left", maintain_order="left"
-    )
-    return {
-        **tables,
-        "headlines": headlines(_headlines(tables)),
-        "warnings": warnings(cautions(tables, zeros)),
-    }
-
-
-def _peaks(station: Series) -> pl.DataFrame:
-    return station.peaks.with_row_index("rank", 1).with_columns(
-        load=pl.lit(station.load), site_id=pl.lit(station.site_id), unit=pl.lit(station.unit)
-    )
-
-
-def _summaries(stations: list[Series]) -> pl.DataFrame:
-    rows = [
-        {
-            "load": each.load,
-            "site_id": each.site_id,
-            "origin": each.origin,
-            "first_year": each.years.min(),
-            "last_year": each.years.max(),
-            "threshold_m": each.threshold_m,
-            "peaks": each.peaks.height,
-            "record_years": float(each.record_years),
-            "status": each.status,
-        }
-        for each in stations
-    ]
-    optional = {"first_year": pl.Int64, "last_year": pl.Int64, "threshold_m": pl.Float64}
-    return pl.DataFrame(rows, schema_overrides=optional)
-
-
-def _headlines(tables: Tables) -> Iterator[Headline]:
-    if "station_candidates" not in tables:
-        return
-    best = tables["station_candidates"].filter(standing="best")
-    figures = [
-        ("wind", "load_factor", 3),
-        ("wind", "mean", 1),
-        ("wave", "load_factor", 3),
-        ("wave", "mean", 2),
-    ]
-    for load, column, decimals in figures:
-        for site_id, value in best.filter(load=load).select("site_id", column).iter_rows():
-            yield Headline(f"{load}_{column}", site_id, value, decimals)
-
+from portcal.studies.load_tables import LOAD_TABLES
+from portcal.studies.study import Study
+from portcal.studies.wind_wave import calculation
+from portcal.studies.wind_wave.settings import WindWaveSettings
 
 STUDY = Study(
-    name="wind_wave", select=select, compute=compute, settings="wind_wave", kinds=("wind", "waves")
+    name="wind_wave",
+    position=30,
+    tables=(
+        *LOAD_TABLES,
+        "station_series",
+        "wind_years",
+        "station_peaks",
+        "station_candidates",
+        "likelihood_fits",
+        "station_curves",
+    ),
+    select=calculation.select,
+    compute=calculation.compute,
+    settings=WindWaveSettings,
+    kinds=("wind", "waves"),
+    subject_names="report/wind_wave.subject_names",
 )

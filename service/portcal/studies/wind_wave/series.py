@@ -1,6 +1,5 @@
 """Each station's peaks: annual maxima of wind pressure, and the heights of storms."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal
@@ -16,7 +15,6 @@ Load = Literal["wind", "wave"]
 
 _UNITS = {"wind": "Pa", "wave": "m"}
 _LONGEST_CALM = timedelta(days=30)
-_VALUES = ("time", "days", "value", "is_good")
 _JAPAN_TIME = pl.col("time").dt.replace_time_zone(None) + pl.duration(hours=9)
 _YEAR = _JAPAN_TIME.dt.year().cast(pl.Int64).alias("year")
 
@@ -58,26 +56,18 @@ class Series:
         return "fitted"
 
 
-def packed(values: pl.DataFrame) -> pl.DataFrame:
-    """Give a row for each station, with its values in lists, which are cheap to fingerprint.
+def by_load(values: pl.DataFrame) -> dict[Load, list[pl.DataFrame]]:
+    """Give each station's values in order of time, for wind and for waves.
 
     Of two values for one period the later ingest's stands, as in the view `station_values`.
     """
     time, days = pl.col("time"), pl.col("days")
     is_latest = time.ne_missing(time.shift(-1)) | days.ne_missing(days.shift(-1))
-    rows = [
-        own.sort(time, days, "ingest_id")
-        .filter(is_latest)
-        .select(pl.col("load", "site_id").first(), pl.col(_VALUES).implode())
-        for own in values.partition_by("load", "site_id")
-    ]
-    return pl.concat(rows).sort("load", "site_id") if rows else values
-
-
-def unpacked(records: pl.DataFrame, load: Load) -> Iterator[pl.DataFrame]:
-    """Give each station's values of one load, in order of time."""
-    for station in records.filter(load=load).iter_slices(1):
-        yield station.explode(_VALUES).cast({"time": pl.Datetime("us", "UTC")})
+    stations: dict[Load, list[pl.DataFrame]] = {"wind": [], "wave": []}
+    for (load, _), own in sorted(values.partition_by("load", "site_id", as_dict=True).items()):
+        latest = own.sort(time, days, "ingest_id").filter(is_latest).drop("ingest_id")
+        stations[load].append(latest.cast({"time": pl.Datetime("us", "UTC")}))
+    return stations
 
 
 def wind_years(values: pl.DataFrame) -> pl.DataFrame:

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
-from portcal.report.figures import canvas
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, column
+from portcal.report import canvas
+from portcal.report.canvas import ACCENT, INK, MUTED, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
 

@@ -1,34 +1,26 @@
 """What is current, what is stale and what needs attention."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from portcal.engine import outcomes, planning
+from portcal.engine import outcomes, reporting
 from portcal.engine.outcomes import RunSummary
-from portcal.engine.reporting import folder_name
-from portcal.settings import STUDY_NAMES, Committee, Schedule, Settings
+from portcal.engine.staleness import StudyState, study_states
+from portcal.report import contents
+from portcal.report.contents import Lineage
+from portcal.schedule import nightly
+from portcal.schedule.mail.delivery_log import Delivery, DeliveryLog
+from portcal.schedule.nightly import ServiceState
+from portcal.settings import Committee, Schedule, Settings
 from portcal.store import lock, queries
 from portcal.store.database import Store
-from portcal.workspace import nights
-from portcal.workspace.deliveries import Delivery, Ledger
-from portcal.workspace.nights import ServiceNote
 
 # A night may have to wait for other work, and a catalogue service may be down for a few days.
 _NIGHT_GRACE = timedelta(hours=1)
 _FETCH_GRACE = timedelta(days=7)
-
-
-@dataclass(frozen=True)
-class StudyState:
-    """Whether a study's result is up to date. `changed` names inputs, settings or code."""
-
-    study: str
-    state: Literal["current", "stale", "not_computed"]
-    computed_by: int | None
-    changed: list[str]
 
 
 @dataclass(frozen=True)
@@ -57,32 +49,35 @@ class Status:
     problems: list[str]
 
 
-def of(store: Store, settings: Settings, now: datetime | None = None) -> Status:
+def assess(store: Store, settings: Settings, now: datetime | None = None) -> Status:
+    """Give the state of a workspace at this moment, or at `now`."""
     now = now or datetime.now(UTC)
     # Asked before and after reading, so that work which begins or ends meanwhile is not a fault.
     was_writing, was_mailing = lock.writer_now(store.folder), lock.is_held(store.folder, "mail")
+    damage = store.faults()
     with store.reading() as connection:
         busy_with = lock.writer_now(store.folder)
         is_mailing = was_mailing or lock.is_held(store.folder, "mail")
-        steps = planning.plan(connection, (), settings)
-        current = {row["study"]: row for row in queries.rows(connection, "runs.current_results")}
+        states = study_states(connection, settings)
         current_runs = queries.rows(connection, "runs.one", run_id=None)
         last_run = outcomes.last_run(connection)
         current_run = current_runs[0]["run_id"] if current_runs else None
-        ledger = Ledger(connection, settings)
-        notes = list(_report_notes(store, ledger.reporting_run())) if current_run else []
+        deliveries = DeliveryLog(connection, settings)
+        lineage = contents.lineage(connection, current_run) if current_run else None
         committees = settings.committee if settings.mail.host else ()
-        mail = [_mail_state(ledger, committee, current_run) for committee in committees]
+        mail = [_mail_state(deliveries, committee, current_run) for committee in committees]
 
-    is_serving, service = lock.is_held(store.folder, "serve"), ServiceNote.read(store.folder)
-    problems = list(_run_problems(last_run, is_busy=bool(busy_with or was_writing)))
+    is_serving, service = lock.is_held(store.folder, "serve"), ServiceState.read(store.folder)
+    is_busy = bool(busy_with or was_writing)
+    notes, lost_reports = _report_faults(store, lineage) if lineage and not is_busy else ([], [])
+    problems = [*damage, *_run_problems(last_run, is_busy), *lost_reports]
     if service:
         problems += _overdue(settings.schedule, service, last_run, is_serving, now)
     if service and (since := service.fetch_failing_since) and settings.fetch.nightly:
         text = f"The nightly fetch has failed since {since:%Y-%m-%d}: {service.fetch_error}"
         (problems if now - since > _FETCH_GRACE else notes).append(text)
     if settings.mail.host:
-        problems += _stuck(ledger.owed(), is_mailing)
+        problems += _stuck(deliveries.owed(), is_mailing)
     if store.private_file.exists():
         problems += filter(None, [store.shortage_of_space()])
     return Status(
@@ -91,45 +86,42 @@ def of(store: Store, settings: Settings, now: datetime | None = None) -> Status:
         last_run=last_run,
         busy_with=busy_with,
         is_serving=is_serving,
-        next_run=nights.next_after(settings.schedule, now),
-        studies=[
-            _study_state(step, current.get(step.study.name))
-            for step in steps
-            if step.study.name in STUDY_NAMES
-        ],
+        next_run=nightly.next_after(settings.schedule, now),
+        studies=states,
         mail=mail,
         notes=notes,
         problems=problems,
     )
 
 
-def _study_state(step: planning.Step, current: queries.Row | None) -> StudyState:
-    if current is None:
-        return StudyState(step.study.name, "not_computed", None, [])
-    parts = zip(asdict(step.fingerprint).items(), current["fingerprint"].split("-"), strict=True)
-    changed = [name for (name, now), then in parts if now != then]
-    return StudyState(
-        step.study.name, "stale" if changed else "current", current["computed_by"], changed
+def _mail_state(
+    deliveries: DeliveryLog, committee: Committee, current_run: int | None
+) -> MailState:
+    owed = sorted(
+        {each.recipient for each in deliveries.owed() if each.committee == committee.name}
     )
-
-
-def _mail_state(ledger: Ledger, committee: Committee, current_run: int | None) -> MailState:
-    owed = sorted({each.recipient for each in ledger.owed() if each.committee == committee.name})
     is_due = current_run is not None and (
-        ledger.is_due(committee, current_run) or ledger.has_newcomer(committee)
+        deliveries.is_due(committee, current_run) or deliveries.has_newcomer(committee)
     )
     return MailState(
         committee.name,
         "owed" if owed else "unsent" if is_due else "up_to_date",
-        ledger.last_delivered(committee),
+        deliveries.last_delivered(committee),
         owed,
     )
 
 
-def _report_notes(store: Store, reporting_run: int) -> Iterator[str]:
-    latest = store.workspace / "reports" / "latest"
-    if latest.is_symlink() and (folder := latest.readlink().name) != folder_name(reporting_run):
-        yield f"reports/latest is {folder}, and behind the results. `portcal report` renews it."
+def _report_faults(store: Store, lineage: Lineage) -> tuple[list[str], list[str]]:
+    """Give notes and problems. Reports that were never asked for are no problem; lost ones are."""
+    latest, cure = store.workspace / "reports" / "latest", "`portcal report` renders them."
+    if lineage.report_folder and not reporting.is_complete(latest):
+        return [], [f"The reports in reports/latest are missing or damaged. {cure}"]
+    if not latest.exists():
+        return [f"The current results have no reports. {cure}"], []
+    own = reporting.folder_name(lineage.first_run_id)
+    if latest.is_symlink() and (folder := latest.readlink().name) != own:
+        return [f"reports/latest is {folder}, and behind the results. {cure}"], []
+    return [], []
 
 
 def _run_problems(run: RunSummary | None, is_busy: bool) -> Iterator[str]:
@@ -146,16 +138,16 @@ def _run_problems(run: RunSummary | None, is_busy: bool) -> Iterator[str]:
 
 def _overdue(
     schedule: Schedule,
-    service: ServiceNote,
+    service: ServiceState,
     last_run: RunSummary | None,
     is_serving: bool,
     now: datetime,
 ) -> Iterator[str]:
     since = max(service.since, last_run.started_at) if last_run else service.since
-    due = nights.next_after(schedule, since)
+    due = nightly.next_after(schedule, since)
     if now > due + (_NIGHT_GRACE if is_serving else timedelta()):
         why = "see the log of serve" if is_serving else "serve is not running"
-        yield f"The run of {nights.in_words(schedule, due)} is overdue; {why}."
+        yield f"The run of {nightly.in_words(schedule, due)} is overdue; {why}."
 
 
 def _stuck(owed: list[Delivery], is_mailing: bool) -> Iterator[str]:

@@ -9,7 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from portcal import shipped
-from portcal.report.figures.canvas import MUTED, PALE
+from portcal.report.canvas import MUTED, PALE
 
 
 def draw_japan(axes: Axes) -> None:

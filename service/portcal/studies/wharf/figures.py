@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from portcal.report.figures import canvas
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, PALE, column
+from portcal.report import canvas
+from portcal.report.canvas import ACCENT, INK, MUTED, PALE, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
 

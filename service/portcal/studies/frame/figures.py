@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from portcal.report.figures import canvas
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, column
+from portcal.report import canvas
+from portcal.report.canvas import ACCENT, INK, MUTED, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
 

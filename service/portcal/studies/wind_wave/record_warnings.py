@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from portcal.studies.study import Caution, Tables
+from portcal.studies.study import StudyWarning, Tables
 
 _MOST_NAMED = 8
 
 
-def cautions(tables: Tables, years_at_zero: list[pl.DataFrame]) -> Iterator[Caution]:
+def find_warnings(tables: Tables, years_at_zero: list[pl.DataFrame]) -> Iterator[StudyWarning]:
     """Name the stations in both languages, as in `Onahama (2012, 2017)`."""
     sites = {row["site_id"]: row for row in tables["station_series"].rows(named=True)}
     dead = [("dead_gauge", pl.concat(years_at_zero), "year")] if years_at_zero else []
@@ -25,7 +25,7 @@ def cautions(tables: Tables, years_at_zero: list[pl.DataFrame]) -> Iterator[Caut
             for language in ("en", "ja")
         }
         if remarks:
-            yield Caution(code, stations)
+            yield StudyWarning(code, stations)
 
 
 def _findings(tables: Tables) -> Iterator[tuple[str, pl.DataFrame, str | None]]:

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from portcal.report.figures import canvas
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, column
+from portcal.report import canvas
+from portcal.report.canvas import ACCENT, INK, MUTED, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
 

@@ -1,4 +1,4 @@
-"""Rings once a night."""
+"""Fires once a night."""
 
 import threading
 from datetime import datetime
@@ -6,14 +6,14 @@ from typing import Self
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from portcal.schedule import nightly
 from portcal.settings import Schedule
-from portcal.workspace import nights
 
 _JOB = "nightly"
 
 
-class Clock:
-    """It only notes that a night is due, so a ring during a run is kept until that has ended."""
+class NightlyTimer:
+    """It only notes that a night is due, so firing during a run is kept until that has ended."""
 
     def __init__(self) -> None:
         self._scheduler = BackgroundScheduler(timezone="UTC")
@@ -28,23 +28,23 @@ class Clock:
 
     def set(self, schedule: Schedule) -> None:
         self._scheduler.add_job(
-            self.ring,
-            nights.trigger(schedule),
+            self.fire,
+            nightly.trigger(schedule),
             id=_JOB,
             replace_existing=True,
             coalesce=True,
-            misfire_grace_time=None,  # by default, a ring that is a second late is dropped
+            misfire_grace_time=None,  # by default, a job that is a second late is dropped
         )
 
     @property
-    def next_ring(self) -> datetime:
+    def next_fire_time(self) -> datetime:
         return self._scheduler.get_job(_JOB).next_run_time
 
-    def ring(self) -> None:
+    def fire(self) -> None:
         self._is_due.set()
 
-    def has_rung(self) -> bool:
-        """Tell whether it has rung since this was last asked."""
+    def has_fired(self) -> bool:
+        """Tell whether it has fired since this was last asked."""
         # The scheduler's own sleep takes no notice of a suspended machine or a corrected clock.
         self._scheduler.wakeup()
         if not self._is_due.is_set():

@@ -6,8 +6,10 @@ from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
+from portcal import studies
 from portcal.report import contents
-from portcal.settings import STUDY_NAMES, Committee, Settings
+from portcal.report.outline import printed_with
+from portcal.settings import Committee, Settings
 from portcal.store import queries
 
 _FIRST_PAUSE = timedelta(minutes=1)
@@ -39,7 +41,7 @@ class Delivery:
         return self.attempted_at + _FIRST_PAUSE * 2 ** min(self.attempts - 1, _MOST_DOUBLINGS)
 
 
-class Ledger:
+class DeliveryLog:
     """The deliveries as they stand, seen through the present settings."""
 
     def __init__(self, connection: DuckDBPyConnection, settings: Settings) -> None:
@@ -110,5 +112,4 @@ class Ledger:
 
 def studies_of(committee: Committee) -> list[str]:
     """Give the studies in a committee's PDFs. A study and its review share one."""
-    reports = {name.removesuffix("_review") for name in committee.studies}
-    return [name for name in STUDY_NAMES if name.removesuffix("_review") in reports]
+    return printed_with(committee.studies, studies.outlines())

@@ -17,7 +17,7 @@ _NOTE_NAME = "serve.json"
 
 
 @dataclass(frozen=True)
-class ServiceNote:
+class ServiceState:
     """It outlasts `serve`, so that the nights after a crash count as overdue.
 
     Attributes:
@@ -30,7 +30,7 @@ class ServiceNote:
     fetch_error: str | None = None
 
     @classmethod
-    def read(cls, folder: Path) -> ServiceNote | None:
+    def read(cls, folder: Path) -> ServiceState | None:
         try:
             return msgspec.json.decode((folder / _NOTE_NAME).read_bytes(), type=cls)
         except (FileNotFoundError, msgspec.DecodeError):

@@ -16,16 +16,17 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from portcal.engine import fingerprints
+from portcal.engine.core import Engine
+from portcal.engine.staleness import study_states
 from portcal.errors import InputError, PortcalError
 from portcal.files import replacing
 from portcal.report.contents import succeeded_run
-from portcal.schedule.mail import letters, smtp
-from portcal.schedule.mail.letters import Letter
+from portcal.schedule.mail import messages, smtp
+from portcal.schedule.mail.delivery_log import Delivery, DeliveryLog
+from portcal.schedule.mail.messages import Message
 from portcal.settings import Committee
 from portcal.settings_file import suggestion
 from portcal.store import lock, queries
-from portcal.workspace.deliveries import Delivery, Ledger
-from portcal.workspace.managed import ManagedWorkspace
 
 log = logging.getLogger(__name__)
 
@@ -52,12 +53,12 @@ class Receipt:
     file: Path | None = None
 
 
-class Post:
+class Mailer:
     """The mail of one workspace, under the settings of the moment at which this is made."""
 
-    def __init__(self, workspace: ManagedWorkspace) -> None:
-        self._workspace, self._store = workspace, workspace.store
-        self._settings = workspace.settings()
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._store = engine, engine.store
+        self._settings = engine.settings()
 
     def send(
         self,
@@ -86,10 +87,10 @@ class Post:
             with self._store.writer("send"):
                 wanted, served = self._addressees(run_id, chosen, again)
                 self._queue(wanted)
-                due = self._letters(wanted)
+                due = self._messages(wanted)
             return [*self._deliver(due), *served]
 
-    def attend(self, *, announce: bool, at_once: bool) -> datetime | None:
+    def process_queue(self, *, announce: bool, at_once: bool) -> datetime | None:
         """Do the mail of `serve`, and say when something should be tried again.
 
         Args:
@@ -105,7 +106,7 @@ class Post:
                 if is_automatic:
                     self._record("supersede", self._outdated())
                 owed, now = self._owed(), datetime.now(UTC)
-                due = self._letters([_key(one) for one in owed if at_once or one.retry_at <= now])
+                due = self._messages([_key(one) for one in owed if at_once or one.retry_at <= now])
             if self._deliver(due):
                 owed = self._owed()
         return min((each.retry_at for each in owed), default=None)
@@ -125,9 +126,9 @@ class Post:
         return [each for name, each in known.items() if name in names or not names]
 
     def _warn_if_stale(self) -> None:
-        if stale := [
-            each.study for each in self._workspace.status().studies if each.state == "stale"
-        ]:
+        with self._store.reading() as connection:
+            states = study_states(connection, self._settings)
+        if stale := [state.study for state in states if state.state == "stale"]:
             log.warning(
                 "these reports lack the latest data or settings of %s; `portcal run` takes them in",
                 ", ".join(stale),
@@ -138,13 +139,15 @@ class Post:
     ) -> tuple[list[Addressee], list[Receipt]]:
         """Give those who are to get a run's reports, and receipts for those who have them."""
         wanted, served = [], []
-        with self._ledger() as ledger:
-            run_id = ledger.reporting_run(run_id)
+        with self._log() as deliveries:
+            run_id = deliveries.reporting_run(run_id)
             for committee in committees:
-                if not ledger.has_reports(committee, run_id):
+                if not deliveries.has_reports(committee, run_id):
                     log.warning("run %d has none of the studies of %s", run_id, committee.name)
                     continue
-                have = set() if again else ledger.recipients_with(committee, run_id, "delivered")
+                have = (
+                    set() if again else deliveries.recipients_with(committee, run_id, "delivered")
+                )
                 for recipient in dict.fromkeys(committee.recipients):
                     if recipient in have:
                         served.append(
@@ -155,83 +158,83 @@ class Post:
         return wanted, served
 
     def _news(self) -> list[Addressee]:
-        with self._ledger() as ledger:
-            run_id = ledger.reporting_run()
-            due = [each for each in self._settings.committee if ledger.is_due(each, run_id)]
+        with self._log() as deliveries:
+            run_id = deliveries.reporting_run()
+            due = [each for each in self._settings.committee if deliveries.is_due(each, run_id)]
         return self._addressees(run_id, due, again=False)[0] if due else []
 
     def _outdated(self) -> list[Addressee]:
         """Give what is still owed of results that have moved since, or have been taken back."""
-        with self._ledger() as ledger:
+        with self._log() as deliveries:
             return [
                 _key(each)
-                for each in ledger.owed()
-                if ledger.has_moved(
-                    ledger.committees[each.committee], each.run_id, ledger.reporting_run()
+                for each in deliveries.owed()
+                if deliveries.has_moved(
+                    deliveries.committees[each.committee], each.run_id, deliveries.reporting_run()
                 )
             ]
 
     def _owed(self) -> list[Delivery]:
-        with self._ledger() as ledger:
-            return ledger.owed()
+        with self._log() as deliveries:
+            return deliveries.owed()
 
     def _queue(self, wanted: list[Addressee]) -> None:
         """Record deliveries as pending, in place of older ones and of those to former members."""
         newest = {(each.committee, each.recipient): each.run_id for each in wanted}
-        with self._ledger() as ledger:
-            owed = [each for each in ledger.rows if each.is_owed]
+        with self._log() as deliveries:
+            owed = [each for each in deliveries.rows if each.is_owed]
             obsolete = [
                 _key(each)
                 for each in owed
-                if not ledger.is_member(each)
+                if not deliveries.is_member(each)
                 or each.run_id < newest.get((each.committee, each.recipient), 0)
             ]
         self._record("queue", [each for each in wanted if each not in map(_key, owed)])
         self._record("supersede", obsolete)
 
-    def _deliver(self, due: list[Letter]) -> list[Receipt]:
+    def _deliver(self, due: list[Message]) -> list[Receipt]:
         receipts: list[Receipt] = []
         outage = None
-        for letter in due:
+        for message in due:
             try:
-                if outage:  # waiting for the server again for each letter would tell nothing
+                if outage:  # waiting for the server again for each message would tell nothing
                     raise outage
-                message = self._compose(letter)
-                refusals = smtp.deliver(self._settings.mail, message, letter.recipients)
+                mail = self._compose(message)
+                refusals = smtp.deliver(self._settings.mail, mail, message.recipients)
             except PortcalError as error:
-                refusals = dict.fromkeys(letter.recipients, str(error))
+                refusals = dict.fromkeys(message.recipients, str(error))
                 outage = error if isinstance(error, smtp.MailServerError) else None
-            receipts += self._record_attempt(letter, refusals)
+            receipts += self._record_attempt(message, refusals)
         return receipts
 
     def _draft(self, wanted: list[Addressee]) -> Iterator[Receipt]:
-        folder = self._workspace.path / "drafts"
-        for number, letter in enumerate(self._letters(wanted), start=1):
-            content, committee = self._compose(letter).as_bytes(), letter.committee.name
+        folder = self._engine.path / "drafts"
+        for number, message in enumerate(self._messages(wanted), start=1):
+            content, committee = self._compose(message).as_bytes(), message.committee.name
             name = re.sub(r"\W+", "-", committee).strip("-")[:40]
-            path = folder / f"run-{letter.run_id:04d}-{number}-{name}.eml"
+            path = folder / f"run-{message.run_id:04d}-{number}-{name}.eml"
             folder.mkdir(exist_ok=True)
             with replacing(path) as draft:
                 draft.write_bytes(content)
-            for recipient in letter.recipients:
-                yield Receipt(letter.run_id, committee, recipient, "dry_run", file=path)
+            for recipient in message.recipients:
+                yield Receipt(message.run_id, committee, recipient, "dry_run", file=path)
 
-    def _letters(self, wanted: list[Addressee]) -> list[Letter]:
+    def _messages(self, wanted: list[Addressee]) -> list[Message]:
         """Group members by the reports that they got last, as the changes are told from those."""
         if not wanted:
             return []
         groups: dict[tuple[Committee, int, int | None], list[Addressee]] = defaultdict(list)
-        with self._ledger() as ledger:
-            queued_at = {_key(each): each.queued_at for each in ledger.owed()}
+        with self._log() as deliveries:
+            queued_at = {_key(each): each.queued_at for each in deliveries.owed()}
             for each in wanted:
-                committee = ledger.committees[each.committee]
-                since = ledger.last_received(committee, each.recipient, before=each.run_id)
+                committee = deliveries.committees[each.committee]
+                since = deliveries.last_received(committee, each.recipient, before=each.run_id)
                 groups[committee, each.run_id, since].append(each)
         return [
-            Letter(
+            Message(
                 *group,
                 recipients=tuple(each.recipient for each in members),
-                # The same when a letter is repeated because a crash lost the server's answer.
+                # The same when a message is repeated because a crash lost the server's answer.
                 identifier=fingerprints.digest(
                     f"{each} {queued_at.get(each)}" for each in sorted(members)
                 ),
@@ -239,19 +242,19 @@ class Post:
             for group, members in groups.items()
         ]
 
-    def _compose(self, letter: Letter) -> EmailMessage:
+    def _compose(self, message: Message) -> EmailMessage:
         # As the writer, so that no run replaces the files between rendering and reading them.
         with self._store.writer("send"):
-            reports = self._workspace.report(letter.run_id)
-            own_templates = self._workspace.path / "templates"
+            reports = self._engine.report(message.run_id)
+            own_templates = self._engine.path / "templates"
             with self._store.reading() as connection:
-                return letters.compose(connection, letter, reports, self._settings, own_templates)
+                return messages.compose(connection, message, reports, self._settings, own_templates)
 
-    def _record_attempt(self, letter: Letter, refusals: dict[str, str]) -> list[Receipt]:
+    def _record_attempt(self, message: Message, refusals: dict[str, str]) -> list[Receipt]:
         receipts = []
         with self._store.writer("send"), self._store.transaction() as connection:
-            for recipient in letter.recipients:
-                key = Addressee(letter.run_id, letter.committee.name, recipient)
+            for recipient in message.recipients:
+                key = Addressee(message.run_id, message.committee.name, recipient)
                 error = refusals.get(recipient)
                 queries.execute(connection, "service.record_attempt", **key._asdict(), error=error)
                 receipts.append(Receipt(*key, "failed" if error else "delivered", error))
@@ -274,10 +277,10 @@ class Post:
             yield
 
     @contextmanager
-    def _ledger(self) -> Iterator[Ledger]:
+    def _log(self) -> Iterator[DeliveryLog]:
         """Read as the writer: after a crash, the published copy may lack the last delivery."""
         with self._store.writer("send"), self._store.reading() as connection:
-            yield Ledger(connection, self._settings)
+            yield DeliveryLog(connection, self._settings)
 
 
 def _key(delivery: Delivery) -> Addressee:

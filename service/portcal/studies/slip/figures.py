@@ -15,8 +15,8 @@ from portcal.numerics.arrays import Floats
 from portcal.numerics.slip import Section, section_from_mapping
 from portcal.numerics.slip.breakdown import Body, bodies
 from portcal.numerics.slip.section import Layer, Role
-from portcal.report.figures import canvas
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, column
+from portcal.report import canvas
+from portcal.report.canvas import ACCENT, INK, MUTED, column
 from portcal.report.tables import Row, fixed
 from portcal.wording import Wording
 

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from portcal.report.figures import canvas, maps
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, column
+from portcal.report import canvas, maps
+from portcal.report.canvas import ACCENT, INK, MUTED, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
 

@@ -91,8 +91,8 @@ def calculation_sheet(
     slices = slice_table(section, check.slips["fellenius"].circle)
     return rendering.calculation_sheet(
         "slip_check",
-        words.language,
-        "slip",
+        words,
+        f"{__package__}.figures",
         file_name=file_name,
         date=f"{datetime.now(UTC):%Y-%m-%d}",
         checked=section,

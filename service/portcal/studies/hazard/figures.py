@@ -9,8 +9,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from portcal.report.figures import canvas, maps
-from portcal.report.figures.canvas import ACCENT, INK, MUTED, PALE, column
+from portcal.report import canvas, maps
+from portcal.report.canvas import ACCENT, INK, MUTED, PALE, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
 

@@ -8,22 +8,23 @@ from zoneinfo import ZoneInfo
 import jinja2
 from duckdb import DuckDBPyConnection
 
-from portcal import __version__, shipped, wording
+from portcal import __version__, wording
 from portcal.engine.outcomes import Reports
 from portcal.errors import PortcalError
 from portcal.report import changes, contents, narrative
+from portcal.report.document import template_loader
 from portcal.schedule.mail import envelope
+from portcal.schedule.mail.delivery_log import studies_of
 from portcal.settings import Committee, Settings
 from portcal.store import queries
-from portcal.studies import load as load_studies
-from portcal.workspace.deliveries import studies_of
+from portcal.studies import outlines
 
 _TEMPLATE = "mail.txt.j2"
 _MOST_LINES = 12
 
 
 @dataclass(frozen=True)
-class Letter:
+class Message:
     """One message, for those members whose last reports were those of `since_run_id`."""
 
     committee: Committee
@@ -35,22 +36,22 @@ class Letter:
 
 def compose(
     connection: DuckDBPyConnection,
-    letter: Letter,
+    message: Message,
     reports: Reports,
     settings: Settings,
     own_templates: Path,
 ) -> EmailMessage:
-    committee, studies = letter.committee, studies_of(letter.committee)
-    words = wording.load(committee.language, "changes", "mail", overrides=own_templates)
-    folder = contents.edition_of(committee, settings).folder
+    committee, studies = message.committee, studies_of(message.committee)
+    words = wording.across_studies(committee.language, outlines(), "mail", overrides=own_templates)
+    folder = contents.variant_of(committee, settings).folder
     names = [name for name in ("summary", *studies) if f"{folder}/{name}.pdf" in reports.files]
-    warnings = queries.rows(connection, "runs.warnings", run_id=letter.run_id)
+    warnings = queries.rows(connection, "runs.warnings", run_id=message.run_id)
 
     def date_of(run_id: int) -> str:
         time = contents.succeeded_run(connection, run_id)["started_at"]
         return f"{time.astimezone(ZoneInfo(settings.schedule.timezone)):%Y-%m-%d}"
 
-    facts = {"committee": committee.name, "run": letter.run_id, "date": date_of(letter.run_id)}
+    facts = {"committee": committee.name, "run": message.run_id, "date": date_of(message.run_id)}
     context: dict[str, object] = {
         **facts,
         "t": words,
@@ -64,13 +65,13 @@ def compose(
         ],
         "story": None,
     }
-    if letter.since_run_id is not None:
-        context["since"] = {"run": letter.since_run_id, "date": date_of(letter.since_run_id)}
-        kinds = {name: study.kinds for name, study in load_studies().items()}
-        found = changes.between(connection, letter.since_run_id, letter.run_id, kinds)
+    if message.since_run_id is not None:
+        context["since"] = {"run": message.since_run_id, "date": date_of(message.since_run_id)}
+        found = changes.between(connection, message.since_run_id, message.run_id, outlines())
         context["has_moved"] = any(each.study in studies for each in found.figures)
-        context["story"] = narrative.of(
+        context["story"] = narrative.tell(
             found,
+            outlines(),
             committee.language,
             studies=studies,
             most=_MOST_LINES,
@@ -81,16 +82,16 @@ def compose(
         subject, body = words("subject", **facts), _body(own_templates, context)
     except Exception as error:  # a workspace may have its own template and wording
         raise PortcalError(f"The mail template or its wording failed: {error!r}") from error
-    message = envelope.message(settings.mail, letter.recipients, subject, body, letter.identifier)
+    mail = envelope.message(settings.mail, message.recipients, subject, body, message.identifier)
     for name in names:
         content = (reports.folder / folder / f"{name}.pdf").read_bytes()
-        message.add_attachment(content, "application", "pdf", filename=f"{name}.pdf")
-    return message
+        mail.add_attachment(content, "application", "pdf", filename=f"{name}.pdf")
+    return mail
 
 
 def _body(own_templates: Path, context: dict[str, object]) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([own_templates, shipped.TEMPLATES], encoding="utf-8-sig"),
+        loader=template_loader(own_templates),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

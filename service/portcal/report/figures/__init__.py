@@ -1,1 +1,0 @@
-"""Vector figures, legible in grey. Each study has a module of its name."""

@@ -1,0 +1,112 @@
+"""Which earthquakes, sites and years moved the seismic results between two runs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal, Self
+
+from portcal.report.narrative import listed, rest, shortened
+from portcal.report.outline import Difference
+from portcal.report.tables import day_in_japan, fixed
+from portcal.wording import Wording
+
+_SITES_NAMED = 4
+
+
+@dataclass(frozen=True)
+class ChangedEarthquake:
+    """An earthquake that entered or left the largest accelerations of sites, or was revised."""
+
+    change: Literal["entered", "left", "revised"]
+    event_id: str
+    time: datetime
+    magnitude: float
+    place: str | None
+    largest_gal: float
+    site_ids: list[str]
+    names_en: list[str]
+    names_ja: list[str]
+    zones: list[str]
+
+
+@dataclass(frozen=True)
+class ChangedSite:
+    """A site that joined or left the zone means, or that counts in another zone or place."""
+
+    change: Literal["joined", "left", "rezoned", "moved"]
+    site_id: str
+    name_en: str
+    name_ja: str
+    zone_before: str | None
+    zone_after: str | None
+
+
+@dataclass(frozen=True)
+class ChangedRecord:
+    """The first and last years of the seismic record in each run."""
+
+    before: tuple[int, int]
+    after: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class SeismicCauses:
+    """Earthquakes come most influential first. `peaks` is how many of them each site keeps."""
+
+    earthquakes: list[ChangedEarthquake]
+    sites: list[ChangedSite]
+    record: ChangedRecord | None
+    peaks: int | None
+
+    @classmethod
+    def find(cls, difference: Difference) -> Self:
+        because, rows = difference
+        if not because:
+            return cls([], [], None, None)
+        before, after = rows("report/seismic.changed_windows")
+        spans = [(window["first_year"], window["last_year"]) for window in (before, after)]
+        # Under other settings every acceleration differs, and no one earthquake is the cause.
+        names_events = "inputs" in because and "settings" not in because
+        events = rows("report/seismic.changed_earthquakes") if names_events else []
+        return cls(
+            [ChangedEarthquake(**row) for row in events],
+            [ChangedSite(**row) for row in rows("report/seismic.changed_sites")],
+            ChangedRecord(*spans) if spans[0] != spans[1] else None,
+            after["peaks"],
+        )
+
+    def sentences(self, words: Wording, files: Mapping[str, set[str]], most: int) -> Iterator[str]:
+        for event in self.earthquakes[:most]:
+            is_withdrawn = event.change == "left" and files.get("earthquakes") == {"removed"}
+            yield _earthquake(
+                event, "withdrawn" if is_withdrawn else event.change, self.peaks, words
+            )
+        yield from rest(words, "earthquakes", len(self.earthquakes) - most)
+        for site in self.sites[:most]:
+            name = shortened(site.name_ja if words.language == "ja" else site.name_en)
+            zones = {"before": site.zone_before or "–", "after": site.zone_after or "–"}
+            yield words(f"site.{site.change}", name=name, **zones)
+        yield from rest(words, "sites", len(self.sites) - most)
+        if record := self.record:
+            before, after = ("{}–{}".format(*span) for span in (record.before, record.after))
+            yield words("record", before=before, after=after)
+
+
+def _earthquake(event: ChangedEarthquake, change: str, peaks: int | None, words: Wording) -> str:
+    names = event.names_ja if words.language == "ja" else event.names_en
+    day = day_in_japan(event.time)
+    if day != f"{event.time.astimezone(UTC):%Y-%m-%d}":
+        day = words("japan_time", day=day)
+    # USGS's catalogue has "?" for letters that it lost, as in "?funato".
+    has_place = event.place and "?" not in event.place
+    zones = words("comma").join(event.zones) or "–"
+    return words(
+        f"earthquake.{change}",
+        magnitude=fixed(event.magnitude, 1),
+        day=day,
+        place=words("place", place=event.place) if has_place else "",
+        peaks=peaks,
+        sites=listed(names, _SITES_NAMED, words),
+        zones=words("zones" if len(event.zones) > 1 else "zone", names=zones),
+        gal=fixed(event.largest_gal),
+    )

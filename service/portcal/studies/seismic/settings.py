@@ -1,0 +1,35 @@
+"""The table `[seismic]` of the settings."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from portcal.setting_fields import TargetBeta, setting
+
+
+@dataclass(frozen=True)
+class SeismicSettings:
+    relation: Literal["port_smac", "fukushima_tanaka", "si_midorikawa"] = setting(
+        "port_smac", "Attenuation relation from magnitude and distance to bedrock acceleration."
+    )
+    source: Literal["disc", "point"] = setting(
+        "disc", "Measure distance to a disc that grows with magnitude, or to the hypocentre."
+    )
+    decluster: bool = setting(True, "Remove foreshocks and aftershocks (Gardner and Knopoff).")
+    plotting: Literal["weibull", "gringorten"] = setting(
+        "weibull", "Plotting position of the ranked peaks."
+    )
+    coefficient: Literal["mean", "noda"] = setting(
+        "mean", "Seismic coefficient from acceleration: 0.6 A/g, or Noda's upper bound."
+    )
+    first_year: Annotated[int, Meta(ge=1, le=2200)] = setting(
+        1900, "First year of the record, unless the first earthquake is later."
+    )
+    min_magnitude: Annotated[float, Meta(ge=4, le=9)] = setting(
+        5.0, "Smallest magnitude that counts."
+    )
+    peaks: Annotated[int, Meta(ge=10, le=200)] = setting(
+        20, "How many of each site's largest accelerations are fitted."
+    )
+    target_beta: TargetBeta = setting(1.0, "Safety index of the headline load factors.")
