@@ -15,6 +15,8 @@ from typing import Any
 from portcal import shipped
 from portcal.errors import InputError
 
+Labels = Mapping[str, Mapping[str, str]]  # phrases that come from code, by key and language
+
 _TAG = re.compile(r"</?(sub|sup|i|b|code)>")
 
 
@@ -32,9 +34,12 @@ class Wording:
         return key in self.phrases
 
 
-def load(language: str, *topics: str, overrides: Path | None = None) -> Wording:
+def load(
+    language: str, *topics: str, overrides: Path | None = None, labels: Labels | None = None
+) -> Wording:
     """Give the common wording and that of the topics, with a workspace's own laid over it."""
-    return Wording(language, _merged(language, ("common", *topics), overrides))
+    of_models = {key: label[language] for key, label in (labels or {}).items()}
+    return Wording(language, of_models | _merged(language, ("common", *topics), overrides))
 
 
 def across_studies(

@@ -4,11 +4,11 @@ from itertools import groupby
 
 import click
 
-from portcal import wording
 from portcal.cli.output import near_path, print_table
 from portcal.engine.outcomes import HeadlineFigure, Reports, RunResult, work_done
 from portcal.report import narrative
 from portcal.report.changes import Changes
+from portcal.report.outline import wording_of
 
 _MOST_SUBJECTS = 20
 
@@ -56,7 +56,9 @@ def exit_if_unreported(result: RunResult) -> None:
 
 
 def _print_headlines(study: str, figures: list[HeadlineFigure]) -> None:
-    words = wording.load("en", study)
+    from portcal import studies
+
+    words = wording_of("en", studies.load()[study].outline)
     names = list(dict.fromkeys(each.figure for each in figures))
     subjects = list(dict.fromkeys(each.subject for each in figures))
     shown = {

@@ -12,11 +12,12 @@ from functools import partial
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from portcal import installation, studies, wording
+from portcal import installation, studies
 from portcal.engine import planning
 from portcal.engine.planning import Step
 from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
+from portcal.report.outline import wording_of
 from portcal.settings import Settings
 from portcal.store import frames, queries, results, runs
 from portcal.store.database import Store
@@ -155,7 +156,7 @@ def _storable(study: Study, tables: Tables) -> Tables:
         raise ValueError(f"its STUDY does not list the tables {sorted(undeclared)}")
     storable = {name: frames.finite_or_null(table) for name, table in tables.items()}
     if "warnings" in storable:
-        words = wording.load("en", study.name)
+        words = wording_of("en", study.outline)
         messages = [
             words(f"warning.{code}", **json.loads(details))
             for code, details in storable["warnings"].select("code", "details").iter_rows()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from portcal import wording
 from portcal.report.changes import Changes, MovedFigure
-from portcal.report.outline import Outlines
+from portcal.report.outline import Outlines, wording_of
 from portcal.report.tables import fixed
 from portcal.wording import Wording
 
@@ -41,7 +41,7 @@ def tell(
     largest = {each.study: each for each in reversed(visible)}
     visible.sort(key=lambda each: each is not largest[each.study])
     of_study = {
-        study: wording.load(language, study, overrides=own_templates)
+        study: wording_of(language, outlines[study], overrides=own_templates)
         for study in {each.study for each in visible[:most]}
     }
     moved = [_figure(each, words, of_study[each.study]) for each in visible[:most]]

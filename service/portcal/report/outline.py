@@ -1,13 +1,12 @@
 """What a study tells the reports about itself. They know it by nothing else."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import Field
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
-if TYPE_CHECKING:
-    from portcal.wording import Wording
+from portcal import wording
+from portcal.wording import Labels, Wording
 
 
 class Difference(NamedTuple):
@@ -48,9 +47,17 @@ class Outline(NamedTuple):
     causes: type[Causes] | None
     subject_names: str | None
     urgent_warnings: tuple[str, ...]
+    labels: Labels
 
 
 Outlines = Mapping[str, Outline]
+
+
+def wording_of(language: str, *outlines: Outline, overrides: Path | None = None) -> Wording:
+    """Give the wording of studies that are printed together."""
+    labels = {key: label for outline in outlines for key, label in outline.labels.items()}
+    names = (outline.name for outline in outlines)
+    return wording.load(language, *names, overrides=overrides, labels=labels)
 
 
 def printed_with(names: Collection[str] | None, outlines: Outlines) -> list[str]:

@@ -12,7 +12,7 @@ from portcal.errors import PortcalError
 from portcal.report import pdf, spreadsheet, summary
 from portcal.report.contents import RenderJob, ReportSubject
 from portcal.report.document import Document, QueryScope
-from portcal.report.outline import printed_with
+from portcal.report.outline import printed_with, wording_of
 from portcal.store import queries
 from portcal.store.database import connect_read_only
 from portcal.wording import Wording
@@ -85,10 +85,11 @@ def _study(
 ) -> tuple[Document, str]:
     name, run_id = subject.outline.name, job.lineage.first_run_id
     printed = printed_with([name], job.outlines)
-    words = wording.load(job.variant.language, *printed, overrides=job.own_templates)
+    outlines = [job.outlines[study] for study in printed]
+    words = wording_of(job.variant.language, *outlines, overrides=job.own_templates)
     parameters = {"result_ids": subject.result_ids, "kinds": list(subject.outline.kinds)}
     source = QueryScope(connection, run_id, subject.previous_run_id, parameters)
-    figures = [job.outlines[study].figures for study in printed]
+    figures = [outline.figures for outline in outlines]
     document = Document(name, words, source, job.own_templates, tables_only, figures)
     studies = [row["study"] for row in queries.rows(connection, "runs.results", run_id=run_id)]
     warnings = queries.rows(connection, "runs.warnings", run_id=run_id)

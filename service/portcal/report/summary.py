@@ -6,9 +6,9 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 from markupsafe import Markup
 
-from portcal import wording
 from portcal.report import changes, narrative, tables
 from portcal.report.contents import RenderJob
+from portcal.report.outline import wording_of
 from portcal.report.tables import Column, Row
 from portcal.store import queries
 from portcal.wording import Wording
@@ -56,7 +56,7 @@ def context(
     language, own_templates = job.variant.language, job.own_templates
     results = {row["study"]: row for row in queries.rows(connection, "runs.results", run_id=run_id)}
     words = {
-        study: wording.load(language, study, overrides=own_templates)
+        study: wording_of(language, job.outlines[study], overrides=own_templates)
         for study in job.outlines
         if study in results
     }

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
 from portcal.report.outline import Causes, Outline
+from portcal.wording import Labels
 
 Tables = Mapping[str, pl.DataFrame]
 Row = dict[str, Any]
@@ -91,6 +92,7 @@ class Study:
         subject_names: A query of `subject`, `name_en` and `name_ja` for `$run_id`, if the
             subjects of its headlines are ids.
         urgent_warnings: Codes of the warnings that the summary gives before other studies' own.
+        labels: Phrases from the records of its models, which join its wording.
     """
 
     name: str
@@ -108,6 +110,7 @@ class Study:
     causes: type[Causes] | None = None
     subject_names: str | None = None
     urgent_warnings: tuple[str, ...] = ()
+    labels: Labels = field(default_factory=dict)
 
     @property
     def upstream(self) -> tuple[str, ...]:
@@ -128,6 +131,7 @@ class Study:
             causes=self.causes,
             subject_names=self.subject_names,
             urgent_warnings=self.urgent_warnings,
+            labels=self.labels,
         )
 
 
