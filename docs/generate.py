@@ -68,7 +68,7 @@ def _settings() -> Iterator[str]:
                 [
                     f"`{each.name}`",
                     "absent" if each.default in (None, "") else f"`{json.dumps(each.default)}`",
-                    settings_file.accepted(each),
+                    settings_file.accepted(f"{name}.{each.name}"),
                     each.metadata["meaning"],
                 ]
                 for each in fields(table)

@@ -1,7 +1,6 @@
 import pytest
 
 from portcal import InputError, settings_file
-from portcal.settings import Settings
 
 
 def load(tmp_path, text, encoding="utf-8"):
@@ -11,7 +10,7 @@ def load(tmp_path, text, encoding="utf-8"):
 
 
 def test_the_written_file_holds_the_defaults(tmp_path):
-    assert load(tmp_path, settings_file.default_text()) == Settings()
+    assert load(tmp_path, settings_file.default_text()) == settings_file.defaults()
 
 
 def test_every_example_in_the_written_file_is_valid(tmp_path):
@@ -85,5 +84,5 @@ def test_a_password_is_refused_and_not_repeated(tmp_path):
 )
 def test_typed_overrides(key, typed, value):
     table, name = key.split(".")
-    changed = settings_file.overridden(Settings(), {key: typed})
+    changed = settings_file.overridden(settings_file.defaults(), {key: typed})
     assert getattr(getattr(changed, table), name) == value

@@ -2,9 +2,11 @@
 
 import socket
 import time
+from dataclasses import replace
 
 import psutil
 
+from portcal import settings_file
 from portcal.engine.core import Engine
 from portcal.schedule.mail.mailer import Mailer
 from tests.support import lighten_reports
@@ -24,6 +26,10 @@ def write_catalogue(path, *rows):
 def with_small_reports(new):
     """Build a workspace after one run of the seismic study, with English reports."""
     lighten_reports(new).run("seismic", workers=1)
+
+
+def settings_with(**tables):
+    return replace(settings_file.defaults(), **tables)
 
 
 def mailer_of(workspace):

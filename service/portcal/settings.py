@@ -1,7 +1,7 @@
 """The service's settings, each with its default, range and meaning. Studies declare their own."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args
 
 from msgspec import Meta
@@ -100,7 +100,7 @@ class Committee:
 class Settings:
     """All of `portcal.toml`. `studies` has the table of each study that has one, by its name."""
 
-    studies: Mapping[str, Any] = field(default_factory=dict)
+    studies: Mapping[str, Any]
     run: Run = Run()
     report: Report = Report()
     schedule: Schedule = Schedule()

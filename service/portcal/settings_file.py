@@ -29,12 +29,16 @@ _TYPES: dict[str, Any] = {key: setting.type for key, setting in KEYS.items()}
 _TYPES["committee.studies"] = tuple[Literal[tuple(studies.load())], ...]  # type: ignore[misc]
 
 
+def defaults() -> Settings:
+    return _settings({})
+
+
 def load(path: Path) -> Settings:
     """Read a settings file. Without one, every setting has its default."""
     try:
         return _settings(tomllib.loads(_decoded(path.read_bytes())))
     except (FileNotFoundError, NotADirectoryError):
-        return _settings({})
+        return defaults()
     except RecursionError:
         raise InputError(f"{path}: its brackets are nested too deeply for settings.") from None
     except OSError as error:

@@ -38,3 +38,11 @@ FROM before FULL JOIN after USING (study, figure, subject)
 WHERE list_contains($studies::VARCHAR[], study)
     AND before.value IS DISTINCT FROM after.value
     AND coalesce(abs(after.value - before.value) > $min_change * abs(before.value), true);
+
+-- name: history
+-- What a later state of a store must still hold. It reads every released format.
+SELECT concat('run ', run_id, ' ', started_at) AS event FROM store.runs
+UNION ALL
+SELECT concat('ingest ', ingest_id, ' ', ingested_at) FROM input.ingests WHERE NOT is_shipped
+UNION ALL
+SELECT concat('retraction ', ingest_id) FROM input.ingests WHERE retracted_at IS NOT NULL;

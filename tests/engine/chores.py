@@ -2,8 +2,6 @@
 
 import os
 import signal
-import struct
-import sys
 import time
 
 
@@ -17,13 +15,17 @@ def die_once(item):
 
 
 def die_once_while_answering(item):
-    """The same, but only after the start of an answer has gone down the pipe."""
+    """The same, but only after the start of a long answer has been written."""
     number, marker = item
     if number == 3 and not marker.exists():
-        pipe = sys._getframe(1).f_locals["result_queue"]._writer
-        time.sleep(0.5)
-        os.write(pipe.fileno(), struct.pack("!i", 1_000_000))
-    return die_once(item)
+        marker.touch()
+        return [bytes(5_000_000), Fatal()]
+    return number**2
+
+
+class Fatal:
+    def __reduce__(self):
+        die()
 
 
 def die(_=None):

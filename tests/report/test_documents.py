@@ -14,15 +14,14 @@ import pytest
 from markupsafe import Markup
 from pypdf import PdfReader
 
-from portcal import shipped
-from portcal.engine import reporting
+from portcal import shipped, studies
 from portcal.report import canvas, contents, rendering, summary
 from portcal.settings import LANGUAGES
 from tests.report.test_wording import printable
 from tests.support import pdf_text
 
 AWKWARD = "<b>=1+1"
-STUDIES = [outline.name for outline in reporting._outlines()]
+STUDIES = [name for name, study in studies.load().items() if not study.parent]
 
 
 @pytest.fixture(scope="module")
@@ -65,15 +64,17 @@ def showcase(built_once, full_run, tmp_path_factory):
 def order(workspace, file, language):
     with workspace._engine.store.reading() as connection:
         run_id = contents.succeeded_run(connection, None)["run_id"]
-        subjects = contents.subjects(connection, run_id, reporting._outlines())
+        subjects = contents.subjects(connection, run_id, studies.outlines())
         lineage = contents.lineage(connection, run_id)
-    editions = [contents.Edition(language, language, None)]
+    variants = [contents.Variant(language, language, None)]
     database, templates = workspace._engine.store.published_file, workspace.path / "templates"
-    return contents.orders(subjects, lineage, editions, database, templates)[f"{language}/{file}"]
+    return contents.render_jobs(
+        subjects, lineage, variants, studies.outlines(), database, templates
+    )[f"{language}/{file}"]
 
 
 def rendered(workspace, file, language, folder):
-    rendering.fulfil(replace(order(workspace, file, language), target=folder / file))
+    rendering.render(replace(order(workspace, file, language), target=folder / file))
     return (folder / file).read_bytes()
 
 
@@ -158,11 +159,11 @@ def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
     showcase, crowded, language, tmp_path, monkeypatch
 ):
     if language == "ja":  # English goes through every draft. The last must fit in both.
-        monkeypatch.setattr(summary, "ROOMS", summary.ROOMS[-1:])
+        monkeypatch.setattr(summary, "LAYOUT_LIMITS", summary.LAYOUT_LIMITS[-1:])
     usual = order(showcase, "summary.pdf", language)
     usual = replace(usual, subjects=[replace(each, stale_as_of=1) for each in usual.subjects])
     edition = replace(usual.edition, title="A committee with a long title " * 5)
-    rendering.fulfil(replace(usual, database=crowded, edition=edition, target=tmp_path / "s.pdf"))
+    rendering.render(replace(usual, database=crowded, edition=edition, target=tmp_path / "s.pdf"))
     pages = ["".join(page.extract_text().split()) for page in PdfReader(tmp_path / "s.pdf").pages]
     assert len(pages) <= 4
     assert {"en": "beforedeciding.", "ja": "注意を確認すること。"}[language] in pages[0]

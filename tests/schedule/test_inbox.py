@@ -4,9 +4,8 @@ import pytest
 
 from portcal.schedule import inbox, jobs
 from portcal.schedule.inbox import Inbox, InboxFile
-from portcal.settings import Settings
 from portcal.store.database import Store
-from tests.unattended import GREAT_EARTHQUAKE, write_catalogue
+from tests.unattended import GREAT_EARTHQUAKE, settings_with, write_catalogue
 
 
 def names(arrivals):
@@ -71,7 +70,7 @@ def test_a_file_that_was_replaced_meanwhile_stays(tmp_path):
 def take_in(workspace, *paths):
     arrivals = tuple(map(InboxFile.of, paths))
     return jobs.run_job(
-        jobs.ServiceJob("inbox", workspace.path, Settings(), ("seismic",), 1, arrivals)
+        jobs.ServiceJob("inbox", workspace.path, settings_with(), ("seismic",), 1, arrivals)
     )
 
 

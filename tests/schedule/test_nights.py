@@ -6,9 +6,9 @@ from portcal.ingest import fdsn
 from portcal.schedule import jobs, nightly, status
 from portcal.schedule.nightly import ServiceState
 from portcal.schedule.watched_settings import WatchedSettings
-from portcal.settings import Fetch, Schedule, Settings
+from portcal.settings import Fetch, Schedule
 from portcal.store import lock
-from tests.unattended import free_port
+from tests.unattended import free_port, settings_with
 
 
 @pytest.mark.parametrize(
@@ -26,9 +26,9 @@ def test_the_next_night_is_in_the_zone_of_the_schedule(schedule, after, expected
     assert found == datetime.fromisoformat(expected)
 
 
-def do(workspace, occasion, **settings):
+def do(workspace, trigger, **settings):
     return jobs.run_job(
-        jobs.ServiceJob(occasion, workspace.path, Settings(**settings), ("seismic",), 1)
+        jobs.ServiceJob(trigger, workspace.path, settings_with(**settings), ("seismic",), 1)
     )
 
 
@@ -60,10 +60,10 @@ def test_the_night_goes_on_without_the_catalogue_service(reported, monkeypatch):
 
 def test_a_night_is_overdue_only_where_serve_has_been(reported):
     now, store = datetime.now(UTC), reported._engine.store
-    settings = Settings(schedule=a_time_that_is_far_off())
+    settings = settings_with(schedule=a_time_that_is_far_off())
 
     def problems(hours):
-        return status.of(store, settings, now + timedelta(hours=hours)).problems
+        return status.assess(store, settings, now + timedelta(hours=hours)).problems
 
     assert problems(100) == []
     ServiceState(now).write(store.folder)
@@ -75,10 +75,10 @@ def test_a_night_is_overdue_only_where_serve_has_been(reported):
 
 
 def test_a_failing_fetch_becomes_a_problem_after_a_week(reported):
-    now, settings = datetime.now(UTC), Settings(fetch=Fetch(nightly=True))
+    now, settings = datetime.now(UTC), settings_with(fetch=Fetch(nightly=True))
     for days, expected in [(2, (1, 0)), (8, (0, 1))]:
         ServiceState(now, now - timedelta(days), "down").write(reported._engine.store.folder)
-        found = status.of(reported._engine.store, settings, now)
+        found = status.assess(reported._engine.store, settings, now)
         assert (len(found.notes), len(found.problems)) == expected
 
 

@@ -12,8 +12,8 @@ from dataclasses import replace
 import duckdb
 import pytest
 
-from portcal import PortcalError, Workspace
-from portcal.store import database, schema
+from portcal import PortcalError, Workspace, studies
+from portcal.store import connections, schema
 from portcal.studies import seismic
 from tests.support import PORTCAL, pdf_text, portcal
 from tests.unattended import (
@@ -86,7 +86,7 @@ def renders_again(workspace):
     [
         pytest.param("portcal.store.runs.succeed", 1, "interrupted", id="storing"),
         pytest.param("shutil.copyfile", 2, "succeeded", id="publishing"),
-        pytest.param("portcal.report.contents.fulfil", 1, "succeeded", id="rendering"),
+        pytest.param("portcal.engine.reporting._render_file", 1, "succeeded", id="rendering"),
     ],
 )
 def test_a_killed_run(stale, function, call, status):
@@ -179,7 +179,7 @@ def test_a_full_disk(stale, tmp_path):
 def test_a_study_that_raises(stale, monkeypatch):
     before = stale.sql(FACTORS)
     with monkeypatch.context() as patch, pytest.raises(PortcalError, match="seismic study failed"):
-        patch.setattr(seismic, "STUDY", replace(seismic.STUDY, compute=lambda _: 1 / 0))
+        patch.setitem(studies.load(), "seismic", replace(seismic.STUDY, compute=lambda _: 1 / 0))
         stale.run("seismic")
     assert stale.sql(FACTORS).equals(before)
     assert "ZeroDivisionError" in stale.status().problems[0]
@@ -206,7 +206,7 @@ def test_two_commands_write_at_once_while_a_client_reads(workspace, tmp_path):
     def read():
         seen = []
         while not is_over.wait(0.2):
-            with database.connect_read_only(workspace.path / "results.duckdb") as client:
+            with connections.connect_read_only(workspace.path / "results.duckdb") as client:
                 seen.append(client.execute(count).fetchone()[0])
         return seen
 

@@ -14,7 +14,7 @@ from portcal.report.contents import RenderJob, ReportSubject
 from portcal.report.document import Document, QueryScope
 from portcal.report.outline import printed_with, wording_of
 from portcal.store import queries
-from portcal.store.database import connect_read_only
+from portcal.store.connections import connect_read_only
 from portcal.wording import Wording
 
 

@@ -6,13 +6,13 @@ the private file, and each commit is followed by a copy to `results.duckdb`.
 
 import errno
 import os
+import shlex
 import shutil
+import sys
 import tempfile
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import datetime
 from pathlib import Path
 
 import duckdb
@@ -20,28 +20,32 @@ from duckdb import DuckDBPyConnection
 
 from portcal.errors import BusyError, InputError, PortcalError
 from portcal.files import replacing
-from portcal.store import lock, queries, schema
+from portcal.store import integrity, lock, queries, schema
+from portcal.store.connections import connect_read_only, connect_to_write
 
-# Pinned so that SQL clients with an older DuckDB can open the published copy.
-_STORAGE_VERSION = "v1.4.0"
-# Every table takes whole blocks, and most are small. The default of 256 kB makes the file, and so
-# each publication, several times as large.
-_BLOCK_BYTES = 16384
 _WAIT_SECONDS = 3600.0
-_STRAGGLER_SECONDS = 5.0
 _SPARE_BYTES = 2_000_000
+_FAULTS = {
+    "missing": "is missing",
+    "damaged": "is damaged or was changed from outside",
+    "older": "lacks runs or ingests that the published copy has",
+}
 
 
 class Store:
     """The database of one workspace. Making this object touches nothing on disk."""
 
     def __init__(self, workspace: Path) -> None:
+        if sys.platform == "win32":
+            raise PortcalError("A workspace needs Linux. On Windows, run portcal under WSL.")
         self.workspace = workspace
         self.folder = workspace / "store"
         self.private_file = self.folder / "portcal.duckdb"
         self.published_file = workspace / "results.duckdb"
+        self._checksum_file = self.folder / "published.crc"
+        self._checksum: str | None = None  # of the private file, when last known to be sound
         self._writing_thread: int | None = None
-        self._is_whole = False  # whether the next writer would find nothing to mend
+        self._is_whole = False  # whether the next writer would find nothing to recover
         # Opening is slow, so the writer keeps one connection for reading between transactions.
         self._kept: DuckDBPyConnection | None = None
         self._keeper = ExitStack()
@@ -78,12 +82,22 @@ class Store:
             self._is_whole = False
             raise DiskError(shortage)
         self._close_kept()
-        with _connect(self.private_file, read_only=False) as connection:
-            connection.begin()
-            yield connection
-            was_whole, self._is_whole = self._is_whole, False
-            connection.commit()
-            connection.execute("CHECKPOINT")
+        if integrity.checksum(self.private_file) != self._checksum:
+            raise DiskError(self._refusal("damaged"))
+        was_whole = self._is_whole
+        try:
+            with connect_to_write(self.private_file) as connection:
+                connection.begin()
+                yield connection
+                self._is_whole = False
+                connection.commit()
+                connection.execute("CHECKPOINT")
+        except BaseException:
+            # Even a change that is rolled back may leave its bytes in the file's free blocks.
+            before, self._checksum = self._checksum, integrity.checksum(self.private_file)
+            if self._checksum != before:
+                self._checksum_file.unlink(missing_ok=True)
+            raise
         # Only now: copying a file that this process has open would drop DuckDB's lock on it.
         self._publish()
         self._is_whole = was_whole
@@ -107,7 +121,7 @@ class Store:
                 with self.explaining_disk_errors():
                     yield sound
                 return
-        self._mend_if_idle()
+        self._recover_if_idle()
         with self.explaining_disk_errors(), self._open_published() as connection:
             if not schema.is_current(connection, self.workspace):
                 raise PortcalError(
@@ -117,14 +131,23 @@ class Store:
             yield connection
 
     def faults(self) -> list[str]:
-        return []
+        """Describe any damage to the two files. A damaged copy is published again if it can be."""
+        writes = lock.is_held(self.folder, "writer"), self._last_published()
+        finding = "sound" if writes[0] else self._examine()
+        if writes != (lock.is_held(self.folder, "writer"), self._last_published()):
+            return []  # a writer came between, and examined the files itself
+        if finding == "copy_damaged":
+            self._recover_if_idle()
+            cure = "has been" if self._examine() == "sound" else "could not be"
+            return [f"{self.published_file} was missing or damaged, and {cure} published again."]
+        return [self._refusal(finding)] if finding in _FAULTS else []
 
     @property
     def exists(self) -> bool:
         return self.private_file.exists() or self.published_file.exists()
 
     def require(self) -> None:
-        """Refuse if the store does not exist. Mend it if its last writer was killed."""
+        """Refuse if the store does not exist. Recover it if its last writer was killed."""
         with self.reading():
             pass
 
@@ -164,28 +187,51 @@ class Store:
         )
 
     def _make_ready(self, activity: str) -> None:
-        # The note of a writer that was cut short stays until what it left has been mended.
+        finding = self._require_sound()
+        # The note of a writer that was cut short stays until its work has been recovered.
         cut_short_since = lock.noted_at(self.folder)
         self._is_whole = cut_short_since is None
         if self._is_whole:
             lock.leave_note(self.folder, activity)
         if not self.private_file.exists():
             self._create()
+            self._publish()
         with self.reading() as connection:
             is_current = schema.is_current(connection, self.workspace)
         if cut_short_since or not is_current:
-            self._mend(cut_short_since, upgrade=not is_current)
-        elif not self.published_file.exists():
+            with self.transaction() as connection:
+                if not is_current:
+                    schema.upgrade(connection)
+                queries.execute(connection, "service.mark_interrupted")
+                queries.execute(connection, "service.mark_unreported", since=cut_short_since)
+        elif finding != "sound":
             self._publish()
         lock.leave_note(self.folder, activity)
         self._is_whole = True
 
-    def _mend(self, cut_short_since: datetime | None, *, upgrade: bool) -> None:
-        with self.transaction() as connection:
-            if upgrade:
-                schema.upgrade(connection)
-            queries.execute(connection, "service.mark_interrupted")
-            queries.execute(connection, "service.mark_unreported", since=cut_short_since)
+    def _examine(self) -> integrity.Finding:
+        # A writer that was cut short may have changed the file since.
+        expected = None if lock.noted_at(self.folder) else self._last_published()
+        return integrity.examine(self.private_file, self.published_file, expected)
+
+    def _last_published(self) -> str | None:
+        with suppress(OSError, ValueError):
+            return self._checksum_file.read_text(encoding="ascii")
+        return None
+
+    def _require_sound(self) -> integrity.Finding:
+        if (finding := self._examine()) in _FAULTS:
+            raise DiskError(self._refusal(finding))
+        self._checksum = integrity.checksum(self.private_file)
+        return finding
+
+    def _refusal(self, finding: integrity.Finding) -> str:
+        private, published = (shlex.quote(str(f)) for f in (self.private_file, self.published_file))
+        return (
+            f"{self.private_file} {_FAULTS[finding]}, so nothing can be stored or published. To "
+            f"restore it from the published copy: rm -f {private}.wal; install -m 644 {published} "
+            f"{private}. To go back to a backup instead, put that in its place and delete the copy."
+        )
 
     def _close_kept(self) -> None:
         self._kept = None
@@ -196,14 +242,9 @@ class Store:
             lock.remove_note(self.folder)
 
     def _create(self) -> None:
-        if self.published_file.exists():
-            raise InputError(
-                f"{self.private_file} is missing. Restore it from a backup, or copy "
-                f"{self.published_file.name} there and make it writable: it holds the same data."
-            )
         with replacing(self.private_file) as draft:
             Path(f"{draft}.wal").unlink(missing_ok=True)
-            with _connect(draft, read_only=False) as connection:
+            with connect_to_write(draft) as connection:
                 connection.begin()
                 schema.upgrade(connection, is_new=True)
                 connection.commit()
@@ -214,11 +255,14 @@ class Store:
         with replacing(self.published_file) as draft:
             shutil.copyfile(self.private_file, draft)
             draft.chmod(0o444)
+            self._checksum_file.unlink(missing_ok=True)
+        self._checksum = integrity.checksum(self.private_file)
+        self._checksum_file.write_text(str(self._checksum), encoding="ascii")
         # A client that opened the old copy for writing leaves a log that the new one would reject.
         Path(f"{self.published_file}.wal").unlink(missing_ok=True)
 
     def _open_if_sound(self, stack: ExitStack) -> DuckDBPyConnection | None:
-        """Open the published copy, unless there may be something to mend first."""
+        """Open the published copy, unless there may be something to recover first."""
         if lock.noted_at(self.folder) is None and self.published_file.exists():
             with suppress(duckdb.Error, OSError):
                 connection = stack.enter_context(self._open_published())
@@ -226,18 +270,20 @@ class Store:
                     return connection
         return None
 
-    def _mend_if_idle(self) -> None:
+    def _recover_if_idle(self) -> None:
         """Finish what a killed writer left, or upgrade, so that a reader sees the truth."""
         if not self.private_file.exists() or not self._is_writable:
             return
         # A live writer will do it. On a full disk, the last published copy still serves.
         if not lock.is_held(self.folder, "writer"):
             with suppress(BusyError, DiskError), self.writer("recovery", wait_seconds=0.2):
-                self._publish()
+                pass
 
     @contextmanager
     def _open_published(self) -> Iterator[DuckDBPyConnection]:
         if not self.published_file.exists():
+            if self.private_file.exists() and not lock.is_held(self.folder, "writer"):
+                self._require_sound()
             raise InputError(
                 f"There is no workspace at {self.workspace}. `portcal run` creates one; "
                 "--workspace names another."
@@ -255,43 +301,3 @@ class Store:
 
 class DiskError(PortcalError):
     """The disk is full or read-only, or a database file is damaged."""
-
-
-@contextmanager
-def connect_read_only(path: Path) -> Iterator[DuckDBPyConnection]:
-    with _connect(path, read_only=True) as connection:
-        yield connection
-
-
-@contextmanager
-def _connect(path: Path, *, read_only: bool) -> Iterator[DuckDBPyConnection]:
-    """Attach the file to a new instance, as `connect(path)` can give one that is out of date."""
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
-        "temp_directory": "",
-    }
-    with duckdb.connect(config=config) as connection:
-        _attach(connection, path, read_only)
-        connection.execute(
-            "USE results; "
-            "SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET enable_progress_bar = false"
-        )
-        yield connection
-
-
-def _attach(connection: DuckDBPyConnection, path: Path, read_only: bool) -> None:
-    mode = "READ_ONLY" if read_only else f"STORAGE_VERSION '{_STORAGE_VERSION}'"
-    if not read_only and not path.exists():
-        mode += f", BLOCK_SIZE {_BLOCK_BYTES}"
-    literal = str(path).replace("'", "''")
-    deadline = time.monotonic() + _STRAGGLER_SECONDS
-    while True:
-        try:
-            connection.execute(f"ATTACH '{literal}' AS results (TYPE duckdb, {mode})")
-            return
-        except duckdb.IOException as error:
-            # The workers of a killed writer may keep the file open for a moment longer.
-            if read_only or "Conflicting lock" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.1)

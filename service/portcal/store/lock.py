@@ -1,10 +1,9 @@
 """Locks on the store's folder, and the note that says who its writer is.
 
 The system releases the lock of a killed process, but the note stays behind. That is how the next
-writer knows that there is something to mend.
+writer knows that there is something to recover.
 """
 
-import fcntl
 import logging
 import os
 from collections.abc import Iterator
@@ -46,6 +45,8 @@ def exclusive(folder: Path, role: Role, wait_seconds: float) -> Iterator[None]:
 
 def is_held(folder: Path, role: Role) -> bool:
     """Tell whether a live process has the role. It needs no right to write."""
+    import fcntl  # Windows has none, and must get as far as being told to use WSL
+
     try:
         with (folder / f"{role}.lock").open("rb") as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)

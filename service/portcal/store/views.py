@@ -16,7 +16,7 @@ from duckdb import DuckDBPyConnection
 from portcal import shipped
 
 _FOUNDATIONS = ("runs.sql", "inputs.sql")  # other files may select from these
-_VIEW = re.compile(r"((?:^--.*\n)*)^CREATE VIEW ([\w.]+) AS\n((?s:.*?));$", re.MULTILINE)
+_HEAD = re.compile(r"((?:\s*--.*\n)*)\s*CREATE\s+VIEW\s+([\w.]+)\s+AS\b", re.IGNORECASE)
 _COLUMN_COMMENT = re.compile(r"(\w+)\"?,?  -- (.+)$", re.MULTILINE)
 
 
@@ -42,7 +42,7 @@ def drop(connection: DuckDBPyConnection) -> None:
 
 def create(connection: DuckDBPyConnection) -> None:
     glossary = tomllib.loads((shipped.SQL / "views" / "columns.toml").read_text(encoding="utf-8"))
-    for view in _definitions():
+    for view in _definitions(connection):
         connection.execute(f"CREATE VIEW {view.name} AS {view.query}")
         meanings = glossary | view.column_meanings
         comments = [f"COMMENT ON VIEW {view.name} IS {_quoted(view.meaning)}"] + [
@@ -55,10 +55,13 @@ def create(connection: DuckDBPyConnection) -> None:
     connection.execute("INSERT INTO store.views VALUES (?)", [_digest()])
 
 
-def _definitions() -> Iterator[View]:
+def _definitions(connection: DuckDBPyConnection) -> Iterator[View]:
     for path in _files():
-        for header, name, query in _VIEW.findall(path.read_text(encoding="utf-8")):
-            meaning = " ".join(line.removeprefix("--").strip() for line in header.splitlines())
+        for statement in connection.extract_statements(path.read_text(encoding="utf-8")):
+            if not (head := _HEAD.match(text := statement.query)):
+                raise ValueError(f"{path}: not of the form CREATE VIEW name AS: {text.strip()}")
+            comment, name, query = *head.groups(), text[head.end() :].rstrip().removesuffix(";")
+            meaning = " ".join(line.strip("- ") for line in comment.strip().splitlines())
             columns = dict(reversed(_COLUMN_COMMENT.findall(query)))
             if "store.run_results" in query and "." not in name:
                 current = query.replace("store.run_results", "store.current_results")

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import signal
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -40,6 +41,9 @@ def sql(engine: Engine, query: str, form: str, output: Path | None, as_json: boo
     \b
     portcal sql "FROM zone_load_factors WHERE life_years = 50 AND beta = 1"
     """
+    # DuckDB may not look up from a query for minutes, and one that only reads has nothing to undo.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
     if output:
         _write(engine, query, output)
         if as_json:

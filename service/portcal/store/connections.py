@@ -1,0 +1,75 @@
+"""Opening a database file with the settings that portcal relies on."""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from portcal.files import replacing
+
+# Pinned so that SQL clients with an older DuckDB can open the published copy.
+_STORAGE_VERSION = "v1.4.0"
+# Every table takes whole blocks, and most are small. The default of 256 kB makes the file, and so
+# each publication, several times as large.
+_BLOCK_BYTES = 16384
+_STRAGGLER_SECONDS = 5.0
+
+
+def connect_read_only(path: Path) -> AbstractContextManager[DuckDBPyConnection]:
+    return _connect(path, "READ_ONLY")
+
+
+@contextmanager
+def connect_to_write(path: Path) -> Iterator[DuckDBPyConnection]:
+    """Open a file for writing, or create it."""
+    mode = f"STORAGE_VERSION '{_STORAGE_VERSION}'"
+    mode += "" if path.exists() else f", BLOCK_SIZE {_BLOCK_BYTES}"
+    if "?" not in str(path.resolve()):
+        with _connect(path, mode) as connection:
+            yield connection
+        return
+    # DuckDB takes such a path for a URL and misplaces its log, so it gets a copy elsewhere.
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch, "portcal.duckdb")
+        if path.exists():
+            shutil.copyfile(path, copy)
+        with _connect(copy, mode) as connection:
+            yield connection
+        with replacing(path) as draft:
+            shutil.copyfile(copy, draft)
+
+
+@contextmanager
+def _connect(path: Path, mode: str) -> Iterator[DuckDBPyConnection]:
+    """Attach the file to a new instance, as `connect(path)` can give one that is out of date."""
+    config: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "temp_directory": "",
+    }
+    with duckdb.connect(config=config) as connection:
+        _attach(connection, path, mode)
+        connection.execute(
+            "USE results; "
+            "SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET enable_progress_bar = false"
+        )
+        yield connection
+
+
+def _attach(connection: DuckDBPyConnection, path: Path, mode: str) -> None:
+    literal = str(path).replace("'", "''")
+    deadline = time.monotonic() + (0 if mode == "READ_ONLY" else _STRAGGLER_SECONDS)
+    while True:
+        try:
+            connection.execute(f"ATTACH '{literal}' AS results (TYPE duckdb, {mode})")
+            return
+        except duckdb.IOException as error:
+            # The workers of a killed writer may keep the file open for a moment longer.
+            if "Conflicting lock" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.1)
