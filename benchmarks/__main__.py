@@ -4,7 +4,17 @@ from importlib import import_module
 
 from benchmarks.measure import import_seconds, sampling_seconds, show
 
-SPEED = ("runs", "seismic", "slip", "reliability", "ingest", "hazard", "seismic_review", "reviews")
+SPEED = (
+    "runs",
+    "small_commands",
+    "seismic",
+    "slip",
+    "reliability",
+    "ingest",
+    "hazard",
+    "seismic_review",
+    "reviews",
+)
 
 show("U, importing duckdb, polars, numpy and scipy.special", import_seconds(), "s")
 show("B, drawing 105 million samples of 20 normal variables", sampling_seconds(), "CPU s")

@@ -10,7 +10,7 @@ from tests.support import lighten_reports, pdf_text
 HEADER = "time,latitude,longitude,depth,magnitude,id,agency\n"
 
 
-def told(changes, language, **options):
+def story(changes, language, **options):
     return narrative.tell(changes, studies.outlines(), language, **options)
 
 
@@ -41,15 +41,15 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
     )
     factors = workspace.sql("FROM history.seismic_stages WHERE (zone, stage) = ('A', 'current')")
     assert [figure.before, figure.after] == factors["load_factor"].to_list()
-    moved, causes = told(changes, "en")
+    moved, causes = story(changes, "en")
     assert any(
         f"Zone A: Load factor moved from 1.371 to {figure.after:.3f}" in each for each in moved
     )
     assert "M 7.4 earthquake of 2025-12-01 entered the top 20 of" in causes[0]
-    assert "上位20位に入った" in told(changes, "ja").causes[0]
+    assert "上位20位に入った" in story(changes, "ja").causes[0]
 
     def told(**other):
-        return told(replace(changes, earthquakes=[replace(event, **other)]), "en").causes[0]
+        return story(replace(changes, earthquakes=[replace(event, **other)]), "en").causes[0]
 
     assert "2025-12-01 (near Ito) entered" in told(place="near Ito")
     assert "2025-12-01 entered" in told(place="near It?")
@@ -67,7 +67,7 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
         ("left", 7.6),
         ("entered", foreshock.magnitude),
     ]
-    assert "no longer used" in told(workspace.diff(), "en").causes[0]
+    assert "no longer used" in story(workspace.diff(), "en").causes[0]
     assert workspace.diff(1, run_id).figures == []
 
 
@@ -79,7 +79,7 @@ def test_a_longer_record_and_a_site_are_causes_of_their_own(workspace, ingest_an
     workspace.ingest(tmp_path / "sites.csv")
     changes = ingest_and_run("2026-01-05T00:00:00Z,24.0,149.0,30,5.1,made-up-2,JMA")
     assert changes.earthquakes == []
-    *sites, record, _files = told(changes, "en").causes
+    *sites, record, _files = story(changes, "en").causes
     assert set(sites) == {"Kobe moved from zone B to zone E.", "New joined the means of zone A."}
     assert "from 1900–2025 to 1900–2026" in record
 
@@ -88,7 +88,7 @@ def test_a_setting_is_not_blamed_on_earthquakes(workspace):
     scenario = workspace.run("seismic", overrides={"seismic.source": "point"}, report=False)
     changes = workspace.diff(scenario.run_id)
     assert (changes.before_run, changes.after_run, changes.earthquakes) == (1, 2, [])
-    [cause] = told(changes, "en").causes
+    [cause] = story(changes, "en").causes
     assert cause.startswith("The setting seismic.source went from disc to point")
 
 
@@ -101,7 +101,7 @@ def test_a_study_that_was_left_out_says_so_and_later_names_the_real_cause(
     (tmp_path / "real.csv").write_text(f"{HEADER}2025-12-01T00:00:00Z,34.6,135.3,10,7.4,a,JMA\n")
     workspace.ingest(tmp_path / "real.csv")
     partial = workspace.run("wind_wave", workers=1)
-    assert told(workspace.diff(1, 2), "en") == (["No headline figure moved."], [])
+    assert story(workspace.diff(1, 2), "en") == (["No headline figure moved."], [])
     folder = partial.reports.folder / "en"
     assert folder.parent.name == "run-0002"
     assert "These results are out of date. They are as of run 1" in pdf_text(folder / "wharf.pdf")
@@ -110,9 +110,9 @@ def test_a_study_that_was_left_out_says_so_and_later_names_the_real_cause(
 
     workspace.ingest(shipped.DATA / "examples" / "storm_peaks.csv")
     workspace.run(["hazard", "wind_wave"], report=False, workers=1)
-    causes = told(workspace.diff(2, 3), "en", studies=["hazard", "wharf"]).causes
+    causes = story(workspace.diff(2, 3), "en", studies=["hazard", "wharf"]).causes
     assert [cause.partition(" (")[0] for cause in causes] == ["New data: real.csv"]
 
 
 def test_with_no_change_nothing_moved(seismic_run):
-    assert told(seismic_run.diff(), "en") == (["No headline figure moved."], [])
+    assert story(seismic_run.diff(), "en") == (["No headline figure moved."], [])

@@ -233,6 +233,15 @@ def test_a_faulty_template_fails_the_delivery(reported, configure):
     assert all("misspelt" in each.error for each in mailer_of(reported).send())
 
 
+def test_a_template_may_include_the_shipped_one(reported, configure, mail_server):
+    configure(reported)
+    template = 'For the meeting.\n{% include "shipped/mail.txt.j2" %}'
+    (reported.path / "templates" / "mail.txt.j2").write_text(template)
+    mailer_of(reported).send()
+    [message] = mail_server.messages
+    assert body(message).startswith("For the meeting.") and "no earlier reports" in body(message)
+
+
 @pytest.fixture
 def authority(tmp_path):
     """A certificate authority's file, and a server context for 127.0.0.1 that it has signed."""

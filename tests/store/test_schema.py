@@ -136,3 +136,10 @@ def test_reading_does_not_create_a_workspace(tmp_path):
 def test_intervals_and_unions_reach_polars(seismic_run):
     answer = seismic_run.sql("SELECT INTERVAL 90 MINUTE AS a, union_value(x := 1) AS b, 2 AS c")
     assert answer.to_dicts() == [{"a": timedelta(minutes=90), "b": "1", "c": 2}]
+
+
+def test_a_view_is_found_however_it_is_laid_out(workspace, next_migration):
+    (shipped.SQL / "views" / "trial.sql").write_text(
+        "-- One.\nCREATE VIEW one AS SELECT ';' AS a; create view two as\nSELECT 2 AS b  -- Two;\n"
+    )
+    assert workspace.sql("FROM one, two").rows() == [(";", 2)]

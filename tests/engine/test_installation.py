@@ -1,0 +1,115 @@
+"""A copy of the installation that is added to or edited, as engineers and upgrades do."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import portcal
+from portcal import shipped
+from tests.support import lighten_reports, pdf_text
+from tests.unattended import FACTORS, GREAT_EARTHQUAKE, write_catalogue
+
+ADDITIONS = Path(__file__).parents[1] / "additions" / "portcal"
+SCALED = ("0.53 * magnitude + 0.524", "0.53 * magnitude + 0.624")
+
+
+@pytest.fixture
+def package(tmp_path):
+    copy = shutil.copytree(Path(portcal.__file__).parent, tmp_path / "installed" / "portcal")
+    for folder in (shipped.SQL, shipped.TEMPLATES, shipped.DATA):
+        shutil.copytree(folder, copy / folder.name)
+    return copy
+
+
+def python(package, script, *arguments):
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(package.parent)}
+    done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=600)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def command(package, workspace, *arguments):
+    script = "from portcal.cli import main; main()"
+    return python(package, script, *arguments, "--workspace", workspace.path)
+
+
+def states(package, workspace):
+    found = json.loads(command(package, workspace, "status", "--json"))["studies"]
+    return {row["study"]: row["changed"] for row in found if row["state"] != "not_computed"}
+
+
+def file_with(package, text):
+    [path] = [path for path in package.rglob("*.py") if text in path.read_text()]
+    return path
+
+
+def edit(package, old, new):
+    path = file_with(package, old)
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_study_and_a_relation_are_added_as_new_files_alone(package, workspace, tmp_path):
+    added = [path for path in ADDITIONS.rglob("*") if path.is_file()]
+    assert not [path for path in added if (package / path.relative_to(ADDITIONS)).exists()]
+    shutil.copytree(ADDITIONS, package, dirs_exist_ok=True)
+    lighten_reports(workspace, "summary")
+    before = workspace.sql("SELECT count(*) FROM earthquakes WHERE magnitude >= 8").item()
+    means = (
+        "SELECT avg(mean) AS mean FROM history.seismic_stages WHERE stage = 'current' AND run_id"
+    )
+
+    def portcal(*arguments):
+        return command(package, workspace, *arguments)
+
+    run = ("run", "--study", "tally", "--study", "seismic", "--workers", "1")
+    assert "Large earthquakes" in portcal(*run, "--no-report")
+    portcal("ingest", write_catalogue(tmp_path / "new.csv", GREAT_EARTHQUAKE), "--no-run")
+    (workspace.path / "portcal.toml").write_text('[seismic]\nrelation = "halved"')
+    portcal(*run)
+
+    query = f"SELECT count, ({means} = 3) / ({means} = 2) AS ratio FROM tallies"
+    [row] = json.loads(portcal("sql", query, "--json"))
+    assert (row["count"], 0.45 < row["ratio"] < 0.6) == (before + 1, True)
+    assert json.loads(portcal("diff", "--json"))["more_counted"] == 1
+    told, folder = portcal("diff"), workspace.path / "reports" / "latest" / "en"
+    summary = pdf_text(folder / "summary.pdf")
+    for sentence in (
+        f"Tally. Japan: Count moved from {before} to {before + 1}",
+        "The tally grew by 1.",
+        "seismic.relation went from port_smac to halved",
+    ):
+        assert sentence in told
+        assert sentence in summary
+    assert f"There were {before + 1} large earthquakes." in summary
+    assert f"Earthquakes {before + 1}" in pdf_text(folder / "tally.pdf")
+
+
+def test_only_code_that_a_study_uses_makes_it_stale(package, workspace):
+    edit(package, "From address.", "Whom the mail is from.")
+    edit(package, "Figures of the seismic report.", "Figures.")
+    assert states(package, workspace) == {"seismic": []}
+    edit(package, *SCALED)
+    assert states(package, workspace) == {"seismic": ["code"]}
+
+
+def test_a_process_with_outdated_code_stores_nothing(package, workspace):
+    script = """
+import sys, pathlib, portcal, portcal.studies.seismic
+path = pathlib.Path(sys.argv[2])
+path.write_text(path.read_text().replace(*sys.argv[3:]) + "\\n")
+try:
+    portcal.Workspace(sys.argv[1]).run("seismic", report=False)
+except portcal.PortcalError as error:
+    print(error)
+"""
+    before = workspace.sql(FACTORS)
+    said = python(package, script, workspace.path, file_with(package, SCALED[0]), *SCALED)
+    assert "upgraded or edited after this process loaded it" in said
+    assert workspace.sql("SELECT max(computed_by) FROM history.study_results").item() == 1
+    assert workspace.sql(FACTORS).equals(before)
