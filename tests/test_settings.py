@@ -85,4 +85,4 @@ def test_a_password_is_refused_and_not_repeated(tmp_path):
 def test_typed_overrides(key, typed, value):
     table, name = key.split(".")
     changed = settings_file.overridden(settings_file.defaults(), {key: typed})
-    assert getattr(getattr(changed, table), name) == value
+    assert getattr(changed.studies.get(table) or getattr(changed, table), name) == value

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import portcal
-from portcal import InputError, PortcalError
+from portcal import InputError, PortcalError, studies
 from portcal.studies import seismic
 from tests.unattended import GREAT_EARTHQUAKE, write_catalogue
 
@@ -142,7 +142,7 @@ def test_a_run_that_does_not_finish_leaves_the_results_current(
 
     before = workspace.sql(FACTORS)
     set_in_file(workspace, "[seismic]\npeaks = 25")
-    monkeypatch.setattr(seismic, "STUDY", replace(seismic.STUDY, compute=fail))
+    monkeypatch.setitem(studies.load(), "seismic", replace(seismic.STUDY, compute=fail))
     with pytest.raises(raised):
         run(workspace)
     assert workspace.sql(FACTORS).equals(before)
@@ -152,11 +152,13 @@ def test_a_run_that_does_not_finish_leaves_the_results_current(
 
 def test_results_become_current_together_or_not_at_all(workspace, monkeypatch):
     def with_a_bad_last_table(job):
-        tables = seismic.compute(job)
+        tables = seismic.STUDY.compute(job)
         return {**tables, "no_such_table": tables["headlines"]}
 
     set_in_file(workspace, "[seismic]\npeaks = 25")
-    monkeypatch.setattr(seismic, "STUDY", replace(seismic.STUDY, compute=with_a_bad_last_table))
+    tables = (*seismic.STUDY.tables, "no_such_table")
+    study = replace(seismic.STUDY, compute=with_a_bad_last_table, tables=tables)
+    monkeypatch.setitem(studies.load(), "seismic", study)
     with pytest.raises(Exception, match="no_such_table"):
         run(workspace)
     assert workspace.sql("SELECT max(rank) FROM result.top_accelerations").item() == 20

@@ -162,8 +162,8 @@ def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
         monkeypatch.setattr(summary, "LAYOUT_LIMITS", summary.LAYOUT_LIMITS[-1:])
     usual = order(showcase, "summary.pdf", language)
     usual = replace(usual, subjects=[replace(each, stale_as_of=1) for each in usual.subjects])
-    edition = replace(usual.edition, title="A committee with a long title " * 5)
-    rendering.render(replace(usual, database=crowded, edition=edition, target=tmp_path / "s.pdf"))
+    variant = replace(usual.variant, title="A committee with a long title " * 5)
+    rendering.render(replace(usual, database=crowded, variant=variant, target=tmp_path / "s.pdf"))
     pages = ["".join(page.extract_text().split()) for page in PdfReader(tmp_path / "s.pdf").pages]
     assert len(pages) <= 4
     assert {"en": "beforedeciding.", "ja": "注意を確認すること。"}[language] in pages[0]

@@ -35,9 +35,9 @@ def runs(workspace):
 
 
 def job_of(served):
-    """Wait for the process of a job, which is the child that is not multiprocessing's helper."""
+    """Wait for the process of a job, which is the child that is not a resource tracker."""
     children = psutil.Process(served.process.pid).children
-    return eventually(lambda: [each for each in children() if "spawn_main" in str(each.cmdline())])[
+    return eventually(lambda: [each for each in children() if "popen_loky" in str(each.cmdline())])[
         0
     ]
 
