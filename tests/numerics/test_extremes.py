@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from portcal.numerics import extremes
+from portcal.numerics import distributions, extremes
 from portcal.numerics.extremes import CANDIDATES_WITH_FRECHET, Family, Laws
 from portcal.numerics.load_factors import seismic_coefficient
 
@@ -13,7 +13,7 @@ seeds = st.integers(0, 2**32 - 1)
 
 
 def law(family, shape, scale, location):
-    return Laws(*(np.array(each) for each in (int(family), shape, scale, location, 1.0)))
+    return Laws(*(np.array(part) for part in (int(family), shape, scale, location, 1.0)))
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_check_series_matches_an_independent_computation(plotting, rule, fitted,
 
 
 def test_quadrature_errs_on_a_gumbel_law_as_the_note_prints():
-    nodes = extremes._quadrature_nodes()
+    nodes = distributions._quadrature_nodes()
     x = 42.7 + 25.4 * -np.log(-np.log(nodes) / 50)
     middles, weights = (x[1:] + x[:-1]) / 2, np.diff(nodes)
     mean = middles @ weights
@@ -60,7 +60,7 @@ def test_maxima_and_return_values_match_scipy(fitted, peer):
 
 
 @pytest.mark.parametrize("plotting", ["weibull", "gringorten"])
-@pytest.mark.parametrize("candidate", CANDIDATES_WITH_FRECHET, ids=lambda each: each.name)
+@pytest.mark.parametrize("candidate", CANDIDATES_WITH_FRECHET, ids=lambda candidate: candidate.name)
 def test_peaks_on_a_law_give_that_law_back(candidate, plotting):
     is_frechet = candidate.family is Family.FRECHET
     true = law(candidate.family, 5.0 if is_frechet else candidate.shape, 3.0, 7.0)

@@ -4,17 +4,17 @@ Equation numbers are those of PHRI Technical Note 708 (Shiraishi, Ueda and Uwabe
 function takes any number of series at once, along the leading axes.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import lru_cache
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
-from portcal.numerics.arguments import require_choice, require_positive
-from portcal.numerics.arrays import Floats, Integers
+from portcal.numerics.arguments import chosen, require_positive
+from portcal.numerics.arrays import Flags, Floats, Integers
+from portcal.numerics.distributions import DISTRIBUTIONS, Distribution, Family
 
 __all__ = [
     "CANDIDATES",
@@ -30,13 +30,6 @@ __all__ = [
 Plotting = Literal["weibull", "gringorten"]
 
 MIN_PEAKS = 10
-_EULER = 0.5772
-
-
-class Family(IntEnum):
-    GUMBEL = 0
-    WEIBULL = 1
-    FRECHET = 2
 
 
 class Candidate(NamedTuple):
@@ -50,7 +43,7 @@ class Candidate(NamedTuple):
     @property
     def name(self) -> str:
         family = self.family.name.lower()
-        return f"{family}_{self.shape}" if self.family is Family.WEIBULL else family
+        return family if np.isnan(self.shape) else f"{family}_{self.shape}"
 
 
 CANDIDATES = (
@@ -84,7 +77,7 @@ class Laws:
     def take(self, candidate: Integers) -> "Laws":
         """Pick one law along the last axis for each series."""
         index = np.expand_dims(candidate, -1)
-        return Laws(*(np.take_along_axis(each, index, -1)[..., 0] for each in vars(self).values()))
+        return Laws(*(np.take_along_axis(part, index, -1)[..., 0] for part in vars(self).values()))
 
 
 class Maximum(NamedTuple):
@@ -96,21 +89,22 @@ class Maximum(NamedTuple):
 
 def plotting_positions(count: int, candidate: Candidate, plotting: Plotting) -> Floats:
     """Give the non-exceedance probability of each rank, largest first (equations 5 and 6)."""
-    a, b = (candidate.a, candidate.b) if plotting == "gringorten" else (0.0, 1.0)
+    constants = {"weibull": (0.0, 1.0), "gringorten": (candidate.a, candidate.b)}
+    a, b = chosen("plotting", plotting, constants)
     return 1 - (np.arange(1, count + 1) - a) / (count + b)
 
 
 def reduced_variate(probability: ArrayLike, family: ArrayLike, shape: ArrayLike) -> Floats:
     """Give y at a non-exceedance probability: equations 3 and 4 inverted."""
-    p = np.asarray(probability, dtype=float)
-    weibull = (-np.log1p(-p)) ** (1 / np.asarray(shape, dtype=float))
-    return np.where(np.equal(family, Family.WEIBULL), weibull, -np.log(-np.log(p)))
+    p, k = np.asarray(probability, dtype=float), np.asarray(shape, dtype=float)
+    y = np.full(np.broadcast(p, family, k).shape, np.nan)
+    for distribution, these in _by_family(family):
+        y = np.where(these, distribution.reduced_variate(p, k), y)
+    return y
 
 
 def fit_candidates(
-    peaks: ArrayLike,
-    plotting: Plotting = "weibull",
-    candidates: tuple[Candidate, ...] = CANDIDATES,
+    peaks: ArrayLike, plotting: Plotting = "weibull", candidates: Sequence[Candidate] = CANDIDATES
 ) -> Laws:
     """Regress each series of peaks (last axis, any order) on every candidate's reduced variate.
 
@@ -119,34 +113,36 @@ def fit_candidates(
 
     Args:
         plotting: "weibull" (equation 5) or "gringorten" (equation 6).
+        candidates: Any of `CANDIDATES_WITH_FRECHET`, in a list or a tuple.
     """
-    require_choice("plotting", plotting, get_args(Plotting))
+    if not candidates:
+        raise ValueError("a fit needs one candidate or more")
     ranked = -np.sort(-np.atleast_1d(np.asarray(peaks, dtype=float)), axis=-1)
     if ranked.shape[-1] < 3:  # a line passes through any two, so no law could be told from another
         raise ValueError(f"a fit needs three peaks or more, not {ranked.shape[-1]}")
-    variates = _variates(ranked.shape[-1], plotting, candidates)
+    variates = _variates(ranked.shape[-1], plotting, tuple(candidates))
     scale, location = _regress(ranked, variates)
     correlation = scale * variates.std(axis=-1) / _spread(ranked)[..., None]
-    family = np.broadcast_to([int(each.family) for each in candidates], scale.shape)
-    shape = np.broadcast_to([each.shape for each in candidates], scale.shape).copy()
+    family = np.broadcast_to([int(law.family) for law in candidates], scale.shape)
+    shape = np.broadcast_to([law.shape for law in candidates], scale.shape).copy()
     for column, candidate in enumerate(candidates):
-        if candidate.family is Family.FRECHET:
-            fitted = _fit_frechet(ranked, variates[column])
+        if DISTRIBUTIONS[candidate.family].is_logarithmic:
+            fitted = _fit_logarithmic(ranked, variates[column])
             shape[..., column], scale[..., column], correlation[..., column] = fitted
             location[..., column] = np.nan
     return Laws(family, shape, scale, location, correlation)
 
 
 def best_candidate(laws: Laws) -> Integers:
-    """Give the index of the highest correlation. Fréchet needs a shape over 2 for a variance."""
-    eligible = np.isfinite(laws.correlation) & ((laws.family != Family.FRECHET) | (laws.shape > 2))
+    """Give the index of the highest correlation among the laws whose maximum has a variance."""
+    eligible = np.isfinite(laws.correlation)
+    for distribution, these in _by_family(laws.family):
+        eligible &= ~(these & (laws.shape <= distribution.min_shape))
     return np.argmax(np.where(eligible, laws.correlation, -np.inf), axis=-1)
 
 
 def fit(
-    peaks: ArrayLike,
-    plotting: Plotting = "weibull",
-    candidates: tuple[Candidate, ...] = CANDIDATES,
+    peaks: ArrayLike, plotting: Plotting = "weibull", candidates: Sequence[Candidate] = CANDIDATES
 ) -> Laws:
     """Give the best-fitting law of each series. The arguments are those of `fit_candidates`."""
     laws = fit_candidates(peaks, plotting, candidates)
@@ -156,9 +152,12 @@ def fit(
 def quantile(laws: Laws, probability: ArrayLike) -> Floats:
     """Give the value that one peak stays below with this probability."""
     y = reduced_variate(probability, laws.family, laws.shape)
-    is_frechet = laws.family == Family.FRECHET
-    frechet = laws.scale * np.exp(np.where(is_frechet, y / laws.shape, 0.0))
-    return np.where(is_frechet, frechet, laws.location + laws.scale * y)
+    value = np.asarray(laws.location + laws.scale * y)
+    for distribution, these in _by_family(laws.family):
+        if distribution.is_logarithmic:
+            exponent = np.where(these, y / laws.shape, 0.0)
+            value = np.where(these, laws.scale * np.exp(exponent), value)
+    return value
 
 
 def return_value(laws: Laws, peaks_per_year: float, return_period_years: float) -> Floats:
@@ -176,33 +175,31 @@ def lifetime_maximum(laws: Laws, peaks_per_year: float, life_years: float) -> Ma
     """Give the statistics of the largest load in `life_years` (equations 7 to 11)."""
     require_positive("peaks_per_year", peaks_per_year)
     require_positive("life_years", life_years)
-    peaks = peaks_per_year * life_years
-    mean = np.array(laws.location + laws.scale * (_EULER + np.log(peaks)))
-    deviation = np.array(np.pi * laws.scale / np.sqrt(6))
-
-    is_weibull = laws.family == Family.WEIBULL
-    for shape in np.unique(laws.shape[is_weibull]).tolist():
-        these = is_weibull & (laws.shape == shape)
-        mean[these], deviation[these] = _weibull_maximum(
-            shape, laws.scale[these], laws.location[these], peaks_per_year, life_years
-        )
-
-    is_frechet = laws.family == Family.FRECHET
-    if is_frechet.any():
-        mean[is_frechet], deviation[is_frechet] = _frechet_maximum(
-            laws.shape[is_frechet], laws.scale[is_frechet], peaks
+    family, shape, scale, location = np.broadcast_arrays(
+        laws.family, laws.shape, laws.scale, laws.location
+    )
+    mean, deviation = np.empty(family.shape), np.empty(family.shape)
+    for distribution, these in _by_family(family):
+        mean[these], deviation[these] = distribution.maximum(
+            shape[these], scale[these], location[these], peaks_per_year, life_years
         )
     # With far less than one peak in a lifetime, a law can put the mean at or below zero.
     mean = np.where(mean > 0, mean, np.nan)
     return Maximum(mean, deviation / mean)
 
 
+def _by_family(family: ArrayLike) -> Iterator[tuple[Distribution, Flags]]:
+    """Give the record of each family that occurs, and where it occurs. An unknown one raises."""
+    for code in np.unique(family).tolist():
+        yield chosen("family", code, DISTRIBUTIONS), np.equal(family, code)
+
+
 @lru_cache(maxsize=256)
 def _variates(count: int, plotting: Plotting, candidates: tuple[Candidate, ...]) -> Floats:
     return np.stack(
         [
-            reduced_variate(plotting_positions(count, each, plotting), each.family, each.shape)
-            for each in candidates
+            reduced_variate(plotting_positions(count, law, plotting), law.family, law.shape)
+            for law in candidates
         ]
     )
 
@@ -220,44 +217,10 @@ def _regress(ranked: Floats, variates: Floats) -> tuple[Floats, Floats]:
     return slope, mean - slope * variates.mean(axis=-1)
 
 
-def _fit_frechet(ranked: Floats, variate: Floats) -> tuple[Floats, Floats, Floats]:
+def _fit_logarithmic(ranked: Floats, variate: Floats) -> tuple[Floats, Floats, Floats]:
     """Fit ln x = ln scale + y / shape. The correlation is taken in x, as for the other laws."""
     slope, intercept = _regress(np.log(np.where(ranked > 0, ranked, np.nan)), variate[None])
     fitted = np.exp(intercept + slope * variate)
     covariance = np.mean((ranked - ranked.mean(axis=-1, keepdims=True)) * fitted, axis=-1)
     correlation = covariance / (_spread(ranked) * _spread(fitted))
     return 1 / slope[..., 0], np.exp(intercept[..., 0]), correlation
-
-
-def _quadrature_nodes() -> Floats:
-    """Give the Note's 135 probabilities, which crowd towards both tails."""
-    lower = np.concatenate([np.arange(1, 10), np.arange(10, 100, 10), np.arange(100, 5000, 100)])
-    return np.concatenate([lower, [5000], 10_000 - lower[::-1]]) / 10_000
-
-
-def _weibull_maximum(
-    shape: float, scale: Floats, location: Floats, peaks_per_year: float, life_years: float
-) -> tuple[Floats, Floats]:
-    """Integrate the quantiles of the maximum (equation 9) by the Note's trapezoidal rule.
-
-    Three details are inferred, as only they give Table A.1: the annual law is 1 − λ(1 − P), the
-    maximum is 0 in a lifetime with no peak, and the weights are not normalised. The quantile is
-    linear in location and scale, so the sums are taken once for all series.
-    """
-    nodes = _quadrature_nodes()
-    y = -np.log((1 - nodes ** (1 / life_years)) / peaks_per_year)
-    at_nodes = np.stack([y > 0, np.maximum(y, 0) ** (1 / shape)])
-    terms, weights = (at_nodes[:, 1:] + at_nodes[:, :-1]) / 2, np.diff(nodes)
-    first = terms @ weights
-    about_mean = terms - first[:, None]
-    second = (about_mean * weights) @ about_mean.T
-    variance = location**2 * second[0, 0] + 2 * location * scale * second[0, 1]
-    return location * first[0] + scale * first[1], np.sqrt(variance + scale**2 * second[1, 1])
-
-
-def _frechet_maximum(shape: Floats, scale: Floats, peaks: float) -> tuple[Floats, Floats]:
-    """The maximum of Fréchet peaks is Fréchet too; it has a variance only for a shape over 2."""
-    inverse = 1 / np.where(shape > 2, shape, np.nan)
-    first, second = scipy.special.gamma(1 - inverse), scipy.special.gamma(1 - 2 * inverse)
-    size = scale * peaks**inverse
-    return size * first, size * np.sqrt(second - first**2)

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from portcal.numerics.arguments import chosen
 from portcal.numerics.arrays import Flags, Floats
 from portcal.numerics.load_factors import GRAVITY_GAL
 
@@ -69,7 +70,8 @@ class Designs(NamedTuple):
     def beta(self, load_cov: float, variability: Variability) -> Floats:
         """Give β = ln(μR/μS)/√(VR² + VS²), the paper's equation 5, at the weaker section."""
         load = self.dead + self.seismic
-        cov = load_cov if variability == "total" else load_cov * self.seismic / load
+        covs = {"total": lambda: load_cov, "seismic_only": lambda: load_cov * self.seismic / load}
+        cov = chosen("variability", variability, covs)()
         margin = np.log(self.strength[..., None, :] / load)
         return (margin / np.sqrt(RESISTANCE_COV**2 + cov**2)).min(axis=-2)
 
@@ -87,7 +89,7 @@ class Optimum(NamedTuple):
 def portal_frames() -> Frames:
     """Give the 35 frames, with plates by equations 1a to 1d and thin-walled elastic stresses."""
     grid = np.meshgrid(HEIGHTS_M, WIDTHS_M, indexing="ij")
-    height, width = (each.ravel().astype(float) for each in grid)
+    height, width = (axis.ravel().astype(float) for axis in grid)
     breadth, depth, beam_depth = SPAN_M / 20, (height + width) / 20, width / 20
     # Section properties are per metre of thickness.
     area = 2 * (breadth + depth)

@@ -2,28 +2,54 @@
 
 Notation is that of Coles (2001): a positive shape is a heavy tail, a negative one an upper bound.
 
-Bending the axis by z = ln(1 + θx)/θ turns a GEV law into a Gumbel law and a generalised Pareto
+The transformation z = ln(1 + θx)/θ turns a GEV law into a Gumbel law and a generalised Pareto
 law into an exponential one, both of which are fitted directly. That leaves a search over θ alone,
 which needs no starting value and cannot step outside the law's support.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
+from portcal.numerics.distributions import gumbel_variate
 from portcal.numerics.extremes import MIN_PEAKS
 
 __all__ = ["LikelihoodFit", "NoFitError", "fit_gev", "fit_gumbel", "fit_pareto"]
 
 # Where the search looks: from an end of the law within 1e-7 of the data to none at all.
-_REACHES = 1 - np.exp(-(np.linspace(0, 4, 81)[1:] ** 2))
+_GRID_SHARES = 1 - np.exp(-(np.linspace(0, 4, 81)[1:] ** 2))
 # Smith (1985): below this shape the usual standard errors do not hold.
 _REGULAR_SHAPE = -0.5
+
+
+class LikelihoodLaw(NamedTuple):
+    """A law of Coles (2001), chapters 3 and 4, in terms of its reduced variate z.
+
+    Attributes:
+        reduced_variate: Gives z from a non-exceedance probability.
+        density_term: Gives t in the log-density −ln scale − (1 + shape) z − t.
+    """
+
+    reduced_variate: Callable[[Floats], Floats]
+    density_term: Callable[[Floats], Floats | float]
+    label: Mapping[str, str]
+
+
+LIKELIHOOD_LAWS = {
+    "gumbel": LikelihoodLaw(
+        gumbel_variate, lambda z: np.exp(-z), {"en": "Gumbel", "ja": "グンベル"}
+    ),
+    "gev": LikelihoodLaw(gumbel_variate, lambda z: np.exp(-z), {"en": "GEV", "ja": "一般化極値"}),
+    "pareto": LikelihoodLaw(
+        lambda p: -np.log1p(-p), lambda z: 0, {"en": "Pareto", "ja": "パレート"}
+    ),
+}
 
 
 class NoFitError(ValueError):
@@ -54,11 +80,13 @@ class LikelihoodFit:
     standard_errors: tuple[float, float, float] = (np.nan, np.nan, np.nan)
     rate: float = 1.0
 
+    def __post_init__(self) -> None:
+        require_choice("law", self.law, LIKELIHOOD_LAWS)
+
     def quantile(self, probability: ArrayLike) -> Floats:
         """Give the value that one peak stays below with this probability."""
-        p = np.asarray(probability, dtype=float)
-        reduced = -np.log1p(-p) if self.law == "pareto" else -np.log(-np.log(p))
-        return self.location + self.scale * _straighten(reduced, self.shape)
+        reduced = LIKELIHOOD_LAWS[self.law].reduced_variate(np.asarray(probability, dtype=float))
+        return self.location + self.scale * _inverse_transform(reduced, self.shape)
 
     def return_value(self, years: ArrayLike) -> Floats:
         """Give the value exceeded once in so many years; NaN if peaks are rarer than that."""
@@ -72,7 +100,7 @@ class LikelihoodFit:
         a Poisson process. The mean is NaN from a shape of 1 up, the variation from 0.5 up.
         """
         shape, log_peaks = self.shape, np.log(self.rate * life_years)
-        location = self.location + self.scale * _straighten(log_peaks, shape)
+        location = self.location + self.scale * _inverse_transform(log_peaks, shape)
         scale = self.scale * np.exp(shape * log_peaks)
         if abs(shape) < 1e-5:
             offset, spread = np.euler_gamma, np.pi / np.sqrt(6)
@@ -103,18 +131,18 @@ def fit_gev(maxima: ArrayLike) -> LikelihoodFit:
     centre, unit = values.mean(), values.std()
     x = (values - centre) / unit
 
-    def profile(bends: Floats) -> Floats:
-        z = _bend(x, bends[..., None])
-        return _gumbel(z)[2] - bends * z.sum(axis=-1)
+    def profile(thetas: Floats) -> Floats:
+        z = _transform(x, thetas[..., None])
+        return _gumbel(z)[2] - thetas * z.sum(axis=-1)
 
-    bend = _best_bend(profile, -1 / x.max(), -1 / x.min())
-    location, scale, _ = _gumbel(_bend(x, bend))
+    theta = _best_theta(profile, -1 / x.max(), -1 / x.min())
+    location, scale, _ = _gumbel(_transform(x, theta))
     fit = LikelihoodFit(
         "gev",
-        location=float(centre + unit * _straighten(location, bend)),
-        scale=float(unit * scale * np.exp(bend * location)),
-        shape=float(bend * scale),
-        log_likelihood=float(profile(np.array(bend)) - x.size * np.log(unit)),
+        location=float(centre + unit * _inverse_transform(location, theta)),
+        scale=float(unit * scale * np.exp(theta * location)),
+        shape=float(theta * scale),
+        log_likelihood=float(profile(np.array(theta)) - x.size * np.log(unit)),
     )
     return _with_errors(fit, values, fitted=[0, 1, 2])
 
@@ -132,18 +160,18 @@ def fit_pareto(peaks: ArrayLike, threshold: float, record_years: float) -> Likel
     unit = values.mean() - threshold
     x = (values - threshold) / unit
 
-    def profile(bends: Floats) -> Floats:
-        mean = _bend(x, bends[..., None]).mean(axis=-1)
-        return -x.size * (np.log(mean) + 1 + bends * mean)
+    def profile(thetas: Floats) -> Floats:
+        mean = _transform(x, thetas[..., None]).mean(axis=-1)
+        return -x.size * (np.log(mean) + 1 + thetas * mean)
 
-    bend = _best_bend(profile, -1 / x.max(), np.inf)
-    scale = _bend(x, bend).mean()
+    theta = _best_theta(profile, -1 / x.max(), np.inf)
+    scale = _transform(x, theta).mean()
     fit = LikelihoodFit(
         "pareto",
         location=float(threshold),
         scale=float(unit * scale),
-        shape=float(bend * scale),
-        log_likelihood=float(profile(np.array(bend)) - x.size * np.log(unit)),
+        shape=float(theta * scale),
+        log_likelihood=float(profile(np.array(theta)) - x.size * np.log(unit)),
         rate=x.size / record_years,
     )
     return _with_errors(fit, values, fitted=[1, 2])
@@ -161,14 +189,14 @@ def checked_peaks(peaks: ArrayLike) -> Floats:
     return np.sort(values)
 
 
-def _bend(x: Floats, bend: Floats | float) -> Floats:
-    """ln(1 + θx)/θ, which is x at θ = 0."""
-    return scipy.special.log1p(x * bend) / np.where(bend == 0, 1, bend) + x * (bend == 0)
+def _transform(x: Floats, theta: Floats | float) -> Floats:
+    """Give z = ln(1 + θx)/θ, which is x at θ = 0."""
+    return scipy.special.log1p(x * theta) / np.where(theta == 0, 1, theta) + x * (theta == 0)
 
 
-def _straighten(z: Floats | float, bend: float) -> Floats:
-    """The inverse of `_bend`."""
-    return z * scipy.special.exprel(bend * z)
+def _inverse_transform(z: Floats | float, theta: float) -> Floats:
+    """Give x = (exp(θz) − 1)/θ."""
+    return z * scipy.special.exprel(theta * z)
 
 
 def _gumbel(values: Floats) -> tuple[Floats, Floats, Floats]:
@@ -195,23 +223,23 @@ def _gumbel(values: Floats) -> tuple[Floats, Floats, Floats]:
     return (least + unit * location)[..., 0], (unit * scale)[..., 0], log_likelihood[..., 0]
 
 
-def _best_bend(profile: Callable[[Floats], Floats], lowest: float, highest: float) -> float:
-    """Find the highest summit of the profile likelihood strictly between two limits.
+def _best_theta(profile: Callable[[Floats], Floats], lowest: float, highest: float) -> float:
+    """Find the θ of the highest local maximum of the profile likelihood strictly between two limits.
 
     The likelihood can grow without bound towards either limit, so its supremum is no estimate.
     """
-    upward = highest * _REACHES if np.isfinite(highest) else _REACHES / (1 - _REACHES)
-    bends = np.concatenate([lowest * _REACHES[::-1], [0.0], upward])
-    heights = profile(bends)
-    summits = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
-    if not summits.size:
+    upward = highest * _GRID_SHARES if np.isfinite(highest) else _GRID_SHARES / (1 - _GRID_SHARES)
+    thetas = np.concatenate([lowest * _GRID_SHARES[::-1], [0.0], upward])
+    values = profile(thetas)
+    maxima = 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+    if not maxima.size:
         raise NoFitError(
             "no_maximum", "the likelihood has no maximum: it grows as the law's end nears the data"
         )
-    best = summits[heights[summits].argmax()]
+    best = maxima[values[maxima].argmax()]
     return scipy.optimize.minimize_scalar(
-        lambda bend: -profile(np.array(bend)),
-        bounds=(bends[best - 1], bends[best + 1]),
+        lambda theta: -profile(np.array(theta)),
+        bounds=(thetas[best - 1], thetas[best + 1]),
         options={"xatol": 1e-10},
     ).x
 
@@ -224,9 +252,8 @@ def _with_errors(fit: LikelihoodFit, values: Floats, fitted: list[int]) -> Likel
 
     def log_likelihood(change: Floats) -> float:
         location, scale, shape = np.array([0, 1, fit.shape]) + change
-        z = _bend((x - location) / scale, shape)
-        tail = 0 if fit.law == "pareto" else np.exp(-z)
-        return -np.sum(np.log(scale) + (1 + shape) * z + tail)
+        z = _transform((x - location) / scale, shape)
+        return -np.sum(np.log(scale) + (1 + shape) * z + LIKELIHOOD_LAWS[fit.law].density_term(z))
 
     def curvature(a: Floats, b: Floats) -> float:
         along = log_likelihood(a + b) + log_likelihood(-a - b)

@@ -4,13 +4,14 @@ Equation and table numbers are those of PHRI Technical Note 708.
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from portcal.numerics.arguments import require_choice, require_positive
+from portcal.numerics.arguments import chosen, require_positive
 from portcal.numerics.arrays import Floats
 
 __all__ = ["design_coefficient", "load_factor", "seismic_coefficient"]
@@ -28,6 +29,10 @@ IMPORTANCE_FACTORS = (0.5, 1.0, 1.2, 1.5)  # Table 8
 
 _LINEARISATION = 0.75  # α1 and α2 of equation 17
 _STEEL_MARGIN = 1.345  # θ2 of equation B.5
+_COEFFICIENT_RULES: dict[CoefficientRule, Callable[[Floats], Floats]] = {
+    "mean": lambda gal: 0.6 * (gal / GRAVITY_GAL),
+    "noda": lambda gal: np.where(gal >= 200, np.cbrt(gal / GRAVITY_GAL) / 3, gal / GRAVITY_GAL),
+}
 
 
 class Safety(NamedTuple):
@@ -40,11 +45,8 @@ class Safety(NamedTuple):
 
 def seismic_coefficient(acceleration_gal: ArrayLike, rule: CoefficientRule = "mean") -> Floats:
     """Give Kh from bedrock acceleration: "mean" (equation 2) or the bound "noda" (equation 1)."""
-    require_choice("rule", rule, get_args(CoefficientRule))
-    in_g = np.asarray(acceleration_gal, dtype=float) / GRAVITY_GAL
-    if rule == "mean":
-        return 0.6 * in_g
-    return np.where(np.greater_equal(acceleration_gal, 200), np.cbrt(in_g) / 3, in_g)
+    gal = np.asarray(acceleration_gal, dtype=float)
+    return chosen("rule", rule, _COEFFICIENT_RULES)(gal)
 
 
 def load_factor(cov: ArrayLike, beta: ArrayLike) -> Floats:
@@ -59,11 +61,10 @@ def design_coefficient(code_region: int, ground_class: int, importance: float) -
 
     The arithmetic is exact, because 0.15 × 1.5 falls just short of its half in binary.
     """
-    require_choice("code_region", code_region, REGIONAL_COEFFICIENTS)
-    require_choice("ground_class", ground_class, GROUND_FACTORS)
+    regional = chosen("code_region", code_region, REGIONAL_COEFFICIENTS)
+    ground = chosen("ground_class", ground_class, GROUND_FACTORS)
     require_positive("importance", importance)
-    factors = (REGIONAL_COEFFICIENTS[code_region], GROUND_FACTORS[ground_class], importance)
-    twentieths = math.prod(Fraction(str(each)) for each in factors) * 20
+    twentieths = math.prod(Fraction(str(factor)) for factor in (regional, ground, importance)) * 20
     return math.floor(twentieths + Fraction(1, 2)) / 20
 
 

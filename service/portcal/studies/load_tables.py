@@ -7,12 +7,17 @@ import numpy as np
 import polars as pl
 
 from portcal.numerics import extremes
+from portcal.numerics.distributions import DISTRIBUTIONS
 from portcal.numerics.extremes import Candidate, Family, Laws
 from portcal.numerics.load_factors import BETAS, LIFETIMES_YEARS, load_factor
 from portcal.studies.study import Tables
 
 LOAD_TABLES = ("site_fits", "candidate_fits", "site_maxima", "site_load_factors", "return_values")
 RETURN_PERIODS_YEARS = (10, 20, 30, 50, 75, 100, 200)
+DISTRIBUTION_LABELS = {
+    f"value.distribution.{family.name.lower()}": distribution.label
+    for family, distribution in DISTRIBUTIONS.items()
+}
 
 
 @dataclass(frozen=True)

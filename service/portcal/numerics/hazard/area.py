@@ -8,11 +8,11 @@ import numpy as np
 import scipy
 
 from portcal.numerics.arrays import Floats, Integers
+from portcal.numerics.attenuation.relation import Tectonics
 from portcal.numerics.geodesy import EARTH_RADIUS_KM
 from portcal.numerics.hazard.faults import Fault
 from portcal.numerics.hazard.ground_motion import (
     REACH_KM,
-    Tectonics,
     exceedance_probability,
     median_acceleration_gal,
 )

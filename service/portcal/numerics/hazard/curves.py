@@ -1,10 +1,11 @@
-"""Hazard curves, the accelerations of return periods, and who causes them."""
+"""Hazard curves, the accelerations of return periods, and each source's share in them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from portcal.numerics.arguments import chosen
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.geodesy import unit_vectors
 from portcal.numerics.hazard.area import AreaCells, area_rate_function
@@ -13,6 +14,11 @@ from portcal.numerics.hazard.faults import Fault
 SOURCE_KINDS = ("area", "active_fault", "plate_boundary")
 CURVE_RANGE_GAL = (1.0, 10_000.0)
 
+_FAULT_KINDS = {
+    "crustal": "active_fault",
+    "plate_boundary": "plate_boundary",
+    "intraslab": "plate_boundary",
+}
 _POINTS_PER_DECADE = 20
 # Bounds the memory of the table by source, site and acceleration.
 _SITES_AT_ONCE = 200
@@ -63,7 +69,7 @@ def curve_accelerations_gal() -> Floats:
 
 def source_kind(fault: Fault) -> str:
     """Class a fault as Kitahara and others do. A fault in a slab belongs to its plate boundary."""
-    return "active_fault" if fault.tectonics == "crustal" else "plate_boundary"
+    return chosen("tectonics", fault.tectonics, _FAULT_KINDS)
 
 
 def site_hazard(

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from portcal.numerics.arrays import Floats
+from portcal.numerics.attenuation.relation import Tectonics
 from portcal.numerics.hazard.geometry import Surface
 from portcal.numerics.hazard.ground_motion import (
     REACH_KM,
-    Tectonics,
     exceedance_probability,
     median_acceleration_gal,
 )

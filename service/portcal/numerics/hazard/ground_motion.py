@@ -1,14 +1,12 @@
 """From an earthquake to the peak acceleration at the surface (Kitahara, Kajita and Kishi)."""
 
-from typing import Literal
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from portcal.numerics.arrays import Floats
-
-Tectonics = Literal["crustal", "plate_boundary", "intraslab"]
+from portcal.numerics.attenuation import si_midorikawa
+from portcal.numerics.attenuation.relation import Predictors, Tectonics
 
 GROUND_PERIOD_S = 0.5
 # Assumed: a layer 30 m thick that resonates at the ground period.
@@ -20,24 +18,14 @@ SATURATION_MAGNITUDE = 8.3
 # Earthquakes farther from a site than this are ignored.
 REACH_KM = 500.0
 
-_TECTONIC_TERM: dict[Tectonics, float] = {
-    "crustal": 0.0,
-    "plate_boundary": -0.02,
-    "intraslab": 0.12,
-}
-
 
 def bedrock_velocity_cm_s(
     magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike, tectonics: Tectonics
 ) -> Floats:
-    """Give the median peak velocity on 600 m/s rock, after Si and Midorikawa (1999).
-
-    Kitahara and others print it as equation 2 with a minus inside the logarithm, which has no
-    value near a large fault. The sign is a plus.
-    """
-    mw, distance = np.minimum(magnitude, SATURATION_MAGNITUDE), np.asarray(distance_km)
-    source = 0.58 * mw + 0.0038 * np.asarray(depth_km) + _TECTONIC_TERM[tectonics] - 1.29
-    return 10 ** (source - 0.002 * distance) / (distance + 0.0028 * 10 ** (0.5 * mw))
+    """Give Si and Midorikawa's median peak velocity on 600 m/s rock, with Mw saturated."""
+    saturated = np.minimum(magnitude, SATURATION_MAGNITUDE)
+    at = Predictors(saturated, np.asarray(distance_km), np.asarray(depth_km), tectonics)
+    return si_midorikawa.velocity_cm_s(at)
 
 
 def amplification(avs30_m_s: float) -> float:

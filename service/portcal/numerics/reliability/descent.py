@@ -77,7 +77,7 @@ def is_crossed(problem: Problem, point: Tangent, step: float) -> bool:
     return not (ahead < 0 or behind >= 0)  # undefined on one side is no objection
 
 
-def way_off_saddle(problem: Problem, point: Tangent, step: float) -> Floats | None:
+def saddle_direction(problem: Problem, point: Tangent, step: float) -> Floats | None:
     """Give a direction along the surface in which it comes nearer to the origin, if any.
 
     At a true minimum the Lagrangian's Hessian I + β ∇²g/|∇g| is positive in the tangent plane.
@@ -137,17 +137,17 @@ def _line_search(
         move, length = move * (longest / length), longest
 
     there = _linearise(problem, u + move, step)
-    bend = 0.0
+    drift = 0.0
     if there is not None:
         off_surface = there.margin / here.slope
         if (there.u @ there.u) / 2 + penalty * abs(off_surface) < merit:
             return there
         # Follow the surface's curve, or a good step along it would count as a step away from it.
-        bend = off_surface - here.margin / here.slope - float(here.normal @ move)
-        bend = bend if abs(bend) < length else 0.0
+        drift = off_surface - here.margin / here.slope - float(here.normal @ move)
+        drift = drift if abs(drift) < length else 0.0
 
     trials = (
-        u[:, None] + np.outer(move, _MOVE_SHARES) - np.outer(bend * here.normal, _MOVE_SHARES**2)
+        u[:, None] + np.outer(move, _MOVE_SHARES) - np.outer(drift * here.normal, _MOVE_SHARES**2)
     )
     merits = (trials**2).sum(axis=0) / 2 + penalty * np.abs(problem(trials) / here.slope)
     better = np.flatnonzero(merits < merit)

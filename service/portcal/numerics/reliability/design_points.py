@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.reliability.descent import Tangent, descend, is_crossed, way_off_saddle
+from portcal.numerics.reliability.descent import Tangent, descend, is_crossed, saddle_direction
 from portcal.numerics.reliability.problem import Problem
 
 _RESTARTS = 8
-_SCOUTING_RADII = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 11, 15, 20, 28, 37)
+_PROBE_RADII = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 11, 15, 20, 28, 37)
 # Shares of |β|. A probe inside that sphere and across the surface disproves a design point.
 _INNER_SHARES = (0.4, 0.75, 0.998)
 _SAME_POINT = 0.05
@@ -27,7 +27,7 @@ def local_design_point(problem: Problem, step: float) -> Tangent:
     if point is not None:
         return point
 
-    probes = _spheres(problem.size, _SCOUTING_RADII)
+    probes = _spheres(problem.size, _PROBE_RADII)
     margins = problem(probes)
     defined = ~np.isnan(margins)
     if not defined.any():
@@ -39,7 +39,7 @@ def local_design_point(problem: Problem, step: float) -> Tangent:
     across = (margins < 0) != (margins[0] < 0)
     starts = probes[:, across][:, :_RESTARTS].T
     closest = probes[:, np.abs(margins[: _directions(problem.size).shape[1]]).argsort()[:3]].T
-    for start in (*(_crossing(problem, each) for each in starts), *closest):
+    for start in (*(_crossing(problem, probe) for probe in starts), *closest):
         point = _minimum(problem, start, step)
         if point is not None:
             return point
@@ -47,7 +47,7 @@ def local_design_point(problem: Problem, step: float) -> Tangent:
         state = "negative" if margins[0] < 0 else "positive or zero"
         raise ConvergenceError(
             f"FORM did not converge: the limit state is {state} at every point tried, up to "
-            f"{_SCOUTING_RADII[-1]} standard deviations out, so there seems to be no design point"
+            f"{_PROBE_RADII[-1]} standard deviations out, so there seems to be no design point"
         )
     raise ConvergenceError(
         "FORM did not converge: the limit state changes sign, but may jump, have a corner or be "
@@ -67,7 +67,7 @@ def design_points(problem: Problem, step: float, *, reach: float) -> list[Tangen
         tried.append(start)
         point = _minimum(problem, _crossing(problem, start), step)
         if point is not None and all(math.dist(point.u, old.u) > _SAME_POINT for old in points):
-            points = sorted([*points, point], key=lambda each: abs(each.beta))
+            points = sorted([*points, point], key=lambda found: abs(found.beta))
     else:
         inside, _ = _probes_across(problem, points[0], reach)
     if inside.size:
@@ -86,10 +86,10 @@ def _minimum(problem: Problem, start: Floats, step: float) -> Tangent | None:
     for _ in range(_RESTARTS + problem.size):
         if point is None or not is_crossed(problem, point, step):
             return None
-        way = way_off_saddle(problem, point, step)
-        if way is None:
+        direction = saddle_direction(problem, point, step)
+        if direction is None:
             return point
-        sides = (descend(problem, point.u + shift * way, step) for shift in (0.5, -0.5))
+        sides = (descend(problem, point.u + shift * direction, step) for shift in (0.5, -0.5))
         found = [side for side in sides if side is not None]
         if not found:
             return None

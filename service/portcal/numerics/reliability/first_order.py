@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.reliability.correlation import Correlation, Space
 from portcal.numerics.reliability.design_points import design_points, local_design_point
 from portcal.numerics.reliability.problem import LimitState, Problem, Variables
@@ -62,8 +63,7 @@ def form(
         ConvergenceError: No design point was found, or one is known not to be the nearest.
         ValueError: The variables, the correlation or the limit state cannot be used.
     """
-    if search not in ("global", "local"):
-        raise ValueError(f'search must be "global" or "local", not {search!r}')
+    require_choice("search", search, ("global", "local"))
     if not 0 < step <= 0.1:
         raise ValueError(f"step must be above 0 and at most 0.1, not {step}")
     with np.errstate(all="ignore"):  # the search strays where g is undefined, and copes

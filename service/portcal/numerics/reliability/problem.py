@@ -4,10 +4,11 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.reliability.correlation import (
     Correlation,
@@ -37,15 +38,14 @@ class Problem:
         correlation: Correlation | None,
         space: Space,
     ) -> None:
-        if space not in get_args(Space):
-            raise ValueError(f'correlation_space must be "physical" or "normal", not {space!r}')
-        self.variables = {name: _as_variable(name, each) for name, each in variables.items()}
+        require_choice("correlation_space", space, ("physical", "normal"))
+        self.variables = {name: _as_variable(name, given) for name, given in variables.items()}
         self.evaluations = 0
         self.last_error: Exception | None = None
         self._limit_state = limit_state
         taken = _arguments(limit_state, self.variables)
-        self.random = {name: each for name, each in taken.items() if each.std}
-        self._constants = {name: each.mean for name, each in taken.items() if not each.std}
+        self.random = {name: law for name, law in taken.items() if law.std}
+        self._constants = {name: law.mean for name, law in taken.items() if not law.std}
         if not self.random:
             raise ValueError("the limit state takes no random variable")
         self.size = len(self.random)
@@ -68,12 +68,12 @@ class Problem:
     def physical(self, u: Floats) -> list[Floats]:
         """Give the values of each random variable at the points."""
         z = u if self._mixing is None else self._mixing @ u
-        return [each.from_normal(row) for each, row in zip(self.random.values(), z, strict=True)]
+        return [law.from_normal(row) for law, row in zip(self.random.values(), z, strict=True)]
 
     def draw(self, generator: np.random.Generator, count: int) -> list[Floats]:
         """Give samples of each random variable."""
         if self._mixing is None:
-            return [each.draw(generator, count) for each in self.random.values()]
+            return [law.draw(generator, count) for law in self.random.values()]
         return self.physical(generator.standard_normal((self.size, count)))
 
     def evaluate(self, values: list[Floats]) -> Floats:
@@ -92,7 +92,7 @@ class Problem:
         else:
             z = self._covariance @ self.unmix(u)
         pairs = zip(self.variables.items(), z, strict=True)
-        return {name: float(each.from_normal(normal)) for (name, each), normal in pairs}
+        return {name: float(law.from_normal(normal)) for (name, law), normal in pairs}
 
     def unmix(self, gradient: Floats) -> Floats:
         """Turn a gradient with respect to u into one with respect to the correlated normals."""
@@ -105,7 +105,7 @@ class Problem:
 
     def _treats_points_separately(self) -> bool:
         """Catch the likes of `r - np.sum([a, b])`, which has the right shape but is wrong."""
-        values = [each.from_normal(_TRIAL_POINTS) for each in self.random.values()]
+        values = [law.from_normal(_TRIAL_POINTS) for law in self.random.values()]
         together = self._at_once(values)
         if together is None:
             return False
@@ -173,14 +173,14 @@ def _as_variable(name: str, given: object) -> Variable:
 def _arguments(limit_state: LimitState, variables: dict[str, Variable]) -> dict[str, Variable]:
     """Pick the variables that the limit state takes."""
     parameters = inspect.signature(limit_state).parameters
-    for name, each in parameters.items():
-        if each.kind is each.VAR_KEYWORD:
+    for name, parameter in parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
             return variables
-        if each.kind is each.VAR_POSITIONAL or each.default is not each.empty:
+        if parameter.kind is parameter.VAR_POSITIONAL or parameter.default is not parameter.empty:
             continue
-        if each.kind is each.POSITIONAL_ONLY or name not in variables:
+        if parameter.kind is parameter.POSITIONAL_ONLY or name not in variables:
             raise ValueError(
                 f"the limit state takes {name!r}, but is called with the variables by name: "
                 f"{', '.join(variables) or 'there are none'}"
             )
-    return {name: each for name, each in variables.items() if name in parameters}
+    return {name: law for name, law in variables.items() if name in parameters}

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 import scipy
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Flags, Floats
 from portcal.numerics.reliability.correlation import Correlation, Space
 from portcal.numerics.reliability.design_points import ConvergenceError, design_points
@@ -150,8 +151,7 @@ def _fails(problem: Problem, values: list[Floats], undefined: Undefined) -> Flag
 
 
 def _checked(samples: float, undefined: Undefined) -> int:
-    if undefined not in get_args(Undefined):
-        raise ValueError(f'undefined must be "raise", "fail" or "safe", not {undefined!r}')
+    require_choice("undefined", undefined, ("raise", "fail", "safe"))
     if not (samples >= 1 and float(samples).is_integer()):
         raise ValueError(f"samples must be a whole number of at least 1, not {samples}")
     return int(samples)

@@ -1,11 +1,17 @@
 """Seismic load factors (PHRI Technical Note 708): N-year maxima per site, factors per zone."""
 
-from portcal.studies.load_tables import LOAD_TABLES
+from portcal.numerics.attenuation import RELATIONS
+from portcal.studies.load_tables import DISTRIBUTION_LABELS, LOAD_TABLES
 from portcal.studies.seismic import calculation, published
 from portcal.studies.seismic.causes import SeismicCauses
 from portcal.studies.seismic.comparison import compare
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.study import Study
+
+_LABELS = dict(DISTRIBUTION_LABELS)
+for name, relation in RELATIONS.items():
+    _LABELS[f"value.relation.{name}"] = relation.phrase or relation.label
+    _LABELS[f"formula.{name}"] = {"en": relation.formula, "ja": relation.formula}
 
 STUDY = Study(
     name="seismic",
@@ -30,4 +36,5 @@ STUDY = Study(
     files=("sites.csv", published.PAPER.files),
     kinds=("earthquakes", "sites", "accelerations"),
     causes=SeismicCauses,
+    labels=_LABELS,
 )

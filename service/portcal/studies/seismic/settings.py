@@ -5,22 +5,23 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from portcal.numerics.attenuation import RELATIONS
+from portcal.numerics.extremes import Plotting
+from portcal.numerics.load_factors import CoefficientRule
 from portcal.setting_fields import TargetBeta, setting
 
 
 @dataclass(frozen=True)
 class SeismicSettings:
-    relation: Literal["port_smac", "fukushima_tanaka", "si_midorikawa"] = setting(
+    relation: Literal[tuple(RELATIONS)] = setting(  # type: ignore[valid-type]
         "port_smac", "Attenuation relation from magnitude and distance to bedrock acceleration."
     )
     source: Literal["disc", "point"] = setting(
         "disc", "Measure distance to a disc that grows with magnitude, or to the hypocentre."
     )
     decluster: bool = setting(True, "Remove foreshocks and aftershocks (Gardner and Knopoff).")
-    plotting: Literal["weibull", "gringorten"] = setting(
-        "weibull", "Plotting position of the ranked peaks."
-    )
-    coefficient: Literal["mean", "noda"] = setting(
+    plotting: Plotting = setting("weibull", "Plotting position of the ranked peaks.")
+    coefficient: CoefficientRule = setting(
         "mean", "Seismic coefficient from acceleration: 0.6 A/g, or Noda's upper bound."
     )
     first_year: Annotated[int, Meta(ge=1, le=2200)] = setting(

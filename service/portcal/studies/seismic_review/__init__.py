@@ -1,5 +1,6 @@
 """Our review of the seismic load factors: intervals, assumptions, history and findings."""
 
+from portcal.numerics.attenuation import RELATIONS
 from portcal.studies.seismic.calculation import select
 from portcal.studies.seismic_review import calculation
 from portcal.studies.study import Study
@@ -18,4 +19,5 @@ STUDY = Study(
     parent="seismic",
     kinds=("earthquakes", "sites"),
     urgent_warnings=("worth_a_review",),
+    labels={f"value.variant.relation.{name}": model.label for name, model in RELATIONS.items()},
 )

@@ -22,8 +22,8 @@ _SCATTER_DRAWS = 100
 # Scatter can lift a weak acceleration into the peaks, but hardly from further down than this.
 _SCATTER_DEPTH_PER_PEAK = 25
 _CHOICES = {
-    "relation": get_args(attenuation.Relation),
-    "source": get_args(attenuation.Source),
+    "relation": tuple(attenuation.RELATIONS),
+    "source": tuple(attenuation.SOURCE_RADII_KM),
     "decluster": (True, False),
     "plotting": get_args(Plotting),
     "coefficient": get_args(CoefficientRule),

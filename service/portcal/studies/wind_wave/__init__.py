@@ -1,6 +1,7 @@
 """Wind and wave loads (Shiraishi and Ueda): N-year maxima and load factors of each station."""
 
-from portcal.studies.load_tables import LOAD_TABLES
+from portcal.numerics.likelihood import LIKELIHOOD_LAWS
+from portcal.studies.load_tables import DISTRIBUTION_LABELS, LOAD_TABLES
 from portcal.studies.study import Study
 from portcal.studies.wind_wave import calculation
 from portcal.studies.wind_wave.settings import WindWaveSettings
@@ -22,4 +23,6 @@ STUDY = Study(
     settings=WindWaveSettings,
     kinds=("wind", "waves"),
     subject_names="report/wind_wave.subject_names",
+    labels=DISTRIBUTION_LABELS
+    | {f"value.law.{name}": law.label for name, law in LIKELIHOOD_LAWS.items()},
 )

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
+from portcal.numerics.distributions import DISTRIBUTIONS, Family
 from portcal.report import canvas
 from portcal.report.canvas import ACCENT, INK, MUTED, column
 from portcal.report.tables import Row
@@ -65,8 +66,7 @@ def _plot(
     ends = column(barred, "value_low"), column(barred, "value_high")
     axes.vlines(column(barred, "reduced_variate"), *ends, color=MUTED, linewidth=2, alpha=0.7)
     axes.plot(column(peaks, "reduced_variate"), column(peaks, "value"), **_PEAKS)
-    # Fréchet's law is straight on a logarithmic axis.
-    if is_logarithmic := station["distribution"] == "frechet":
+    if is_logarithmic := DISTRIBUTIONS[Family[station["distribution"].upper()]].is_logarithmic:
         axes.set_yscale("log")
     for role, style in _LINES.items():
         line = [row for row in curves if row["role"] == role]

@@ -1,0 +1,123 @@
+"""The laws of one peak that least squares can fit: one record for each `Family`.
+
+Equation numbers are those of PHRI Technical Note 708 (Shiraishi, Ueda and Uwabe, 1991).
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import scipy
+
+from portcal.numerics.arrays import Floats
+
+_EULER = 0.5772
+
+
+class Family(IntEnum):
+    GUMBEL = 0
+    WEIBULL = 1
+    FRECHET = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Distribution:
+    """All that fitting, tables and figures know of one family.
+
+    Attributes:
+        reduced_variate: Gives y from a non-exceedance probability and the shape.
+        is_logarithmic: The law is x = scale · exp(y / shape), whose shape is fitted. Otherwise it
+            is x = location + scale · y, and a candidate fixes its shape, if it has one.
+        maximum: Gives the mean and standard deviation of the largest peak in a lifetime, from
+            shape, scale, location, peaks a year and the lifetime in years.
+        min_shape: Only above it has that maximum a variance, so no other fit is chosen as best.
+    """
+
+    reduced_variate: Callable[[Floats, Floats], Floats]
+    is_logarithmic: bool
+    maximum: Callable[[Floats, Floats, Floats, float, float], tuple[Floats, Floats]]
+    min_shape: float
+    citation: str
+    label: Mapping[str, str]
+
+
+def gumbel_variate(probability: Floats, shape: Floats | None = None) -> Floats:
+    """Give y = −ln(−ln P), whatever the shape."""
+    return -np.log(-np.log(probability))
+
+
+def _gumbel_maximum(
+    shape: Floats, scale: Floats, location: Floats, peaks_per_year: float, life_years: float
+) -> tuple[Floats, Floats]:
+    mean = location + scale * (_EULER + np.log(peaks_per_year * life_years))
+    return mean, np.pi * scale / np.sqrt(6)
+
+
+def _quadrature_nodes() -> Floats:
+    """Give the Note's 135 probabilities, which crowd towards both tails."""
+    lower = np.concatenate([np.arange(1, 10), np.arange(10, 100, 10), np.arange(100, 5000, 100)])
+    return np.concatenate([lower, [5000], 10_000 - lower[::-1]]) / 10_000
+
+
+def _weibull_maximum(
+    shape: Floats, scale: Floats, location: Floats, peaks_per_year: float, life_years: float
+) -> tuple[Floats, Floats]:
+    """Integrate the quantiles of the maximum (equation 9) by the Note's trapezoidal rule.
+
+    Three details are inferred, as only they give Table A.1: the annual law is 1 − λ(1 − P), the
+    maximum is 0 in a lifetime with no peak, and the weights are not normalised. The quantile is
+    linear in location and scale, so the sums are taken once for all series of one shape.
+    """
+    nodes = _quadrature_nodes()
+    y = -np.log((1 - nodes ** (1 / life_years)) / peaks_per_year)
+    mean, variance = np.full((2, *shape.shape), np.nan)
+    for k in np.unique(shape).tolist():
+        at_nodes = np.stack([y > 0, np.maximum(y, 0) ** (1 / k)])
+        terms, weights = (at_nodes[:, 1:] + at_nodes[:, :-1]) / 2, np.diff(nodes)
+        first = terms @ weights
+        about_mean = terms - first[:, None]
+        second = (about_mean * weights) @ about_mean.T
+        these = shape == k
+        x0, s = location[these], scale[these]
+        mean[these] = x0 * first[0] + s * first[1]
+        variance[these] = x0**2 * second[0, 0] + 2 * x0 * s * second[0, 1] + s**2 * second[1, 1]
+    return mean, np.sqrt(variance)
+
+
+def _frechet_maximum(
+    shape: Floats, scale: Floats, location: Floats, peaks_per_year: float, life_years: float
+) -> tuple[Floats, Floats]:
+    """The maximum of Fréchet peaks is Fréchet too; it has a variance only for a shape over 2."""
+    inverse = 1 / np.where(shape > 2, shape, np.nan)
+    first, second = scipy.special.gamma(1 - inverse), scipy.special.gamma(1 - 2 * inverse)
+    size = scale * (peaks_per_year * life_years) ** inverse
+    return size * first, size * np.sqrt(second - first**2)
+
+
+DISTRIBUTIONS = {
+    Family.GUMBEL: Distribution(
+        reduced_variate=gumbel_variate,
+        is_logarithmic=False,
+        maximum=_gumbel_maximum,
+        min_shape=-np.inf,
+        citation="PHRI Technical Note 708, equations 3 to 11",
+        label={"en": "Gumbel", "ja": "グンベル"},
+    ),
+    Family.WEIBULL: Distribution(
+        reduced_variate=lambda probability, shape: (-np.log1p(-probability)) ** (1 / shape),
+        is_logarithmic=False,
+        maximum=_weibull_maximum,
+        min_shape=0,
+        citation="PHRI Technical Note 708, equations 3 to 11",
+        label={"en": "Weibull", "ja": "ワイブル"},
+    ),
+    Family.FRECHET: Distribution(
+        reduced_variate=gumbel_variate,
+        is_logarithmic=True,
+        maximum=_frechet_maximum,
+        min_shape=2,
+        citation="Shiraishi and Ueda, on wind and wave loads (type II)",
+        label={"en": "Fréchet", "ja": "フレシェ"},
+    ),
+}
