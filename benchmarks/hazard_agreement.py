@@ -62,7 +62,7 @@ def main(files: list[str]) -> None:
     show("largest change of a level on halving the cells", 100 * abs(moved).max(), "%", at_most=2)
 
     groups = list(fitted.groups.values())
-    emitters = simulation.cell_emitters(cells) if faults else simulation.bells(groups)
+    emitters = simulation.cell_emitters(cells) if faults else simulation.kernels(groups)
     scores, gaps = [], []
     for city in range(5):
         runs = [

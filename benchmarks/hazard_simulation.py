@@ -12,7 +12,7 @@ import numpy as np
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.hazard.area import AreaCells
 from portcal.numerics.hazard.faults import Fault
-from portcal.numerics.hazard.geometry import Plane, PointCloud, Surface
+from portcal.numerics.hazard.geometry import Plane, PointCloud, RuptureSurface
 from portcal.numerics.hazard.occurrence import Occurrence, Poisson, Renewal
 from portcal.numerics.hazard.seismicity import (
     CELL_DEG,
@@ -37,7 +37,7 @@ class Emitters(NamedTuple):
     spread_km: float
 
 
-def bells(groups: Sequence[Seismicity]) -> Emitters:
+def kernels(groups: Sequence[Seismicity]) -> Emitters:
     """The smoothed seismicity itself, before it is cut into cells."""
     columns = [(g.lat, g.lon, g.layer, g.annual_rates(magnitude_edges())) for g in groups]
     lat, lon, layer, rates = map(np.concatenate, zip(*columns, strict=True))
@@ -125,7 +125,7 @@ def haversine_km(lat: float, lon: float, other_lat: Floats, other_lon: Floats) -
     return 2 * 6371 * np.arcsin(np.sqrt(np.sin((b - a) / 2) ** 2 + across))
 
 
-def mesh_km(surface: Surface, lat: float, lon: float) -> float:
+def mesh_km(surface: RuptureSurface, lat: float, lon: float) -> float:
     if isinstance(surface, PointCloud):
         meshes = [(surface.lat, surface.lon, surface.point_depth_km)]
     else:

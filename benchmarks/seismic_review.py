@@ -8,7 +8,7 @@ import scipy.stats
 
 from benchmarks import measure
 from benchmarks import simulated_catalogues as simulated
-from portcal.numerics import attenuation, extremes, recounting
+from portcal.numerics import attenuation, extremes, resampling
 from portcal.numerics.arrays import Floats
 from portcal.studies.seismic.window import Window
 from portcal.studies.seismic_review import chain, intervals
@@ -18,15 +18,15 @@ LOOPED_RESAMPLES = 20
 
 
 def batched_fits(zone: chain.Zone, record: Window, resamples: int) -> Floats:
-    """Give the scale of the best law as ports × recounts, the way that the review does."""
-    counts = recounting.resampled_years(record.record_years, resamples, chain.SEED)
-    blocks = chain.recounted_peaks(zone, record, chain.year_indices(record), counts, SETTINGS)
+    """Give the scale of the best law as ports × replicates, the way that the review does."""
+    counts = resampling.bootstrap_years(record.record_years, resamples, chain.SEED)
+    blocks = chain.replicate_peaks(zone, record, chain.year_indices(record), counts, SETTINGS)
     return np.concatenate([extremes.fit(gal).scale for gal, _ in blocks])
 
 
 def looped_fits(zone: chain.Zone, record: Window, resamples: int) -> Floats:
-    """Give the same by one `scipy.stats.linregress` for each port, recount and candidate."""
-    counts = recounting.resampled_years(record.record_years, resamples, chain.SEED)
+    """Give the same by one `scipy.stats.linregress` for each port, replicate and candidate."""
+    counts = resampling.bootstrap_years(record.record_years, resamples, chain.SEED)
     repeats = counts[:, chain.year_indices(record)]
     place = (zone.ports[name].to_numpy() for name in ("lat", "lon"))
     gal = attenuation.site_accelerations_gal(

@@ -42,7 +42,7 @@ def catalogue(
     if tripled_from is not None:
         more = _draw(generator, magnitudes, published.LAST_YEAR + 1, 2)
         events = pl.concat([events, more.filter(pl.col("magnitude") >= tripled_from)])
-    return window.of(events.sort("time"), LAST_YEAR, SETTINGS)
+    return window.cut(events.sort("time"), LAST_YEAR, SETTINGS)
 
 
 def coverage(records: Iterable[window.Window], betas: list[float], resamples: int) -> pl.DataFrame:
@@ -55,7 +55,7 @@ def coverage(records: Iterable[window.Window], betas: list[float], resamples: in
 
 def findings_of(record: window.Window, replicates: int) -> pl.DataFrame:
     """Judge a record whose own years to 1981 gave the published values."""
-    early = window.of(record.events, published.LAST_YEAR, SETTINGS)
+    early = window.cut(record.events, published.LAST_YEAR, SETTINGS)
     stages = pl.concat(
         intervals.table(zones(), each, SETTINGS, [SETTINGS.target_beta], resamples=0)
         .drop("low", "high")
@@ -78,7 +78,7 @@ def _sources() -> pl.DataFrame:
         magnitude="mag",
     )
     counted = events.filter(pl.col("magnitude") >= _SMALLEST).sort("time")
-    return window.of(
+    return window.cut(
         counted.with_columns(year=pl.col("time").dt.year()), LAST_YEAR, SETTINGS
     ).mainshocks
 

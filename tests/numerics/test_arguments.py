@@ -6,6 +6,7 @@ import pytest
 from portcal.numerics import extremes, slip
 from portcal.numerics.attenuation import acceleration_gal
 from portcal.numerics.declustering import mainshocks
+from portcal.numerics.likelihood import LikelihoodFit
 from portcal.numerics.load_factors import design_coefficient, load_factor, seismic_coefficient
 from portcal.numerics.peaks import storm_peaks
 from tests.numerics.slip.sections import printed
@@ -31,6 +32,8 @@ def section():
         (lambda: mainshocks([0, 1], [35, 35], [139, 139], [7, np.nan]), "finite"),
         (lambda: mainshocks([0, 1], [35, 35, 35], [139, 139], [7, 6]), "every event"),
         (lambda: extremes.fit(PEAKS, "Gringorten"), "plotting"),
+        (lambda: extremes.fit(PEAKS, candidates=[]), "one candidate or more"),
+        (lambda: LikelihoodFit("weibull", 1, 1, 0, 0), "one of gumbel, gev, pareto"),
         (lambda: extremes.fit(PEAKS[:2]), "three peaks or more, not 2"),
         (lambda: extremes.lifetime_maximum(extremes.fit(PEAKS), 0, 50), "peaks_per_year"),
         (lambda: extremes.lifetime_maximum(extremes.fit(PEAKS), 1, -50), "life_years"),

@@ -93,3 +93,27 @@ def test_what_cannot_be_computed_is_nan():
     constant = extremes.fit([0.1] * 12, candidates=CANDIDATES_WITH_FRECHET)
     assert np.isnan(extremes.lifetime_maximum(constant, 1, 50)).all()
     assert np.isnan(extremes.return_value(extremes.fit(CHECK_GAL), 0.05, 10))
+
+
+def test_candidates_may_come_in_a_list():
+    gumbel, *weibulls = extremes.CANDIDATES
+    assert extremes.fit(CHECK_GAL, candidates=[gumbel]).family == Family.GUMBEL
+    assert extremes.fit(CHECK_GAL, candidates=weibulls[::-1]).shape == 0.75
+
+
+def test_every_family_has_a_record():
+    assert set(distributions.DISTRIBUTIONS) == set(Family)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda unknown: extremes.lifetime_maximum(unknown, 1, 50),
+        lambda unknown: extremes.return_value(unknown, 1, 50),
+        lambda unknown: extremes.fit(CHECK_GAL, candidates=[extremes.Candidate(99, 1, 0.4, 0.2)]),
+        extremes.best_candidate,
+    ],
+)
+def test_a_family_without_a_record_gets_no_other_familys_formulas(call):
+    with pytest.raises(ValueError, match=r"family must be one of .* not 99"):
+        call(law(99, 1.0, 2.0, 10.0))

@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from portcal.numerics import attenuation, declustering
+from portcal.numerics.attenuation import si_midorikawa
+from portcal.numerics.attenuation.relation import Predictors
 from portcal.numerics.geodesy import great_circle_km
 
 seeds = st.integers(0, 2**32 - 1)
@@ -27,6 +31,33 @@ def test_attenuation_matches_an_independent_computation(relation, disc, point):
         for source in ("disc", "point")
     ]
     assert computed == pytest.approx([disc, point], abs=0.005)
+
+
+def test_the_shipped_relations_keep_their_order():
+    assert list(attenuation.RELATIONS)[:3] == ["port_smac", "fukushima_tanaka", "si_midorikawa"]
+
+
+@pytest.mark.parametrize("name", ["port_smac", "fukushima_tanaka", "si_midorikawa"])
+def test_the_printed_formula_is_the_one_computed(name):
+    relation = attenuation.RELATIONS[name]
+    text = re.sub("</?i>", "", relation.formula).removeprefix("log A = ")
+    for printed, python in {"<sup>": "**(", "</sup>": ")", "−": "-", "·": "*"}.items():
+        text = text.replace(printed, python)
+    expression = re.sub(r"(?<=\d) (?=[MXD])", "*", text)
+    value = eval(expression, {"log": np.log10, "M": 6.8, "X": 55.0, "D": 22.0})
+    assert relation.log10_gal(Predictors(6.8, 55.0, 22.0)) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("name", attenuation.RELATIONS)
+def test_a_relation_is_named_in_both_languages(name):
+    relation = attenuation.RELATIONS[name]
+    assert relation.label.keys() == (relation.phrase or relation.label).keys() == {"en", "ja"}
+
+
+@pytest.mark.parametrize("measure", [si_midorikawa.log10_gal, si_midorikawa.velocity_cm_s])
+def test_an_unknown_type_of_earthquake_is_refused(measure):
+    with pytest.raises(ValueError, match="tectonics must be one of"):
+        measure(Predictors(7.0, 40.0, 15.0, "volcanic"))
 
 
 def test_great_circle():

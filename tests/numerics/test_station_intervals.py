@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.station_coverage import WAVES, WINDS, coverage, estimate, figures
-from portcal.numerics.station_intervals import _FAMILIES, _records_like, intervals
+from portcal.numerics.station_intervals import _PARENT_FAMILIES, _records_like, intervals
 
 ANNUAL = partial(figures, 1.0)
 
@@ -22,7 +22,7 @@ def test_coverage_is_near_ninety_percent(climate, years):
     assert held.min() >= 80 and held.max() <= 97
 
 
-@pytest.mark.parametrize("family", sum(_FAMILIES.values(), ()))
+@pytest.mark.parametrize("family", sum(_PARENT_FAMILIES.values(), ()))
 def test_look_alikes_have_the_records_l_moments(family):
     record = np.sort(pressures(60))
     alike = _records_like(record, family, 20, np.random.default_rng(0))[:, 0]
@@ -49,7 +49,7 @@ def test_a_longer_record_is_surer():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", _FAMILIES)
+@pytest.mark.parametrize("kind", _PARENT_FAMILIES)
 @pytest.mark.parametrize("peaks", [[5] * 9 + [50], [1] + [5] * 9, [4, 5] * 6])
 def test_an_odd_series_still_gets_an_interval_around_its_estimate(peaks, kind):
     low, high = intervals(peaks, ANNUAL, kind)

@@ -161,7 +161,7 @@ def test_a_trial_site_is_computed_but_moves_no_zone(workspace, tmp_path):
 def cautions_for(years):
     times = [datetime(year, 6, 1, tzinfo=UTC) for year in years]
     events = pl.DataFrame({"time": times, "year": years})
-    record = window.of(events, years[-1], SeismicSettings(decluster=False))
+    record = window.cut(events, years[-1], SeismicSettings(decluster=False))
     return dict(window.find_warnings(record, pl.DataFrame({"beyond_year": [None]})))
 
 

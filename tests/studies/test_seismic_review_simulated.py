@@ -34,7 +34,7 @@ def test_unchanged_seismicity_is_rarely_flagged():
 def test_missing_years_are_not_taken_for_a_fall_in_seismicity():
     events = simulated.catalogue(np.random.default_rng(4)).events
     covered = events.filter(~pl.col("year").is_between(1990, 2020))
-    found = simulated.findings_of(window.of(covered, 2025, simulated.SETTINGS), 40)
+    found = simulated.findings_of(window.cut(covered, 2025, simulated.SETTINGS), 40)
     assert found.select("finding", "reason").unique().rows() == [("undecided", "gap_in_record")]
 
 

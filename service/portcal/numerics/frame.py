@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from portcal.numerics.arguments import chosen
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Flags, Floats
 from portcal.numerics.load_factors import GRAVITY_GAL
 
@@ -70,8 +70,8 @@ class Designs(NamedTuple):
     def beta(self, load_cov: float, variability: Variability) -> Floats:
         """Give β = ln(μR/μS)/√(VR² + VS²), the paper's equation 5, at the weaker section."""
         load = self.dead + self.seismic
-        covs = {"total": lambda: load_cov, "seismic_only": lambda: load_cov * self.seismic / load}
-        cov = chosen("variability", variability, covs)()
+        require_choice("variability", variability, ("total", "seismic_only"))
+        cov = load_cov if variability == "total" else load_cov * self.seismic / load
         margin = np.log(self.strength[..., None, :] / load)
         return (margin / np.sqrt(RESISTANCE_COV**2 + cov**2)).min(axis=-2)
 

@@ -224,7 +224,7 @@ def _gumbel(values: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _best_theta(profile: Callable[[Floats], Floats], lowest: float, highest: float) -> float:
-    """Find the θ of the highest local maximum of the profile likelihood strictly between two limits.
+    """Give θ at the profile likelihood's highest local maximum strictly between two limits.
 
     The likelihood can grow without bound towards either limit, so its supremum is no estimate.
     """

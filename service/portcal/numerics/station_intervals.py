@@ -6,9 +6,9 @@ far the estimate errs on records that look like this one, whatever law they came
 
 1. Draw the random numbers of a record, and solve for the parent law that turns them into one with
    the station's own L-moments. This is a fiducial draw; it carries the doubt about the tail.
-2. Fit that look-alike by least squares, and fresh records of the same parent too, which give the
-   parent's long-run estimate.
-3. The 5 and 95 % points of long-run over look-alike estimate multiply the station's own.
+2. Fit that matched record by least squares, and fresh records of the same parent too, which give
+   the parent's long-run estimate.
+3. The 5 and 95 % points of long-run over matched estimate multiply the station's own.
 
 The long-run estimate is the geometric mean over records of the same length. An arithmetic mean
 does not exist, since Fréchet's variation grows without bound as its shape nears 2.
@@ -22,6 +22,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from portcal.numerics import extremes
+from portcal.numerics.arguments import chosen
 from portcal.numerics.arrays import Floats
 from portcal.numerics.likelihood import checked_peaks
 
@@ -33,7 +34,7 @@ _BISECTIONS = 12
 _VALUES_AT_ONCE = 200_000
 
 
-class _Family(NamedTuple):
+class _ParentFamily(NamedTuple):
     """The laws of location + scale · (exp(shape · z) − 1) / shape, for shapes in a range.
 
     `variate` makes z from a standard exponential variate.
@@ -44,12 +45,12 @@ class _Family(NamedTuple):
     highest_shape: float
 
 
-_GEV = _Family(lambda e: -np.log(e), -1.0, 0.9)  # the shape is ξ; the mean is finite below 1
-_PARETO = _Family(lambda e: e, -1.0, 0.9)
-_WEIBULL = _Family(np.log, 0.05, 4.0)  # the shape is 1/k
-_LOG_NORMAL = _Family(lambda e: scipy.special.ndtri_exp(-e), 0.01, 2.5)
+_GEV = _ParentFamily(lambda e: -np.log(e), -1.0, 0.9)  # the shape is ξ; the mean is finite below 1
+_PARETO = _ParentFamily(lambda e: e, -1.0, 0.9)
+_WEIBULL = _ParentFamily(np.log, 0.05, 4.0)  # the shape is 1/k
+_LOG_NORMAL = _ParentFamily(lambda e: scipy.special.ndtri_exp(-e), 0.01, 2.5)
 # Any one family is too sure of the tail of a long record of storms.
-_FAMILIES = {"annual_maxima": (_GEV,), "storms": (_WEIBULL, _PARETO, _LOG_NORMAL)}
+_PARENT_FAMILIES = {"annual_maxima": (_GEV,), "storms": (_WEIBULL, _PARETO, _LOG_NORMAL)}
 
 
 class Interval(NamedTuple):
@@ -84,12 +85,12 @@ def intervals(
         laws = extremes.fit(records, candidates=extremes.CANDIDATES_WITH_FRECHET)
         return np.ma.log(statistics(laws))
 
-    def log_errors(family: _Family, count: int) -> Floats:
+    def log_errors(family: _ParentFamily, count: int) -> Floats:
         logs = log_estimate(_records_like(values, family, count, generator))
         return (logs[:, 1:].mean(axis=1) - logs[:, 0]).filled(np.nan)
 
     at_once = max(_VALUES_AT_ONCE // (values.size * _RECORDS_A_PARENT), 1)
-    families = _FAMILIES[kind]
+    families = chosen("kind", kind, _PARENT_FAMILIES)
     share = resamples // len(families)
     counts = np.diff([*range(0, share, at_once), share])
     errors = np.concatenate([log_errors(family, count) for family in families for count in counts])
@@ -100,7 +101,7 @@ def intervals(
 
 
 def _records_like(
-    ranked: Floats, family: _Family, count: int, generator: np.random.Generator
+    ranked: Floats, family: _ParentFamily, count: int, generator: np.random.Generator
 ) -> Floats:
     """Give parents × records × peaks. Each parent's first record has the L-moments of `ranked`."""
     size = (count, 1 + _RECORDS_A_PARENT, ranked.size)

@@ -6,13 +6,13 @@ import pytest
 from benchmarks import hazard_simulation as simulation
 from benchmarks.hazard_agreement import recorded_rate, shipped_sites
 from portcal.numerics.geodesy import unit_vectors
-from portcal.numerics.hazard.area import AreaCells, Layer, without_faults
+from portcal.numerics.hazard.area import AreaCells, DepthLayer, without_faults
 from portcal.numerics.hazard.curves import BeyondCurveError, curve_accelerations_gal, site_hazard
 from portcal.numerics.hazard.faults import Fault, Rupture
 from portcal.numerics.hazard.geometry import Plane, Planes, PointCloud
 from portcal.numerics.hazard.ground_motion import median_acceleration_gal
 from portcal.numerics.hazard.occurrence import Poisson, Renewal, Stated
-from portcal.numerics.hazard.recurrence import catalogue_clock, magnitude_shares
+from portcal.numerics.hazard.recurrence import magnitude_shares, observation_period
 from portcal.numerics.hazard.seismicity import (
     CELL_DEG,
     area_cells,
@@ -41,7 +41,7 @@ def invented():
     radius_km, edges = np.arange(0.25, 150, 0.5), np.linspace(5, 7, 21)
     rates = 0.5 * np.outer(radius_km / radius_km.sum(), magnitude_shares(edges, 0.9, 7.0))
     rings = unit_vectors(radius_km * KM, 0)
-    disc = AreaCells(rings, (Layer("crustal", 10),), edges[1:] - 0.05, rates[:, None])
+    disc = AreaCells(rings, (DepthLayer("crustal", 10),), edges[1:] - 0.05, rates[:, None])
     crustal = fault_at(10, 10, (7, 7), Renewal(3000, 2500))
     return disc, [crustal, fault_at(80, 30, (7.8, 8.2), Renewal(100, 60), "plate_boundary")]
 
@@ -53,7 +53,7 @@ def events():
 
 @pytest.fixture(scope="module")
 def groups(events):
-    return list(fit_seismicity(events, catalogue_clock(events.year)).values())
+    return list(fit_seismicity(events, observation_period(events.year)).values())
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +132,7 @@ def test_halving_the_cells_moves_no_level_by_two_per_cent(groups, sites, japan):
 @pytest.mark.parametrize("city", range(5))
 def test_area_sources_agree_with_a_simulated_catalogue(groups, sites, japan, city):
     lat, lon = (axis[city] for axis in sites)
-    maxima = simulation.window_maxima(simulation.bells(groups), [], lat, lon, 2000, seed=city)
+    maxima = simulation.window_maxima(simulation.kernels(groups), [], lat, lon, 2000, seed=city)
     levels = japan.levels_gal[city]
     assert abs(simulation.standard_scores(maxima, levels, PERIODS)).max() < 3.5
     assert abs(simulation.standard_scores(maxima, 1.1 * levels, PERIODS)).max() > 3.5

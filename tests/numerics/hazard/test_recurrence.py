@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from portcal.numerics.hazard.recurrence import DEFAULT_B_VALUE, catalogue_clock, fit_recurrence
+from portcal.numerics.hazard.recurrence import DEFAULT_B_VALUE, fit_recurrence, observation_period
 
 RATE, B_VALUE = 40.0, 0.95
 
@@ -16,7 +16,7 @@ def complete_catalogue(seed, first=1900, last=2020):
 
 
 def fit(year, magnitude):
-    return fit_recurrence(year, magnitude, catalogue_clock(year))
+    return fit_recurrence(year, magnitude, observation_period(year))
 
 
 def starts(law):
@@ -61,9 +61,9 @@ def test_years_without_a_catalogue_are_not_taken_for_quiet_years():
 @pytest.mark.parametrize(("since", "least"), [(2019, 5.8), (2010, 5.5), (2010, 6.8)])
 def test_an_end_with_only_the_large_earthquakes_is_not_taken_for_a_quiet_time(since, least):
     year, magnitude = complete_catalogue(2, 1980)
-    assert catalogue_clock(year).thin_until is None
+    assert observation_period(year).thin_until is None
     kept = (year < since) | (magnitude >= least)
-    assert since - 2 < catalogue_clock(year[kept]).last_year < since + 0.5  # early does no harm
+    assert since - 2 < observation_period(year[kept]).last_year < since + 0.5  # early does no harm
     whole = fit(year[year < since], magnitude[year < since])
     assert fit(year[kept], magnitude[kept]).annual_rate == pytest.approx(whole.annual_rate, 0.02)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from portcal.numerics.reliability import Lognormal, Normal, form
 from portcal.numerics.wharf.bent import FITTED_RATIOS, analyse, fit_surface
 from portcal.numerics.wharf.first_yield import FirstYield
-from portcal.numerics.wharf.structure import Deck, Ground, Piles, Wharf
+from portcal.numerics.wharf.structure import Deck, Piles, RubbleSlope, Wharf
 
 MOMENTS = [6315, 6457, 9234, 7901, 12972, 9280, 6340, 6485, 9266, 7933, 12998, 9304]
 BETAS = [1.958, 1.983, 1.994, 2.012, 1.992, 2.016, 1.946, 1.975, 1.985, 2.006, 1.986, 2.009]
@@ -20,7 +20,8 @@ def test_forces_of_case_1(cases):
     assert response.moment_knm[0] == pytest.approx([3854, 4853, 6315], rel=0.002)
     assert response.seismic_axial_kn[0] == pytest.approx([1411, 183, 1594], rel=0.002)
     assert response.dead_axial_kn[0] == pytest.approx([693, 713, 693], rel=0.002)
-    assert response.sway_stiffness_kn_m[0] == pytest.approx(6520, rel=0.002)
+    stiffness_kn_m = cases[1].weight_kn / 9.8 * (2 * np.pi / response.period_s[0]) ** 2
+    assert stiffness_kn_m == pytest.approx(6520, rel=0.002)
     assert response.period_s[0] == pytest.approx(1.139, rel=0.002)
 
 
@@ -45,7 +46,7 @@ def test_long_piles_under_a_rigid_deck_follow_chang(count, diameter_mm, seabed_m
     wharf = Wharf(
         deck=Deck(overhang_m=2, bent_spacing_m=5, bending_stiffness_kn_m2=1e12),
         piles=piles,
-        ground=Ground(seabed_level_m=seabed_m, crest_level_m=seabed_m, sand_n=blows),
+        ground=RubbleSlope(seabed_level_m=seabed_m, crest_level_m=seabed_m, sand_n=blows),
     )
     fixity_m = (4 * piles.bending_stiffness_kn_m2 / (2000 * blows * piles.diameter_m)) ** 0.25
     response = analyse(wharf, MEAN)
@@ -81,7 +82,7 @@ def test_the_parabola_overstates_the_frame_only_where_it_is_extrapolated(
 def test_the_pile_that_yields_first_governs_though_another_has_more_moment():
     piles = Piles(diameter_mm=900, thickness_mm=14, spacing_m=5.5, tip_levels_m=(-28,) * 4)
     deck = Deck(overhang_m=8, load_kn_m2=60)
-    wharf = Wharf(deck=deck, piles=piles, ground=Ground(seabed_level_m=-12, crest_level_m=-12))
+    wharf = Wharf(deck=deck, piles=piles, ground=RubbleSlope(seabed_level_m=-12, crest_level_m=-12))
     response = analyse(wharf, FITTED_RATIOS)
     assert response.moment_knm[1, 1] > response.moment_knm[1, 0]
     assert fit_surface(piles, response)[1] == 1

@@ -5,6 +5,7 @@ used as given, whatever their type.
 """
 
 import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -26,7 +27,7 @@ def _find_relations() -> dict[str, Relation]:
 
 
 RELATIONS = _find_relations()
-SOURCE_RADII_KM = {
+SOURCE_RADII_KM: dict[str, Callable[[Floats], Floats | float]] = {
     "disc": lambda magnitude: 10 ** (0.5 * magnitude - 2.25),
     "point": lambda magnitude: 0.0,
 }

@@ -27,7 +27,7 @@ _NODE_OFFSET_KM = 10.0
 
 
 @dataclass(frozen=True)
-class Layer:
+class DepthLayer:
     tectonics: Tectonics
     depth_km: float
 
@@ -42,7 +42,7 @@ class AreaCells:
     """
 
     centres: Floats
-    layers: tuple[Layer, ...]
+    layers: tuple[DepthLayer, ...]
     magnitudes: Floats
     rates: Floats
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from portcal.numerics.arrays import Floats
 from portcal.numerics.attenuation.relation import Tectonics
-from portcal.numerics.hazard.geometry import Surface
+from portcal.numerics.hazard.geometry import RuptureSurface
 from portcal.numerics.hazard.ground_motion import (
     REACH_KM,
     exceedance_probability,
@@ -22,7 +22,7 @@ _MAGNITUDE_STEP = 0.05
 class Rupture:
     """One way for a fault to break, with a moment magnitude that is uniform on a range."""
 
-    surface: Surface
+    surface: RuptureSurface
     min_magnitude: float
     max_magnitude: float
 

@@ -64,9 +64,8 @@ class Plane:
     def _axes(self) -> Floats:
         """Give, as rows, the directions along the strike, to its right and upward."""
         lat, lon, strike = map(math.radians, (self.lat, self.lon, self.strike_deg))
-        sin_lat, cos_lat, sin_lon, cos_lon = (
-            f(x) for x in (lat, lon) for f in (math.sin, math.cos)
-        )
+        sin_lat, cos_lat = math.sin(lat), math.cos(lat)
+        sin_lon, cos_lon = math.sin(lon), math.cos(lon)
         east = [-sin_lon, cos_lon, 0]
         north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
         up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
@@ -118,4 +117,4 @@ class PointCloud:
         return scipy.spatial.KDTree(positions.T, leafsize=64)
 
 
-Surface = Planes | PointCloud
+RuptureSurface = Planes | PointCloud

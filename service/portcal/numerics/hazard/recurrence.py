@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -23,8 +24,8 @@ INCOMPLETE_SHARE = 0.75
 _SIGNIFICANCE = 12.0
 # A complete class is at least this much busier than the next one up.
 LEAST_CLASS_RATIO = 1.5
-# A wait of this many usual intervals is a hole in the record, not a lull.
-SILENCE_INTERVALS = 30
+# A wait of this many usual intervals is a gap in the record, not a lull.
+GAP_INTERVALS = 30
 # The end of a catalogue is thinly covered if its rate fell below this share, and twice the
 # log-likelihood ratio passes this bound (under 0.1 % by chance).
 THIN_SHARE = 0.5
@@ -37,8 +38,8 @@ _TOP_MAGNITUDE = 9.5
 
 
 @dataclass(frozen=True)
-class Clock:
-    """Counts the years in which the catalogue was kept, skipping its silences.
+class ObservationPeriod:
+    """The years in which the catalogue was kept: its span, less the gaps.
 
     Attributes:
         thin_until: The last mainshock, if a thinly covered end follows `last_year`.
@@ -46,18 +47,17 @@ class Clock:
 
     first_year: float
     last_year: float
-    silences: tuple[tuple[float, float], ...] = ()
+    gaps: tuple[tuple[float, float], ...] = ()
     thin_until: float | None = None
 
     def years_since(self, start: Floats) -> Floats:
         """Give the observed time from each start to the end of the catalogue."""
         start = np.maximum(start, self.first_year)
-        lost = sum(np.clip(end - start, 0, end - begin) for begin, end in self.silences)
+        lost = sum(np.clip(end - start, 0, end - begin) for begin, end in self.gaps)
         return self.last_year - start - lost
 
 
-@dataclass(frozen=True)
-class CompletePeriod:
+class CompletePeriod(NamedTuple):
     """Since when one class of magnitudes is complete, and what it has held since."""
 
     min_magnitude: float
@@ -84,21 +84,21 @@ class Recurrence:
     event_rates: Floats
 
 
-def catalogue_clock(year: Floats) -> Clock:
-    """Find the span of a declustered catalogue and the holes in it, from fractional years."""
+def observation_period(year: Floats) -> ObservationPeriod:
+    """Find the span of a declustered catalogue and the gaps in it, from fractional years."""
     times, thin_end = np.sort(year), None
     if thin := _thin_end_events(times):
         times, thin_end = times[:-thin], float(times[-1])
     waits = np.diff(times)
-    silences = []
+    gaps = []
     if len(waits) > _USUAL_INTERVAL_EVENTS:
         runs = np.lib.stride_tricks.sliding_window_view(waits, _USUAL_INTERVAL_EVENTS)
         preceding = np.maximum(np.arange(len(waits)) - _USUAL_INTERVAL_EVENTS, 0)
-        # The median, since earlier holes would inflate a mean.
+        # The median, since earlier gaps would inflate a mean.
         usual = np.median(runs, axis=1)[preceding] / math.log(2)
-        for gap in np.flatnonzero((usual > 0) & (waits > SILENCE_INTERVALS * usual)):
-            silences.append((float(times[gap] + usual[gap]), float(times[gap + 1])))
-    return Clock(math.floor(times[0]), float(times[-1]), tuple(silences), thin_end)
+        for gap in np.flatnonzero((usual > 0) & (waits > GAP_INTERVALS * usual)):
+            gaps.append((float(times[gap] + usual[gap]), float(times[gap + 1])))
+    return ObservationPeriod(math.floor(times[0]), float(times[-1]), tuple(gaps), thin_end)
 
 
 def _thin_end_events(times: Floats) -> int:
@@ -112,7 +112,7 @@ def _thin_end_events(times: Floats) -> int:
     latest = np.minimum(after, _RESUMED_EVENTS)
     thin_rate = THIN_SHARE * before / np.maximum(before_years, 1e-9)
     fell = after < thin_rate * after_years
-    fell &= latest < thin_rate * (times[-1] - times[-1 - latest])  # else it is a hole, and is over
+    fell &= latest < thin_rate * (times[-1] - times[-1 - latest])  # else it is a gap, and is over
     if not fell.any():
         return 0
     gain = _step_gain(before, before_years[fell], after[fell], after_years[fell])
@@ -124,32 +124,34 @@ def binned(magnitude: Floats) -> Floats:
     return np.round(np.floor(magnitude / MAGNITUDE_STEP + 0.5 + 1e-9) * MAGNITUDE_STEP, 1)
 
 
-def complete_periods(year: Floats, magnitude: Floats, clock: Clock) -> tuple[CompletePeriod, ...]:
+def complete_periods(
+    year: Floats, magnitude: Floats, observation: ObservationPeriod
+) -> tuple[CompletePeriod, ...]:
     """Find since when each class is complete. Small classes that never are get no period."""
     members = [
         np.sort(year[(magnitude >= low) & (magnitude < high)])
         for low, high in pairwise((*CLASS_MAGNITUDES, math.inf))
     ]
     periods: list[CompletePeriod] = []
-    start = math.floor(clock.first_year)
+    start = math.floor(observation.first_year)
     # From the largest class down: none can be complete before a larger one is.
     for low, times in reversed(list(zip(CLASS_MAGNITUDES, members, strict=True))):
-        while (rise := _rise_year(times, start, clock)) is not None:
+        while (rise := _rise_year(times, start, observation)) is not None:
             start = rise
-        observed_years = float(clock.years_since(np.array(start)))
+        observed_years = float(observation.years_since(np.array(start)))
         periods.insert(0, CompletePeriod(low, start, observed_years, int((times >= start).sum())))
     while len(periods) > 1 and _is_underrecorded(*periods[:2]):
         del periods[0]
     return tuple(periods)
 
 
-def _rise_year(times: Floats, start: int, clock: Clock) -> int | None:
+def _rise_year(times: Floats, start: int, observation: ObservationPeriod) -> int | None:
     """Give the likeliest year, after `start`, in which a Poisson rate stepped up, if it did."""
-    years = np.arange(start, clock.last_year, dtype=np.float64)
-    years = years[clock.years_since(years) >= 1]
+    years = np.arange(start, observation.last_year, dtype=np.float64)
+    years = years[observation.years_since(years) >= 1]
     if len(years) < 2:
         return None
-    counts, spans = len(times) - np.searchsorted(times, years), clock.years_since(years)
+    counts, spans = len(times) - np.searchsorted(times, years), observation.years_since(years)
     after, after_years = counts[1:], spans[1:]
     before, before_years = counts[0] - after, spans[0] - after_years
     rose = before * after_years < INCOMPLETE_SHARE * after * before_years
@@ -177,16 +179,16 @@ def _is_underrecorded(period: CompletePeriod, next_up: CompletePeriod) -> bool:
     return period.events / period.observed_years < least
 
 
-def fit_recurrence(year: Floats, magnitude: Floats, clock: Clock) -> Recurrence:
+def fit_recurrence(year: Floats, magnitude: Floats, observation: ObservationPeriod) -> Recurrence:
     """Fit rate and slope to unequal complete periods by maximum likelihood (Weichert 1980).
 
     Args:
         year: Times of mainshocks of MIN_MAGNITUDE or more, in fractional years.
     """
-    if not clock.last_year - clock.first_year >= 1:
+    if not observation.last_year - observation.first_year >= 1:
         raise ValueError("rates need a catalogue of a year or more")
-    size, covered = binned(magnitude), year <= clock.last_year
-    periods = complete_periods(year[covered], size[covered], clock)
+    size, covered = binned(magnitude), year <= observation.last_year
+    periods = complete_periods(year[covered], size[covered], observation)
     lows = np.array([period.min_magnitude for period in periods])
     starts = np.array([math.inf, *(period.first_year for period in periods)])
     spans = np.array([0.0, *(period.observed_years for period in periods)])

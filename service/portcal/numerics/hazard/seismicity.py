@@ -1,4 +1,4 @@
-"""From a catalogue to smoothed seismicity (Frankel 1995): a bell of rate about each mainshock."""
+"""Smoothed seismicity (Frankel 1995): a Gaussian kernel of rate about each mainshock."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ import scipy
 
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.geodesy import EARTH_RADIUS_KM, unit_vectors
-from portcal.numerics.hazard.area import AreaCells, Layer
+from portcal.numerics.hazard.area import AreaCells, DepthLayer
 from portcal.numerics.hazard.recurrence import (
     MAGNITUDE_STEP,
     MIN_MAGNITUDE,
-    Clock,
+    ObservationPeriod,
     Recurrence,
     binned,
     fit_recurrence,
@@ -20,10 +20,10 @@ from portcal.numerics.hazard.recurrence import (
 )
 
 LAYERS = (
-    Layer("crustal", 10.0),
-    Layer("plate_boundary", 40.0),
-    Layer("intraslab", 90.0),
-    Layer("intraslab", 160.0),
+    DepthLayer("crustal", 10.0),
+    DepthLayer("plate_boundary", 40.0),
+    DepthLayer("intraslab", 90.0),
+    DepthLayer("intraslab", 160.0),
 )
 # The relation was fitted to nothing near so deep as the last, and deeper events are left out.
 LAYER_BOTTOMS_KM = (25.0, 60.0, 120.0, 200.0)
@@ -33,14 +33,14 @@ DEPTH_GROUPS = {"shallow": (0, 1), "deep": (2, 3)}
 CELL_DEG = 0.1
 # Rate falls off as exp(-(distance / SMOOTHING_KM)²).
 SMOOTHING_KM = 50.0
-# A bell's largest magnitude is the largest mainshock of its group nearby, plus a margin.
+# A kernel's largest magnitude is the largest mainshock of its group nearby, plus a margin.
 NEIGHBOURHOOD_KM = 100.0
 MAGNITUDE_MARGIN = 0.3
 MAX_MAGNITUDE_RANGE = (7.3, 8.5)
 
 _KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _SPREAD_DEG = SMOOTHING_KM / math.sqrt(2) / _KM_PER_DEGREE
-_BELL_SPREADS = 5
+_KERNEL_SPREADS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +56,11 @@ class Mainshocks:
 
 @dataclass(frozen=True, eq=False)
 class Seismicity:
-    """The law of one group of layers, and the bells that share its rate.
+    """The law of one group of layers, and the kernels that share its rate.
 
     Attributes:
         magnitude: Of all the group's mainshocks, in the order of the flags in `recurrence`.
-        lat, lon, layer, max_magnitude: Of each bell. Layers are places in LAYERS.
+        lat, lon, layer, max_magnitude: Of each kernel. Layers are places in LAYERS.
     """
 
     recurrence: Recurrence
@@ -71,9 +71,9 @@ class Seismicity:
     max_magnitude: Floats
 
     def annual_rates(self, edges: Floats) -> Floats:
-        """Give each bell's earthquakes a year in bins of magnitude.
+        """Give each kernel's earthquakes a year in bins of magnitude.
 
-        A bin's rate goes to the bells that allow its magnitude. Cutting each bell's own law short
+        A bin's rate goes to the kernels that allow its magnitude. Truncating each kernel's own law
         would lose over half of the great earthquakes that the catalogue shows.
         """
         shares = magnitude_shares(edges, self.recurrence.b_value, self.max_magnitude.max())
@@ -87,14 +87,14 @@ def magnitude_edges() -> Floats:
     return binned(np.arange(MIN_MAGNITUDE, top, MAGNITUDE_STEP))
 
 
-def fit_seismicity(events: Mainshocks, clock: Clock) -> dict[str, Seismicity]:
+def fit_seismicity(events: Mainshocks, observation: ObservationPeriod) -> dict[str, Seismicity]:
     """Fit each group of depths that has an earthquake in a complete period."""
     layer = np.searchsorted(LAYER_BOTTOMS_KM, events.depth_km, side="left")
     groups = {}
     for name, layers in DEPTH_GROUPS.items():
         member = np.isin(layer, layers) & (events.magnitude >= MIN_MAGNITUDE)
         lat, lon, magnitude = events.lat[member], events.lon[member], events.magnitude[member]
-        recurrence = fit_recurrence(events.year[member], magnitude, clock)
+        recurrence = fit_recurrence(events.year[member], magnitude, observation)
         if (counted := recurrence.counted).any():
             largest = _largest_nearby(unit_vectors(lat, lon), magnitude)[counted]
             ceiling = np.clip(binned(largest + MAGNITUDE_MARGIN), *MAX_MAGNITUDE_RANGE)
@@ -112,7 +112,7 @@ def _largest_nearby(points: Floats, magnitude: Floats) -> Floats:
 
 
 def area_cells(groups: list[Seismicity], cell_deg: float = CELL_DEG) -> AreaCells:
-    """Integrate the bells over a grid of cells."""
+    """Integrate the kernels over a grid of cells."""
     edges = magnitude_edges()
     magnitudes = (edges[:-1] + edges[1:]) / 2
     if not groups:
@@ -121,29 +121,29 @@ def area_cells(groups: list[Seismicity], cell_deg: float = CELL_DEG) -> AreaCell
     lat = np.concatenate([group.lat for group in groups])
     lon = np.concatenate([group.lon for group in groups])
     layer = np.concatenate([group.layer for group in groups])
-    bell_rates = np.concatenate([group.annual_rates(edges) for group in groups])
+    kernel_rates = np.concatenate([group.annual_rates(edges) for group in groups])
 
-    # A bell is a product of two normal laws, so a grid is a product of two matrices.
+    # A kernel is a product of two normal laws, so a grid is a product of two matrices.
     row_lat, row_shares = _strips(lat, np.full(len(lat), _SPREAD_DEG), cell_deg)
     column_lon, column_shares = _strips(lon, _SPREAD_DEG / np.cos(np.radians(lat)), cell_deg)
     reached = np.flatnonzero(row_shares.T @ column_shares)
     rates = np.empty((len(reached), len(LAYERS), len(magnitudes)))
     for place in range(len(LAYERS)):
         member = np.flatnonzero(layer == place)
-        laws, law_of = np.unique(bell_rates[member], axis=0, return_inverse=True)
-        bells = np.empty((len(reached), len(laws)))
+        laws, law_of = np.unique(kernel_rates[member], axis=0, return_inverse=True)
+        kernels = np.empty((len(reached), len(laws)))
         for law in range(len(laws)):
             alike = member[law_of == law]
-            bells[:, law] = (row_shares[alike].T @ column_shares[alike]).ravel()[reached]
-        rates[:, place] = bells @ laws
+            kernels[:, law] = (row_shares[alike].T @ column_shares[alike]).ravel()[reached]
+        rates[:, place] = kernels @ laws
     rows, columns = np.divmod(reached, len(column_lon))
     return AreaCells(unit_vectors(row_lat[rows], column_lon[columns]), LAYERS, magnitudes, rates)
 
 
 def _strips(centre: Floats, spread: Floats, cell_deg: float) -> tuple[Floats, Floats]:
-    """Give the middles of strips that cover all the bells, and each bell's share in each."""
-    first = math.floor((centre - _BELL_SPREADS * spread).min() / cell_deg)
-    last = math.ceil((centre + _BELL_SPREADS * spread).max() / cell_deg)
+    """Give the middles of strips that cover all the kernels, and each kernel's share in each."""
+    first = math.floor((centre - _KERNEL_SPREADS * spread).min() / cell_deg)
+    last = math.ceil((centre + _KERNEL_SPREADS * spread).max() / cell_deg)
     edges = np.arange(first, last + 1) * cell_deg
-    scores = np.clip((edges - centre[:, None]) / spread[:, None], -_BELL_SPREADS, _BELL_SPREADS)
+    scores = np.clip((edges - centre[:, None]) / spread[:, None], -_KERNEL_SPREADS, _KERNEL_SPREADS)
     return edges[:-1] + cell_deg / 2, np.diff(scipy.special.ndtr(scores))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.wharf.structure import STEEL_MODULUS_KN_M2, Piles, Surface, Wharf
+from portcal.numerics.wharf.structure import STEEL_MODULUS_KN_M2, Piles, ResponseSurface, Wharf
 
 GRAVITY_M_S2 = 9.8
 # Table 5.
@@ -30,7 +30,6 @@ class Response(NamedTuple):
     moment_knm: Floats
     seismic_axial_kn: Floats
     dead_axial_kn: Floats
-    sway_stiffness_kn_m: Floats
     period_s: Floats
 
 
@@ -60,12 +59,11 @@ def analyse(wharf: Wharf, ratios: Floats) -> Response:
         moment_knm=np.abs(moment_rows[..., 0] * sway[:, None] + moment_rows[..., 1] * rotations),
         seismic_axial_kn=np.abs(axial * seismic[:, 1::2]),
         dead_axial_kn=-axial * dead[:, 1::2],
-        sway_stiffness_kn_m=wharf.weight_kn / sway,
         period_s=2 * np.pi * np.sqrt(sway / GRAVITY_M_S2),
     )
 
 
-def fit_surface(piles: Piles, response: Response) -> tuple[Surface, int]:
+def fit_surface(piles: Piles, response: Response) -> tuple[ResponseSurface, int]:
     """Pass parabolas through the response at `FITTED_RATIOS` of the pile that yields first.
 
     Also gives that pile's number, counted from the sea. In the paper's cases it has the largest
@@ -79,7 +77,7 @@ def fit_surface(piles: Piles, response: Response) -> tuple[Surface, int]:
     a, b, c = np.polyfit(FITTED_RATIOS, response.moment_knm[:, pile], 2).tolist()
     d, e, f = np.polyfit(FITTED_RATIOS, response.seismic_axial_kn[:, pile], 2).tolist()
     g = abs(response.dead_axial_kn.item(AT_MEAN, pile))
-    return Surface(a=a, b=b, c=c, d=d, e=e, f=f, g=g), pile + 1
+    return ResponseSurface(a=a, b=b, c=c, d=d, e=e, f=f, g=g), pile + 1
 
 
 def _deck_stiffness(wharf: Wharf) -> Floats:

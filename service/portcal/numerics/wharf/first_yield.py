@@ -17,7 +17,7 @@ from portcal.numerics.reliability import (
     importance_sampling,
 )
 from portcal.numerics.wharf.bent import FITTED_RATIOS, KH_COV
-from portcal.numerics.wharf.structure import Piles, Surface
+from portcal.numerics.wharf.structure import Piles, ResponseSurface
 
 # Table 5.
 YIELD_COV = 0.08
@@ -36,7 +36,7 @@ class FirstYield:
     """
 
     piles: Piles
-    surface: Surface
+    surface: ResponseSurface
 
     def stress_n_mm2(self, ratio: Floats | float, coefficient: Floats | float) -> Floats | float:
         """Give M/Z + P/A at a ratio r of kh to its mean and a seismic coefficient K."""

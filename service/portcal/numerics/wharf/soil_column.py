@@ -54,7 +54,7 @@ class Shaking(NamedTuple):
         return float(np.median(self.correlations))
 
 
-class Column(NamedTuple):
+class SoilColumn(NamedTuple):
     """Equal sublayers, from the top down."""
 
     thickness_m: float
@@ -137,7 +137,7 @@ def _ground_response(
 
 
 def _equivalent_linear(
-    column: Column, outcrop: Spectra, strains: Floats, layer: int
+    column: SoilColumn, outcrop: Spectra, strains: Floats, layer: int
 ) -> tuple[Floats, Spectra]:
     """Iterate until the Hardin-Drnevich moduli suit the strains to 1 %.
 
@@ -163,7 +163,7 @@ def _equivalent_linear(
     raise ValueError("the equivalent-linear iteration of the soil column did not converge")
 
 
-def _column(sand_depth_m: float, bedrock_depth_m: float) -> Column:
+def _column(sand_depth_m: float, bedrock_depth_m: float) -> SoilColumn:
     count = math.ceil(bedrock_depth_m)
     thickness_m = bedrock_depth_m / count
     depths_m = thickness_m * (np.arange(count) + 0.5)
@@ -172,7 +172,7 @@ def _column(sand_depth_m: float, bedrock_depth_m: float) -> Column:
     ).T
     mean_stress = 0.75 * (_DENSITY_T_M3 - 1) * GRAVITY_M_S2 * depths_m
     initial = modulus * np.sqrt(mean_stress / confinement)
-    return Column(thickness_m, initial, mean_stress * np.sin(np.radians(friction)) / initial)
+    return SoilColumn(thickness_m, initial, mean_stress * np.sin(np.radians(friction)) / initial)
 
 
 def _frequencies_hz() -> Floats:

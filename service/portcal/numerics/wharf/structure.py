@@ -16,11 +16,11 @@ Spacing = Annotated[float, Meta(ge=0.5, le=50)]
 BlowCount = Annotated[float, Meta(ge=0.1, le=300)]
 
 
-class Record(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class WharfPart(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A part of a wharf's definition."""
 
 
-class Deck(Record, frozen=True, kw_only=True):
+class Deck(WharfPart, frozen=True, kw_only=True):
     overhang_m: Annotated[float, Meta(ge=0, le=20)]
     level_m: Level = 4.0
     bent_spacing_m: Spacing | None = None  # absent: the pile spacing
@@ -29,7 +29,7 @@ class Deck(Record, frozen=True, kw_only=True):
     bending_stiffness_kn_m2: Annotated[float, Meta(ge=1e4, le=1e12)] = 7.84e6
 
 
-class Piles(Record, frozen=True, kw_only=True):
+class Piles(WharfPart, frozen=True, kw_only=True):
     diameter_mm: Annotated[float, Meta(ge=100, le=5000)]
     thickness_mm: Annotated[float, Meta(ge=1)]
     spacing_m: Spacing
@@ -74,7 +74,7 @@ class Piles(Record, frozen=True, kw_only=True):
         return STEEL_MODULUS_KN_M2 * self.inertia_m4
 
 
-class Ground(Record, frozen=True, kw_only=True):
+class RubbleSlope(WharfPart, frozen=True, kw_only=True):
     """A rubble slope on sand, rising landward from under the seaward edge of the deck."""
 
     seabed_level_m: Level
@@ -103,7 +103,7 @@ class Ground(Record, frozen=True, kw_only=True):
         return on_slope if self.crest_level_m is None else min(on_slope, self.crest_level_m)
 
 
-class Surface(Record, frozen=True, kw_only=True):
+class ResponseSurface(WharfPart, frozen=True, kw_only=True):
     """As in Table 2: M = (a r² + b r + c) K in kN·m, P = (d r² + e r + f) K + g in kN."""
 
     a: float
@@ -112,16 +112,18 @@ class Surface(Record, frozen=True, kw_only=True):
     d: float
     e: float
     f: float
-    g: float
+    g: Annotated[float, Meta(ge=0)]
 
     def __post_init__(self) -> None:
         if self.a + self.b + self.c <= 0:
             raise ValueError("a + b + c, the moment at the mean kh and K = 1, must be positive")
-        if self.d + self.e + self.f < 0 or self.g < 0:
-            raise ValueError("the axial forces d + e + f and g must not be negative")
+        if self.d + self.e + self.f < 0:
+            raise ValueError(
+                "d + e + f, the axial force at the mean kh and K = 1, must not be negative"
+            )
 
 
-class Wharf(Record, frozen=True, kw_only=True):
+class Wharf(WharfPart, frozen=True, kw_only=True):
     """A wharf, with what is known of its loading.
 
     Attributes:
@@ -135,8 +137,8 @@ class Wharf(Record, frozen=True, kw_only=True):
     seismic_coefficient: Annotated[float, Meta(ge=0.01, le=2)] | None = None
     deck: Deck
     piles: Piles
-    ground: Ground
-    surface: Surface | None = None
+    ground: RubbleSlope
+    surface: ResponseSurface | None = None
 
     def __post_init__(self) -> None:
         levels = zip(self.piles.tip_levels_m, self.ground_levels_m, strict=True)

@@ -38,20 +38,17 @@ def _factors(table: pl.DataFrame, target_beta: float) -> Iterator[ComparedCell]:
         case = f"{row['name_en']}, {row['return_period_years']} years"
         optima = frame.calibrate(frames, row["acceleration_gal"], row["load_cov"], target_beta)
         ours = optima["total"]
-        for name, printed, computed in [
+        is_feasible = ours.status != "infeasible"
+        erratum = _NOT_REPRODUCIBLE if is_feasible else _INFEASIBLE
+        for name, printed, value in [
             ("phi", row["resistance_factor"], ours.resistance_factor),
             ("gamma", row["load_factor"], ours.load_factor),
             ("gamma/phi", row["ratio"], ours.load_factor / ours.resistance_factor),
         ]:
-            if ours.status == "infeasible":
-                yield ComparedCell("Table 3", f"{case}, {name}", printed, None, None, _INFEASIBLE)
-            else:
-                yield ComparedCell(
-                    "Table 3", f"{case}, {name}", printed, computed, None, _NOT_REPRODUCIBLE
-                )
-        yield ComparedCell(
-            "Table 3", f"{case}, achieved beta", target_beta, row["mean_beta"], None, _ACHIEVED
-        )
+            computed = value if is_feasible else None
+            yield ComparedCell("Table 3", f"{case}, {name}", printed, computed, None, erratum)
+        item = f"{case}, achieved beta"
+        yield ComparedCell("Table 3", item, target_beta, row["mean_beta"], None, _ACHIEVED)
 
 
 def _target(text: dict[str, float]) -> Iterator[ComparedCell]:

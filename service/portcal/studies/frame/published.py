@@ -2,25 +2,14 @@
 
 import polars as pl
 
-from portcal import shipped
 from portcal.numerics import frame
-from portcal.studies.hazard.published import PAPER, RETURN_PERIODS_YEARS
+from portcal.studies.hazard.published import PAPER, levels
 
 
 def loads() -> pl.DataFrame:
     """Give Table 2, an input, with a row for each city and return period."""
-    cities = shipped.table("cities.csv").select("site_id", "name_en", "name_ja")
-    names = cities.rows_by_key("name_en", named=True, include_key=True, unique=True)
-    return pl.DataFrame(
-        names[row["city"]]
-        | {
-            "return_period_years": years,
-            "acceleration_gal": row[f"amax_{years}yr_cm_s2"],
-            "load_cov": row["cov_percent"] / 100,
-        }
-        for row in PAPER.table("table2_peak_acceleration").iter_rows(named=True)
-        for years in RETURN_PERIODS_YEARS
-    )
+    columns = ("site_id", "name_en", "name_ja", "return_period_years", "load_cov")
+    return levels().select(*columns, acceleration_gal="published_gal")
 
 
 def factors() -> pl.DataFrame:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
-import numpy as np
 import polars as pl
 
 from portcal.errors import InputError
 from portcal.numerics.hazard import curves
 from portcal.numerics.hazard.area import AreaCells, without_faults
+from portcal.numerics.hazard.curves import SOURCE_KINDS
 from portcal.numerics.hazard.recurrence import MIN_MAGNITUDE
 from portcal.studies.hazard import catalogue, published, sources
 from portcal.studies.hazard.settings import HazardSettings
@@ -61,17 +61,14 @@ def compute(job: Job[HazardSettings]) -> Tables:
     all_levels = _levels(hazard, sites, periods, list(known.faults))
     levels = all_levels.filter(pl.col("return_period_years").is_in(asked))
     keys = ["site_id", "return_period_years"]
-    cities = published.levels().join(
+    printed = published.levels().select(*keys, "published_gal")
+    cities = printed.join(
         all_levels.select(*keys, "acceleration_gal"), on=keys, how="left", maintain_order="left"
     )
     model = catalogue.summary(fitted).with_columns(
         analysis_year=year, fault_count=len(known.faults)
     )
-    found = (
-        *sources.find_warnings(known),
-        *catalogue.find_warnings(fitted),
-        *_warnings(sites, levels),
-    )
+    found = (*sources.find_warnings(known), *catalogue.find_warnings(fitted))
     return {
         "hazard_model": model,
         "hazard_sites": sites,
@@ -82,7 +79,7 @@ def compute(job: Job[HazardSettings]) -> Tables:
         "hazard_outlines": sources.outlines(known),
         **catalogue.tables(fitted),
         "headlines": headlines(_headlines(cities)),
-        "warnings": warnings(found),
+        "warnings": warnings([*found, *_warnings(sites, levels)]),
     }
 
 
@@ -101,35 +98,31 @@ def _hazard(
         ) from None
 
 
+def _grid(sites: pl.DataFrame, **axis: object) -> pl.DataFrame:
+    """Give a row for each site and each value of one more column."""
+    return sites.select("site_id").join(
+        pl.DataFrame(axis), how="cross", maintain_order="left_right"
+    )
+
+
 def _curves(hazard: curves.Hazard, sites: pl.DataFrame) -> pl.DataFrame:
-    accelerations = pl.DataFrame({"acceleration_gal": curves.curve_accelerations_gal()})
-    grid = sites.select("site_id").join(accelerations, how="cross", maintain_order="left_right")
-    return grid.with_columns(
-        pl.Series("annual_exceedance", hazard.annual_exceedance.ravel()),
-        *(
-            pl.Series(f"{kind}_rate", hazard.rates[:, place].ravel())
-            for place, kind in enumerate(curves.SOURCE_KINDS)
-        ),
+    return _grid(sites, acceleration_gal=curves.curve_accelerations_gal()).with_columns(
+        annual_exceedance=hazard.annual_exceedance.ravel(),
+        **{f"{kind}_rate": hazard.rates[:, i].ravel() for i, kind in enumerate(SOURCE_KINDS)},
     )
 
 
 def _levels(
     hazard: curves.Hazard, sites: pl.DataFrame, periods: Sequence[int], fault_ids: Sequence[str]
 ) -> pl.DataFrame:
-    years = pl.DataFrame({"return_period_years": periods})
-    grid = sites.select("site_id").join(years, how="cross", maintain_order="left_right")
-    leaders = pl.Series("leading_source_id", [None, *fault_ids], pl.String)
-    return grid.with_columns(
-        pl.Series("acceleration_gal", hazard.levels_gal.ravel()),
-        *(
-            pl.Series(f"{kind}_share", shares.ravel())
-            for kind, shares in zip(
-                curves.SOURCE_KINDS, np.moveaxis(hazard.shares, 2, 0), strict=True
-            )
-        ),
-        leaders.gather(hazard.leading_fault.ravel() + 1),
-        pl.Series("leading_share", hazard.leading_share.ravel()),
-    ).fill_nan(None)
+    leaders = pl.Series([None, *fault_ids], dtype=pl.String)
+    levels = _grid(sites, return_period_years=periods).with_columns(
+        acceleration_gal=hazard.levels_gal.ravel(),
+        **{f"{kind}_share": hazard.shares[..., i].ravel() for i, kind in enumerate(SOURCE_KINDS)},
+        leading_source_id=leaders.gather(hazard.leading_fault.ravel() + 1),
+        leading_share=hazard.leading_share.ravel(),
+    )
+    return levels.fill_nan(None)
 
 
 def _headlines(cities: pl.DataFrame) -> Iterator[Headline]:
@@ -146,4 +139,6 @@ def _warnings(sites: pl.DataFrame, levels: pl.DataFrame) -> Iterator[StudyWarnin
         "catalogue_edge": sites.filter(~_WELL_COVERED & pl.col("site_id").is_in(valued)),
     }.items():
         if concerned.height:
-            yield sources.naming(code, concerned["site_id"].unique(maintain_order=True).to_list())
+            yield sources.counted_warning(
+                code, concerned["site_id"].unique(maintain_order=True).to_list()
+            )

@@ -1,7 +1,8 @@
 """Area sources from the earthquakes in the database, and the tables that describe their fit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,13 +14,24 @@ from portcal.studies.events import mainshocks_of
 from portcal.studies.study import StudyWarning, Tables
 
 _DAYS_PER_YEAR = 365.2425
+_COLUMNS = {
+    "hazard_recurrence": [
+        "mainshocks",
+        "annual_rate",
+        "b_value",
+        "b_standard_error",
+        "max_magnitude",
+    ],
+    "hazard_completeness": ["min_magnitude", "first_year", "observed_years", "mainshocks"],
+    "hazard_magnitude_rates": ["magnitude", "observed_rate", "fitted_rate"],
+}
 
 
 @dataclass(frozen=True)
 class Catalogue:
     events: pl.DataFrame
     mainshock_count: int
-    clock: recurrence.Clock
+    observation: recurrence.ObservationPeriod
     groups: dict[str, seismicity.Seismicity]
 
     def cells(self, cell_deg: float = seismicity.CELL_DEG) -> AreaCells:
@@ -47,9 +59,11 @@ def mainshocks(events: pl.DataFrame) -> seismicity.Mainshocks:
 def fit(events: pl.DataFrame) -> Catalogue:
     """Decluster events in time order, and fit the law of each group of depths."""
     kept = mainshocks(events)
-    clock = recurrence.catalogue_clock(kept.year)
+    observation = recurrence.observation_period(kept.year)
     try:
-        return Catalogue(events, len(kept.year), clock, seismicity.fit_seismicity(kept, clock))
+        return Catalogue(
+            events, len(kept.year), observation, seismicity.fit_seismicity(kept, observation)
+        )
     except ValueError as error:
         raise InputError(f"Too few earthquakes for the hazard study: {error}.") from None
 
@@ -72,43 +86,27 @@ def tables(catalogue: Catalogue) -> Tables:
         fitted = np.cumsum(group.annual_rates(edges).sum(axis=0)[::-1])[::-1]
         top = float(group.max_magnitude.max())
         laws.append((name, len(group.lat), law.annual_rate, law.b_value, law.b_standard_error, top))
-        periods += [
-            (name, each.min_magnitude, each.first_year, each.observed_years, each.events)
-            for each in law.periods
-        ]
+        periods += [(name, *period) for period in law.periods]
         # Half of the earthquakes rounded to a magnitude lie above it.
         weights = np.heaviside(recurrence.binned(group.magnitude) - edges[:-1, None], 0.5)
         for magnitude, seen, due in zip(edges, weights @ law.event_rates, fitted, strict=False):
             is_complete = magnitude >= law.periods[0].min_magnitude
             rates.append((name, float(magnitude), float(seen) if is_complete else None, float(due)))
 
+    found: list[list[Any]] = [laws, periods, rates]
     return {
-        "hazard_recurrence": _frame(
-            laws,
-            mainshocks=int,
-            annual_rate=float,
-            b_value=float,
-            b_standard_error=float,
-            max_magnitude=float,
-        ),
-        "hazard_completeness": _frame(
-            periods, min_magnitude=float, first_year=int, observed_years=float, mainshocks=int
-        ),
-        "hazard_magnitude_rates": _frame(
-            rates, magnitude=float, observed_rate=float, fitted_rate=float
-        ),
+        name: pl.DataFrame(rows, ["depth_group", *_COLUMNS[name]], orient="row")
+        for name, rows in zip(_COLUMNS, found, strict=True)
     }
 
 
-def _frame(rows: Sequence[tuple[object, ...]], **columns: type[int | float]) -> pl.DataFrame:
-    return pl.DataFrame(rows, schema=[("depth_group", str), *columns.items()], orient="row")
-
-
 def find_warnings(catalogue: Catalogue) -> Iterator[StudyWarning]:
-    clock = catalogue.clock
-    thin_end = [] if clock.thin_until is None else [(clock.last_year, clock.thin_until)]
-    if silences := [*clock.silences, *thin_end]:
-        spans = ", ".join(f"{_month(begin)} – {_month(end)}" for begin, end in silences)
+    observation = catalogue.observation
+    thin_end = (
+        [] if observation.thin_until is None else [(observation.last_year, observation.thin_until)]
+    )
+    if gaps := [*observation.gaps, *thin_end]:
+        spans = ", ".join(f"{_month(begin)} – {_month(end)}" for begin, end in gaps)
         yield StudyWarning("silences", {"spans": spans})
     for name in seismicity.DEPTH_GROUPS:
         group = catalogue.groups.get(name)

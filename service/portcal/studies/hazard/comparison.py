@@ -32,15 +32,10 @@ def compare(_: Tasks) -> Tables:
     lat, lon = cities["lat"].to_numpy(), cities["lon"].to_numpy()
     levels = site_hazard(area, [], lat, lon, RETURN_PERIODS_YEARS).levels_gal
     printed = published.levels().join(cities.with_row_index(), on="site_id", maintain_order="left")
-    cells = [
-        ComparedCell(
-            "Table 2",
-            f"{row['name_en']}, {row['return_period_years']} years, peak acceleration (Gal)",
-            row["published_gal"],
-            float(levels[row["index"], RETURN_PERIODS_YEARS.index(row["return_period_years"])]),
-            tolerance=None,
-            erratum=_NOT_REPRODUCIBLE,
-        )
-        for row in printed.iter_rows(named=True)
-    ]
+    cells = []
+    columns = ("index", "name_en", "return_period_years", "published_gal")
+    for city, name, years, gal in printed.select(columns).iter_rows():
+        item = f"{name}, {years} years, peak acceleration (Gal)"
+        ours = float(levels[city, RETURN_PERIODS_YEARS.index(years)])
+        cells.append(ComparedCell("Table 2", item, gal, ours, None, _NOT_REPRODUCIBLE))
     return {"published_comparison": PAPER.comparison(cells)}

@@ -9,12 +9,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from portcal.numerics.hazard.curves import SOURCE_KINDS
 from portcal.report import canvas, maps
 from portcal.report.canvas import ACCENT, INK, MUTED, PALE, column
 from portcal.report.tables import Row
 from portcal.wording import Wording
-
-KINDS = ("area", "active_fault", "plate_boundary")
 
 
 def curves(
@@ -32,12 +31,12 @@ def curves(
         gal = column(own, "acceleration_gal")
         total = column(own, "annual_exceedance")
         axes.plot(gal, total, color=INK, linewidth=1.4, label=words("figure.curves.total"))
-        for kind, dash in zip(KINDS if by_kind else (), canvas.DASHES[1:], strict=False):
+        for kind, dash in zip(SOURCE_KINDS if by_kind else (), canvas.DASHES[1:], strict=False):
             chance = -np.expm1(-column(own, f"{kind}_rate"))
             axes.plot(gal, chance, color=ACCENT, linestyle=dash, label=words(f"column.{kind}"))
         years = np.array([25, 50, 100])
         style = {"markerfacecolor": "white", "color": INK, "markeredgewidth": 0.6}
-        printed = [city[f"paper_{each}"] for each in years]
+        printed = [city[f"paper_{period}"] for period in years]
         axes.plot(printed, 1 / years, "o", label=words("figure.curves.paper"), **style)
         axes.set_title(canvas.literal(city["site"] or city["site_id"]))
 
@@ -89,7 +88,7 @@ def shares(words: Wording, rows: Sequence[Row]) -> Figure:
     """Map each kind of source's share as the area of a disc."""
     figure = canvas.blank(64)
     discs = {"color": ACCENT, "alpha": 0.6, "linewidth": 0}
-    for axes, kind in zip(figure.subplots(1, 3), KINDS, strict=True):
+    for axes, kind in zip(figure.subplots(1, 3), SOURCE_KINDS, strict=True):
         maps.draw_japan(axes)
         axes.scatter(column(rows, "lon"), column(rows, "lat"), 0.2 * column(rows, kind), **discs)
         axes.set(title=words(f"column.{kind}"), xticks=[], yticks=[])

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from portcal import shipped
 from portcal.studies.comparison import Paper
 
 PAPER = Paper("steel-frame")
@@ -9,11 +10,12 @@ RETURN_PERIODS_YEARS = (25, 50, 100)
 
 
 def levels() -> pl.DataFrame:
-    """Give Table 2 with one row for each city and return period."""
+    """Give Table 2 with one row for each city and return period, and the city's name and place."""
     rows = [
-        (f"city-{city['city'].lower()}", years, city[f"amax_{years}yr_cm_s2"])
+        (city["city"], years, city[f"amax_{years}yr_cm_s2"], city["cov_percent"] / 100)
         for city in PAPER.table("table2_peak_acceleration").iter_rows(named=True)
         for years in RETURN_PERIODS_YEARS
     ]
-    schema = ["site_id", "return_period_years", "published_gal"]
-    return pl.DataFrame(rows, schema=schema, orient="row")
+    schema = ["name_en", "return_period_years", "published_gal", "load_cov"]
+    table = pl.DataFrame(rows, schema=schema, orient="row")
+    return table.join(shipped.table("cities.csv"), on="name_en", maintain_order="left")

@@ -11,7 +11,7 @@ import polars as pl
 from portcal.numerics.arrays import Floats
 from portcal.numerics.hazard.curves import source_kind
 from portcal.numerics.hazard.faults import Fault, Rupture
-from portcal.numerics.hazard.geometry import Plane, Planes, PointCloud, Surface
+from portcal.numerics.hazard.geometry import Plane, Planes, PointCloud, RuptureSurface
 from portcal.numerics.hazard.ground_motion import crustal_moment_magnitude
 from portcal.numerics.hazard.occurrence import (
     DEFAULT_APERIODICITY,
@@ -107,7 +107,7 @@ def _by_parameters(activity: Row, year: float) -> Occurrence | None:
 
 
 def _rupture(shape: Row) -> Rupture:
-    surface: Surface
+    surface: RuptureSurface
     if shape["length_km"] is None:
         lat, lon, depth_km = (np.array(shape[name]) for name in _PLANE_COLUMNS[:3])
         surface = PointCloud(lat, lon, depth_km, shape["focal_depth_km"])
@@ -120,12 +120,9 @@ def _rupture(shape: Row) -> Rupture:
 
 
 def table(sources: Sources, removed: Floats) -> pl.DataFrame:
-    rates = pl.DataFrame(
-        [
-            pl.Series("source_id", list(sources.faults), pl.String),
-            pl.Series("area_rate_removed", removed),
-        ]
-    )
+    """Give `hazard_sources`: the listing, with the rate that each fault took from area sources."""
+    ids = pl.Series(list(sources.faults), dtype=pl.String)
+    rates = pl.DataFrame({"source_id": ids, "area_rate_removed": removed})
     return sources.listing.join(rates, on="source_id", how="left", maintain_order="left")
 
 
@@ -161,10 +158,10 @@ def find_warnings(sources: Sources) -> Iterator[StudyWarning]:
         "maximum_case": is_used & (pl.col("activity_case") == "maximum"),
     }.items():
         if ids := sources.listing.filter(concerned)["source_id"].to_list():
-            yield naming(code, ids)
+            yield counted_warning(code, ids)
 
 
-def naming(code: str, ids: Sequence[str]) -> StudyWarning:
+def counted_warning(code: str, ids: Sequence[str]) -> StudyWarning:
     """Make a warning that counts some sources or sites, and names the first few."""
     shown = [*ids[:_NAMED_AT_MOST], *(["…"] if len(ids) > _NAMED_AT_MOST else [])]
     return StudyWarning(code, {"count": len(ids), "ids": ", ".join(shown)})

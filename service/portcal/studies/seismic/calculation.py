@@ -38,7 +38,7 @@ def check(inputs: Tables, settings: SeismicSettings) -> None:
 
 
 def whole_window(inputs: Tables, settings: SeismicSettings) -> window.Window:
-    return window.of(inputs["events"], inputs["end"]["last_year"].item(), settings)
+    return window.cut(inputs["events"], inputs["end"]["last_year"].item(), settings)
 
 
 def betas(settings: SeismicSettings) -> list[float]:
@@ -80,7 +80,7 @@ def _baseline(job: Job[SeismicSettings], last_year: int) -> pl.DataFrame:
     if last_year < published.LAST_YEAR:
         return pl.DataFrame()
     try:
-        record = window.of(job.inputs["events"], published.LAST_YEAR, settings)
+        record = window.cut(job.inputs["events"], published.LAST_YEAR, settings)
     except window.TooFewEventsError:
         return pl.DataFrame()
     target = settings.target_beta

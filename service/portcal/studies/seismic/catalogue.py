@@ -35,6 +35,7 @@ def site_tables(
     betas: Sequence[float],
     tasks: Tasks,
 ) -> Tables:
+    """Give the load tables of each site's largest accelerations, and the events behind them."""
     events = window.hypocentres
     blocks = [
         _Block(part["lat"].to_numpy(), part["lon"].to_numpy(), events, settings)

@@ -46,9 +46,9 @@ def _site_maxima(maxima: pl.DataFrame) -> Iterator[ComparedCell]:
                 computed = ours[row["site_id"], years][name]
                 yield ComparedCell("Table A.1", item, value, computed, 0.002, erratum)
                 if is_gumbel:
-                    # Repeating the slip shows that it is the whole cause of the gap.
-                    slip = extremes.lifetime_maximum(published.laws(fits[index]), 1.0, years)
-                    computed = getattr(slip, name).item()
+                    # Repeating the mistake shows that it is the whole cause of the gap.
+                    repeated = extremes.lifetime_maximum(published.laws(fits[index]), 1.0, years)
+                    computed = getattr(repeated, name).item()
                     item = f"{item}, with the rate left out"
                     yield ComparedCell(
                         "Table A.1", item, value, computed, 0.002, note=_WITHOUT_RATE

@@ -1,7 +1,8 @@
 """Figures of the seismic report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,32 +14,43 @@ from portcal.report.tables import Row
 from portcal.wording import Wording
 
 
+def by_zone(words: Wording, rows: Sequence[Row]) -> dict[str, list[Row]]:
+    """Group rows under the printed name of their zone, in the order of the zones."""
+    groups: dict[str, list[Row]] = {}
+    for row in sorted(rows, key=lambda row: str(row["zone"])):
+        name = words("zone_name", zone=canvas.literal(row["zone"] or "–"))
+        groups.setdefault(name, []).append(row)
+    return groups
+
+
+def zone_marks() -> Iterator[dict[str, Any]]:
+    """Give the style of each zone's points in turn, without end."""
+    for marker, shade in zip(cycle(canvas.MARKERS), cycle([INK, "white", ACCENT, "white", MUTED])):
+        yield {"marker": marker, "ls": "", "mfc": shade, "color": INK, "mew": 0.4}
+
+
 def sites(words: Wording, rows: Sequence[Row]) -> Figure:
     """Map the sites by zone, beside their mean 50-year load."""
     figure = canvas.blank(98)
-    by_zone, by_load = figure.subplots(1, 2, sharey=True)
-    for axes in (by_zone, by_load):
+    zone_map, load_map = figure.subplots(1, 2, sharey=True)
+    for axes in (zone_map, load_map):
         maps.draw_japan(axes)
 
-    shades = cycle([INK, "white", ACCENT, "white", MUTED])
-    zones = sorted({row["zone"] for row in rows}, key=str)
-    for zone, marker, shade in zip(zones, cycle(canvas.MARKERS), shades):
-        members = [row for row in rows if row["zone"] == zone]
-        name = words("zone_name", zone=canvas.literal(zone or "–"))
-        style = {"markerfacecolor": shade, "color": INK, "markeredgewidth": 0.4, "markersize": 3.2}
-        by_zone.plot(column(members, "lon"), column(members, "lat"), marker, label=name, **style)
-    by_zone.legend(loc="upper left")
+    for (zone, members), mark in zip(by_zone(words, rows).items(), zone_marks(), strict=False):
+        place = column(members, "lon"), column(members, "lat")
+        zone_map.plot(*place, label=zone, markersize=3.2, **mark)
+    zone_map.legend(loc="upper left")
 
     def area(load: ArrayLike) -> ArrayLike:
         return 900 * np.square(load)
 
     circles = {"facecolor": "none", "edgecolor": ACCENT, "linewidth": 0.5}
-    by_load.scatter(
+    load_map.scatter(
         column(rows, "lon"), column(rows, "lat"), area(column(rows, "50_mean")), **circles
     )
     for load in (0.05, 0.1, 0.2, 0.3):
-        by_load.scatter([], [], area(load), label=f"{load:.2f}", **circles)
-    by_load.legend(loc="upper left", title=words("figure.sites.load"), alignment="left")
+        load_map.scatter([], [], area(load), label=f"{load:.2f}", **circles)
+    load_map.legend(loc="upper left", title=words("figure.sites.load"), alignment="left")
     return figure
 
 

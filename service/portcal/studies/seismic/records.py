@@ -15,16 +15,16 @@ def site_tables(
     accelerations: pl.DataFrame, settings: SeismicSettings, betas: Sequence[float]
 ) -> tuple[Tables, list[StudyWarning]]:
     """Fit each site's largest peaks, which come largest first, and say which sites allow no fit."""
-    parts, find_warnings = [], []
+    parts, skipped = [], []
     for (site_id,), peaks in accelerations.group_by("site_id", maintain_order=True):
         gal = peaks["acceleration_gal"].head(settings.peaks).to_numpy()
         if len(gal) < MIN_PEAKS:
             details = {"site": site_id, "count": len(gal), "needed": MIN_PEAKS}
-            find_warnings.append(StudyWarning("too_few_peaks", details))
+            skipped.append(StudyWarning("too_few_peaks", details))
         elif gal[0] == gal[-1]:
-            find_warnings.append(StudyWarning("equal_peaks", {"site": site_id}))
+            skipped.append(StudyWarning("equal_peaks", {"site": site_id}))
         else:
             years = peaks["record_years"][0]
             records = Records("records", "seismic", "g", [str(site_id)], len(gal), years)
             parts.append(fitted(records, gal[None], settings, betas))
-    return stacked(parts), find_warnings
+    return stacked(parts), skipped

@@ -49,8 +49,8 @@ class Window:
         )
 
 
-def of(events: pl.DataFrame, last_year: int | None, settings: SeismicSettings) -> Window:
-    """Cut the window from events in time order, and decluster inside it."""
+def cut(events: pl.DataFrame, last_year: int | None, settings: SeismicSettings) -> Window:
+    """Give the window up to `last_year` of events in time order, declustered inside it."""
     inside = events.filter(pl.col("year").is_between(settings.first_year, last_year or 0))
     kept = mainshocks_of(inside) if settings.decluster else inside
     if last_year is None or kept.height < settings.peaks:

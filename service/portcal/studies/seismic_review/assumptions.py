@@ -1,6 +1,6 @@
 """How far each zone's loads move when one assumption of the chain is changed at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, get_args
@@ -35,16 +35,16 @@ _COLUMNS = {
 }
 
 
-class Variant(NamedTuple):
+class AssumptionVariant(NamedTuple):
     assumption: str
     choice: str | None
     settings: SeismicSettings
     scatter_log10: float = 0.0
 
 
-def variants(settings: SeismicSettings) -> Iterator[Variant]:
+def variants(settings: SeismicSettings) -> Iterator[AssumptionVariant]:
     """Give the settings in force, then each alternative to one of them."""
-    yield Variant("in_force", None, settings)
+    yield AssumptionVariant("in_force", None, settings)
     choices = {
         **_CHOICES,
         "peaks": (max(settings.peaks // 2, MIN_PEAKS), 2 * settings.peaks),
@@ -53,50 +53,42 @@ def variants(settings: SeismicSettings) -> Iterator[Variant]:
     for name, values in choices.items():
         for value in values:
             if value != getattr(settings, name):
-                yield Variant(name, str(value).lower(), replace(settings, **{name: value}))
-    yield Variant("scatter", str(SCATTER_LOG10), settings, SCATTER_LOG10)
+                yield AssumptionVariant(
+                    name, str(value).lower(), replace(settings, **{name: value})
+                )
+    yield AssumptionVariant("scatter", str(SCATTER_LOG10), settings, SCATTER_LOG10)
 
 
 def table(
     zones: Sequence[chain.Zone], events: pl.DataFrame, last_year: int, settings: SeismicSettings
 ) -> pl.DataFrame:
     """Give `zone_assumptions`. A variant that leaves too few earthquakes has NULL."""
-    cut = _cutter(events, settings)
-    rows = []
-    for position, variant in enumerate(variants(settings)):
-        record = cut(last_year, variant.settings)
-        early = cut(published.LAST_YEAR, variant.settings)
-        for zone in zones:
-            row = {"position": position, "zone": zone.name, **variant._asdict()}
-            if record:
-                row |= _loads(zone, record, variant)
-            if early and last_year >= published.LAST_YEAR:
-                row["baseline_factored_load"] = _loads(zone, early, variant)["factored_load"]
-            rows.append({name: row.get(name) for name in _COLUMNS})
-    return pl.DataFrame(rows, _COLUMNS).fill_nan(None)
 
-
-def _cutter(
-    events: pl.DataFrame, in_force: SeismicSettings
-) -> Callable[[int, SeismicSettings], window.Window | None]:
-    """Make a function that cuts windows, and declusters only once for the variants that agree."""
-
-    @cache
-    def cut(last_year: int, decluster: bool, min_magnitude: float) -> window.Window | None:
+    @cache  # most variants agree on these, and declustering is slow
+    def cut(year: int, decluster: bool, min_magnitude: float) -> window.Window | None:
         counted = events.filter(pl.col("magnitude") >= min_magnitude)
         try:
-            return window.of(counted, last_year, replace(in_force, decluster=decluster, peaks=1))
+            return window.cut(counted, year, replace(settings, decluster=decluster, peaks=1))
         except window.TooFewEventsError:
             return None
 
-    def with_enough_peaks(last_year: int, settings: SeismicSettings) -> window.Window | None:
-        record = cut(last_year, settings.decluster, settings.min_magnitude)
-        return record if record and record.mainshocks.height >= settings.peaks else None
+    def loads(zone: chain.Zone, year: int, variant: AssumptionVariant) -> dict[str, float]:
+        record = cut(year, variant.settings.decluster, variant.settings.min_magnitude)
+        if record is None or year > last_year or record.mainshocks.height < variant.settings.peaks:
+            return {}
+        return _loads(zone, record, variant)
 
-    return with_enough_peaks
+    rows = [
+        {"position": position, "assumption": variant.assumption, "choice": variant.choice}
+        | {"zone": zone.name, **loads(zone, last_year, variant)}
+        | {"baseline_factored_load": loads(zone, published.LAST_YEAR, variant).get("factored_load")}
+        for position, variant in enumerate(variants(settings))
+        for zone in zones
+    ]
+    return pl.DataFrame(rows, _COLUMNS).fill_nan(None)
 
 
-def _loads(zone: chain.Zone, record: window.Window, variant: Variant) -> dict[str, float]:
+def _loads(zone: chain.Zone, record: window.Window, variant: AssumptionVariant) -> dict[str, float]:
     settings = variant.settings
     depth = settings.peaks * (_SCATTER_DEPTH_PER_PEAK if variant.scatter_log10 else 1)
     gal, _ = attenuation.top_accelerations(

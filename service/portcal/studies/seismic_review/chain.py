@@ -1,4 +1,4 @@
-"""The seismic study's chain from earthquakes to zone loads, for many recounts of a record."""
+"""The seismic study's chain from earthquakes to zone loads, for many replicates of a record."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from portcal.numerics import attenuation, extremes, recounting
+from portcal.numerics import attenuation, extremes, resampling
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.extremes import Maximum
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS, load_factor, seismic_coefficient
@@ -27,11 +27,6 @@ class Zone:
     name: str
     ports: pl.DataFrame
 
-    def blocks(self) -> Iterator[tuple[Floats, Floats]]:
-        """Give latitudes and longitudes, a few ports at a time."""
-        for block in self.ports.iter_slices(_PORTS_PER_BLOCK):
-            yield block["lat"].to_numpy(), block["lon"].to_numpy()
-
 
 def zones_of(sites: pl.DataFrame) -> list[Zone]:
     members = sites.filter(pl.col("in_calibration") & pl.col("zone").is_not_null())
@@ -43,33 +38,34 @@ def year_indices(record: Window) -> Integers:
     return record.mainshocks["year"].to_numpy().astype(np.int64) - record.first_year
 
 
-def recounted_peaks(
+def replicate_peaks(
     zone: Zone, record: Window, groups: Integers, counts: Integers, settings: SeismicSettings
 ) -> Iterator[tuple[Floats, Integers]]:
-    """Give the largest accelerations and their mainshocks, as ports × recounts × peaks, in blocks.
+    """Give the largest accelerations and their mainshocks, as ports × replicates × peaks.
 
-    A recount with too few mainshocks is padded with NaN and −1.
+    They come in blocks of ports. A replicate with too few mainshocks is padded with NaN and −1.
     """
     events = record.hypocentres
-    for place in zone.blocks():
+    for block in zone.ports.iter_slices(_PORTS_PER_BLOCK):
+        place = block["lat"].to_numpy(), block["lon"].to_numpy()
         gal = attenuation.site_accelerations_gal(*place, events, settings.relation, settings.source)
-        causes = np.stack([recounting.largest(row, groups, counts, settings.peaks) for row in gal])
+        causes = np.stack([resampling.largest(row, groups, counts, settings.peaks) for row in gal])
         padded = np.pad(gal, ((0, 0), (0, 1)), constant_values=np.nan)
         yield np.stack([row[these] for row, these in zip(padded, causes, strict=True)]), causes
 
 
-def recounted_maxima(
+def replicate_maxima(
     zone: Zone,
     record: Window,
     year_counts: Integers,
     settings: SeismicSettings,
     lifetimes_years: Sequence[int] = (HEADLINE_LIFE_YEARS,),
 ) -> list[Maximum]:
-    """Give each lifetime's maxima as ports × recounts, which must all count as many years."""
+    """Give each lifetime's maxima as ports × replicates, which must all count as many years."""
     years = int(year_counts[0].sum())
     by_block = [
         maxima(gal, years, settings, lifetimes_years)
-        for gal, _ in recounted_peaks(zone, record, year_indices(record), year_counts, settings)
+        for gal, _ in replicate_peaks(zone, record, year_indices(record), year_counts, settings)
     ]
     return [Maximum(*np.concatenate(blocks, axis=1)) for blocks in zip(*by_block, strict=True)]
 

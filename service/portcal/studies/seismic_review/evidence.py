@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from portcal.numerics import recounting
+from portcal.numerics import resampling
 from portcal.numerics.arrays import Floats, Integers
 from portcal.studies.seismic import published
 from portcal.studies.seismic.settings import SeismicSettings
@@ -40,29 +40,29 @@ class Evidence:
     def chance(self, *, of_rise: bool) -> float:
         """Give the two-sided probability of so strong a rise, or fall, if nothing has changed."""
         rises = [-self.early_values, *([] if self.late_shares is None else [self.late_shares])]
-        return min(1.0, 2 * recounting.chance(*(each if of_rise else -each for each in rises)))
+        return min(1.0, 2 * resampling.chance(*(rise if of_rise else -rise for rise in rises)))
 
     @property
     def chance_of_share(self) -> float:
         """Give the same for the share alone, whichever way it has gone."""
         if self.late_shares is None:
             return 1.0
-        return 2 * min(0.5, *(recounting.chance(sign * self.late_shares) for sign in (1, -1)))
+        return 2 * min(0.5, *(resampling.chance(sign * self.late_shares) for sign in (1, -1)))
 
 
-def weigh(
+def permutation_tests(
     zone: chain.Zone, record: Window, settings: SeismicSettings, shuffles: int = SHUFFLES
 ) -> dict[str, Evidence]:
     """Give the evidence on each quantity for which the shuffled records could be fitted."""
     early_years = published.LAST_YEAR - record.first_year + 1
-    early = recounting.shuffled_years(record.record_years, early_years, shuffles, chain.SEED)
-    (maximum,) = chain.recounted_maxima(zone, record, early, settings)
+    early = resampling.permuted_years(record.record_years, early_years, shuffles, chain.SEED)
+    (maximum,) = chain.replicate_maxima(zone, record, early, settings)
     peaks = _peaks_by_year(zone, record, settings)
     late_shares = (1 - early) @ peaks / peaks.sum()
     return {
         quantity: Evidence(values, None if quantity == "load_factor" else late_shares)
         for quantity, values in chain.loads(maximum, settings.target_beta).items()
-        if recounting.is_usable(values)
+        if resampling.is_usable(values)
     }
 
 
@@ -70,6 +70,6 @@ def _peaks_by_year(zone: chain.Zone, record: Window, settings: SeismicSettings) 
     # Further down the ranking come small earthquakes, which the early catalogue misses.
     strongest = replace(settings, peaks=min(settings.peaks, published.PEAKS))
     years, once = chain.year_indices(record), np.ones((1, record.record_years), dtype=np.int64)
-    blocks = chain.recounted_peaks(zone, record, years, once, strongest)
+    blocks = chain.replicate_peaks(zone, record, years, once, strongest)
     causes = np.concatenate([causes.ravel() for _, causes in blocks])
     return np.bincount(years[causes], minlength=record.record_years)

@@ -8,25 +8,24 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from portcal.report import canvas
-from portcal.report.canvas import ACCENT, INK, MUTED, column
+from portcal.report.canvas import INK, column
 from portcal.report.tables import Row
+from portcal.studies.seismic.figures import by_zone, zone_marks
 from portcal.wording import Wording
 
 
 def assumptions(words: Wording, rows: Sequence[Row], variants: Sequence[Row]) -> Figure:
     """Show how far each variant moves each zone's factor and factored load."""
     figure = canvas.blank(86)
-    zones = _by_zone([row for row in rows if row["position"] > 0])
+    zones = by_zone(words, [row for row in rows if row["position"] > 0])
     offsets = np.linspace(-0.5, 0.5, len(zones) + 4)[2:-2]
     panels = figure.subplots(1, 2, sharey=True)
     for axes, change in zip(panels, ("factor_percent", "load_percent"), strict=True):
-        looks = zip(cycle(canvas.MARKERS), cycle([INK, "white", ACCENT, "white", MUTED]))
-        for (zone, members), offset, (marker, shade) in zip(
-            zones.items(), offsets, looks, strict=False
+        for (zone, members), offset, mark in zip(
+            zones.items(), offsets, zone_marks(), strict=False
         ):
-            style = {"markerfacecolor": shade, "color": INK, "markeredgewidth": 0.4}
             places = column(members, "position") + offset
-            axes.plot(column(members, change), places, marker, label=_name(words, zone), **style)
+            axes.plot(column(members, change), places, label=zone, **mark)
         axes.axvline(0, color=INK, linewidth=0.6)
         axes.set_xlabel(words(f"column.{change}"))
         axes.set_yticks(np.arange(len(variants)) + 0.5, minor=True)
@@ -44,9 +43,9 @@ def history(words: Wording, rows: Sequence[Row]) -> Figure:
     figure = canvas.blank(72)
     quantities = ("mean", "load_factor", "factored_load")
     for axes, quantity in zip(figure.subplots(1, 3), quantities, strict=True):
-        for (zone, members), dash in zip(_by_zone(rows).items(), cycle(canvas.DASHES)):
+        for (zone, members), dash in zip(by_zone(words, rows).items(), cycle(canvas.DASHES)):
             years, values = column(members, "year"), column(members, quantity)
-            axes.plot(years, values, linestyle=dash, label=_name(words, zone))
+            axes.plot(years, values, linestyle=dash, label=zone)
         axes.set_title(words(f"value.quantity.{quantity}"))
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         axes.ticklabel_format(useOffset=False)
@@ -56,12 +55,3 @@ def history(words: Wording, rows: Sequence[Row]) -> Figure:
     handles = axes.get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=5, handlelength=3.5)
     return figure
-
-
-def _by_zone(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    zones = sorted({row["zone"] for row in rows})
-    return {zone: [row for row in rows if row["zone"] == zone] for zone in zones}
-
-
-def _name(words: Wording, zone: str) -> str:
-    return words("zone_name", zone=canvas.literal(zone))

@@ -51,17 +51,17 @@ def table(
     )
     values = _values(stages).join(ends, on=("zone", "quantity"), how="left", maintain_order="left")
     obstacle = _obstacle(record)
-    weighed = {
-        zone.name: {} if obstacle else evidence.weigh(zone, record, settings, shuffles)
+    tested = {
+        zone.name: {} if obstacle else evidence.permutation_tests(zone, record, settings, shuffles)
         for zone in zones
     }
 
     def judged(row: Row) -> Row:
-        if row["zone"] not in weighed:
+        if row["zone"] not in tested:
             return {"reason": "no_ports"}
         if row["published_value"] is None:
             return {"reason": "no_published_value"}
-        found = weighed[row["zone"]].get(row["quantity"])
+        found = tested[row["zone"]].get(row["quantity"])
         if found is None or None in row.values():
             return {"reason": obstacle or "too_few_earthquakes"}
         return _judge(row, found)

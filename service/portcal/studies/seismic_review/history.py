@@ -38,9 +38,9 @@ def table(
     counts = np.zeros((len(years), events.height), dtype=np.int64)
     for row, year in zip(counts, years, strict=True):
         with suppress(window.TooFewEventsError):
-            row[window.of(events, year, settings).mainshocks["event"].to_numpy()] = 1
-    everything = replace(record, mainshocks=events)
-    rows = [row for zone in zones for row in _rows(zone, everything, years, counts, settings)]
+            row[window.cut(events, year, settings).mainshocks["event"].to_numpy()] = 1
+    undeclustered = replace(record, mainshocks=events)
+    rows = [row for zone in zones for row in _rows(zone, undeclustered, years, counts, settings)]
     return _described(pl.DataFrame(rows, _COLUMNS).fill_nan(None), events)
 
 
@@ -53,7 +53,7 @@ def _rows(
 ) -> Iterator[Row]:
     # One peak more than is fitted, to stand in for an earthquake that is left out.
     with_spare = replace(settings, peaks=settings.peaks + 1)
-    blocks = chain.recounted_peaks(zone, record, np.arange(counts.shape[1]), counts, with_spare)
+    blocks = chain.replicate_peaks(zone, record, np.arange(counts.shape[1]), counts, with_spare)
     gal, causes = (np.concatenate(parts).swapaxes(0, 1) for parts in zip(*blocks, strict=True))
     event_years = record.mainshocks["year"].to_numpy()
 
@@ -65,17 +65,17 @@ def _rows(
             yield row
             continue
         record_years, fitted = year - record.first_year + 1, causes[index, :, :-1]
-        newcomers = np.unique(fitted[event_years[fitted] == year])
-        peaks = _with_each_left_out(gal[index], causes[index], newcomers)
+        new_events = np.unique(fitted[event_years[fitted] == year])
+        peaks = _with_each_left_out(gal[index], causes[index], new_events)
         loads = chain.headline_loads(peaks, record_years, settings, BETA)
         factored = loads["factored_load"]
         step, event_steps = factored[0] / previous - 1, (factored[0] - factored[1:]) / previous
         row |= {quantity: values[0] for quantity, values in loads.items()} | {"step": step}
 
-        if (named := _behind(step, event_steps)) is not None:
-            shaking = np.where(causes[index] == newcomers[named], gal[index], 0).max(axis=1)
+        if (named := _leading_event(step, event_steps)) is not None:
+            shaking = np.where(causes[index] == new_events[named], gal[index], 0).max(axis=1)
             row |= {
-                "event": newcomers[named],
+                "event": new_events[named],
                 "event_step": event_steps[named],
                 "site_id": zone.ports["site_id"][int(shaking.argmax())],
                 "site_gal": shaking.max(),
@@ -91,7 +91,7 @@ def _with_each_left_out(gal: Floats, causes: Integers, events: Integers) -> Floa
     return np.concatenate([gal[:, None, :-1], without], axis=1)
 
 
-def _behind(step: float, event_steps: Floats) -> int | None:
+def _leading_event(step: float, event_steps: Floats) -> int | None:
     """Give the position of the earthquake that did most of a rise, if one did enough of it."""
     parts = np.nan_to_num(event_steps)
     return int(parts.argmax()) if 0 < _NAMED_SHARE * step < parts.max(initial=0) else None

@@ -5,7 +5,7 @@ from itertools import product
 
 import polars as pl
 
-from portcal.numerics import recounting
+from portcal.numerics import resampling
 from portcal.numerics.load_factors import LIFETIMES_YEARS
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
@@ -34,13 +34,13 @@ def table(
     resamples: int = RESAMPLES,
 ) -> pl.DataFrame:
     """Give `zone_intervals`. The ends are NULL if the record is too short or sparse to resample."""
-    years_drawn = recounting.resampled_years(record.record_years, resamples, chain.SEED)
+    years_drawn = resampling.bootstrap_years(record.record_years, resamples, chain.SEED)
     counts = years_drawn if record.record_years >= MIN_YEARS else years_drawn[:1]
     rows = []
     for zone in zones:
-        maxima = chain.recounted_maxima(zone, record, counts, settings, LIFETIMES_YEARS)
+        maxima = chain.replicate_maxima(zone, record, counts, settings, LIFETIMES_YEARS)
         for (years, maximum), beta in product(zip(LIFETIMES_YEARS, maxima, strict=True), betas):
             for quantity, values in chain.loads(maximum, beta).items():
-                ends = recounting.interval(values, _UPPER_STRETCH[quantity])
+                ends = resampling.interval(values, _UPPER_STRETCH[quantity])
                 rows.append((zone.name, years, beta, quantity, values[0], *ends))
     return pl.DataFrame(rows, _COLUMNS, orient="row").fill_nan(None)

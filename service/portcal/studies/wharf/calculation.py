@@ -37,7 +37,7 @@ def compute(job: Job[WharfSettings]) -> Tables:
     answers = job.tasks.map(
         analyse_case, cases, label="wharves", cpu_seconds=_CPU_SECONDS_PER_CASE * len(cases)
     )
-    tables = {name: _table([row for each in answers for row in each[name]]) for name in answers[0]}
+    tables = {name: _table([row for case in answers for row in case[name]]) for name in answers[0]}
     return {
         **tables,
         "headlines": headlines(_headlines(tables)),

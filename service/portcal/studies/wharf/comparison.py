@@ -1,6 +1,7 @@
 """Every printed result of the wharf paper beside ours."""
 
 from collections.abc import Iterator
+from functools import partial
 from statistics import NormalDist, fmean
 
 import msgspec
@@ -11,7 +12,7 @@ from portcal import shipped
 from portcal.numerics.wharf import bent
 from portcal.numerics.wharf.first_yield import FirstYield
 from portcal.numerics.wharf.soil_column import Shaking, shake
-from portcal.numerics.wharf.structure import Surface, Wharf
+from portcal.numerics.wharf.structure import Wharf
 from portcal.studies.comparison import ComparedCell, Paper
 from portcal.studies.study import Tables, Tasks
 
@@ -80,42 +81,32 @@ def _sections(wharves: dict[int, Wharf]) -> Iterator[ComparedCell]:
             )
 
 
-def _frame_surface(wharf: Wharf) -> Surface:
-    return bent.fit_surface(wharf.piles, bent.analyse(wharf, bent.FITTED_RATIOS))[0]
-
-
 def _surfaces(wharves: dict[int, Wharf]) -> Iterator[ComparedCell]:
+    cell = partial(ComparedCell, "Table 2")
     for row in PAPER.table("table2_constants").iter_rows(named=True):
         wharf, case = wharves[row["case"]], f"case {row['case']}"
-        ours = msgspec.structs.asdict(_frame_surface(wharf))
-        moments = [sum(surface[name] for name in "abc") for surface in (row, ours)]
+        surface, _pile = bent.fit_surface(wharf.piles, bent.analyse(wharf, bent.FITTED_RATIOS))
+        ours = msgspec.structs.asdict(surface)
+        printed, computed = (sum(terms[name] for name in "abc") for terms in (row, ours))
         erratum = _FIVE_PILES if wharf.piles.count == 5 else None
-        item, tolerance = f"{case}, a + b + c", 0.06 * moments[0]
-        yield ComparedCell(
-            "Table 2", item, moments[0], moments[1], tolerance, erratum, _ASSUMED_FRAME
-        )
+        yield cell(f"{case}, a + b + c", printed, computed, 0.06 * printed, erratum, _ASSUMED_FRAME)
         for name in "abc":
-            yield ComparedCell(
-                "Table 2", f"{case}, {name}", row[name], ours[name], None, note=_ONE_TERM
-            )
+            yield cell(f"{case}, {name}", row[name], ours[name], None, note=_ONE_TERM)
         for name in "defg":
-            yield ComparedCell("Table 2", f"{case}, {name}", row[name], ours[name], None, _AXIAL)
+            yield cell(f"{case}, {name}", row[name], ours[name], None, _AXIAL)
 
 
 def _correlations(checks: pl.DataFrame, shakings: dict[int, Shaking]) -> Iterator[ComparedCell]:
+    cell = partial(ComparedCell, "Table 4")
     for case, printed, median in checks.select("case_id", "printed", "median").iter_rows():
-        yield ComparedCell(
-            "Table 4", f"case {case}, correlation", printed, median, None, _OTHER_MODEL
-        )
+        yield cell(f"case {case}, correlation", printed, median, None, _OTHER_MODEL)
     printed = float(np.median(checks["printed"].to_numpy()))
-    median = float(np.median([each.correlations for each in shakings.values()]))
+    median = float(np.median([shaking.correlations for shaking in shakings.values()]))
     note = (
         f"The median of all cases and waves must be {_WEAKEST_MEDIAN} or below. This is a weak "
         "test: almost any two monotonic responses to one amplitude correlate as strongly."
     )
-    yield ComparedCell(
-        "Table 4", "median correlation", printed, median, _WEAKEST_MEDIAN - printed, note=note
-    )
+    yield cell("median correlation", printed, median, _WEAKEST_MEDIAN - printed, note=note)
 
 
 def _regression(shaking: Shaking, text: dict[str, float]) -> Iterator[ComparedCell]:
@@ -133,6 +124,7 @@ def _regression(shaking: Shaking, text: dict[str, float]) -> Iterator[ComparedCe
 
 
 def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[ComparedCell]:
+    cell = partial(ComparedCell, "Section 3")
     reference, printed = text["beta_uncorrelated"], text["beta_correlated"]
 
     def correlated_beta(wharf: Wharf) -> float:
@@ -143,11 +135,9 @@ def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[Comp
     betas = {case: correlated_beta(wharf) for case, wharf in wharves.items()}
     for case, beta in betas.items():
         item = f"case {case}, beta_correlated"
-        yield ComparedCell("Section 3", item, printed, beta, 0.04, note=_RECONSTRUCTED)
+        yield cell(item, printed, beta, 0.04, note=_RECONSTRUCTED)
     mean = fmean(betas.values())
-    yield ComparedCell(
-        "Section 3", "mean beta_correlated", printed, mean, 0.02, note=_RECONSTRUCTED
-    )
+    yield cell("mean beta_correlated", printed, mean, 0.02, note=_RECONSTRUCTED)
 
     before, after = NormalDist().cdf(-reference), NormalDist().cdf(-mean)
     loosely_rounded = "The paper's own indices, 2.19 and 1.89, give 13.7 %."
@@ -157,4 +147,4 @@ def _indices(wharves: dict[int, Wharf], text: dict[str, float]) -> Iterator[Comp
         ("pf_increase_percent_approx", 100 * (after / before - 1), None, _MISPRINTED_PF),
         ("beta_reduction_percent_approx", 100 * (1 - mean / reference), None, loosely_rounded),
     ]:
-        yield ComparedCell("Section 3", name, text[name], computed, tolerance, erratum)
+        yield cell(name, text[name], computed, tolerance, erratum)

@@ -36,31 +36,36 @@ def select(selection: Selection[WindWaveSettings]) -> dict[str, pl.DataFrame | D
 
 def compute(job: Job[WindWaveSettings]) -> Tables:
     records, threshold_m = series.by_load(job.inputs["records"]), job.settings.wave_threshold
-    years = [series.wind_years(each) for each in records["wind"]]
+    years = [series.wind_years(values) for values in records["wind"]]
     stations = [
-        *(series.of_wind(each) for each in years),
-        *(series.of_wave_heights(each, threshold_m) for each in records["wave"]),
-        *map(series.of_storm_lists, job.inputs["listed_peaks"].partition_by("site_id")),
+        *(series.from_wind_years(values) for values in years),
+        *(series.from_wave_heights(values, threshold_m) for values in records["wave"]),
+        *map(series.from_storm_lists, job.inputs["listed_peaks"].partition_by("site_id")),
     ]
     if not stations:
         return {"headlines": headlines([]), "warnings": warnings([])}
 
-    fit = [each for each in stations if each.status == "fitted"]
+    fit = [station for station in stations if station.status == "fitted"]
     bounds = job.tasks.map(
-        fits.bounds_of,
-        [fits.sample_of(each) for each in fit],
+        fits.interval_bounds,
+        [
+            fits.Sample(station.values, station.peaks.height / station.record_years, station.kind)
+            for station in fit
+        ],
         label="wind and wave intervals",
-        cpu_seconds=_CPU_SECONDS_A_PEAK * sum(each.peaks.height for each in fit),
+        cpu_seconds=_CPU_SECONDS_A_PEAK * sum(station.peaks.height for station in fit),
         cached=True,
     )
-    parts: list[Tables] = [{"wind_years": each} for each in years]
+    parts: list[Tables] = [{"wind_years": table} for table in years]
     for station, its_bounds in zip(fit, bounds, strict=True):
         fitted, variates = fits.fitted(station, its_bounds)
         peaks = _peaks(station).with_columns(reduced_variate=variates)
         parts.append({**fitted, "station_peaks": peaks})
-    parts += [{"station_peaks": _peaks(each)} for each in stations if each.status != "fitted"]
+    parts += [
+        {"station_peaks": _peaks(station)} for station in stations if station.status != "fitted"
+    ]
     tables = stacked(parts)
-    zeros = [series.years_at_zero(each) for each in (*records["wind"], *records["wave"])]
+    zeros = [series.years_at_zero(values) for values in (*records["wind"], *records["wave"])]
     tables["station_series"] = _summaries(stations).join(
         job.inputs["sites"], on="site_id", how="left", maintain_order="left"
     )
@@ -80,17 +85,17 @@ def _peaks(station: Series) -> pl.DataFrame:
 def _summaries(stations: list[Series]) -> pl.DataFrame:
     rows = [
         {
-            "load": each.load,
-            "site_id": each.site_id,
-            "origin": each.origin,
-            "first_year": each.years.min(),
-            "last_year": each.years.max(),
-            "threshold_m": each.threshold_m,
-            "peaks": each.peaks.height,
-            "record_years": float(each.record_years),
-            "status": each.status,
+            "load": station.load,
+            "site_id": station.site_id,
+            "origin": station.origin,
+            "first_year": station.years.min(),
+            "last_year": station.years.max(),
+            "threshold_m": station.threshold_m,
+            "peaks": station.peaks.height,
+            "record_years": float(station.record_years),
+            "status": station.status,
         }
-        for each in stations
+        for station in stations
     ]
     optional = {"first_year": pl.Int64, "last_year": pl.Int64, "threshold_m": pl.Float64}
     return pl.DataFrame(rows, schema_overrides=optional)

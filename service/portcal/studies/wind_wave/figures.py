@@ -42,7 +42,7 @@ def probability_plots(
     figure.set_layout_engine("constrained", hspace=0.08, wspace=0.05)
     for number, station in enumerate(stations, start=1):
         axes = figure.add_subplot(rows, min(len(stations), 2), number)
-        _plot(axes, words, station, _of(station, peaks), _of(station, curves))
+        _plot(axes, words, station, _station_rows(station, peaks), _station_rows(station, curves))
     marks = {
         "peaks": Line2D([], [], **_PEAKS),
         **{role: Line2D([], [], **style) for role, style in _LINES.items()},
@@ -53,7 +53,7 @@ def probability_plots(
     return figure
 
 
-def _of(station: Row, rows: Sequence[Row]) -> list[Row]:
+def _station_rows(station: Row, rows: Sequence[Row]) -> list[Row]:
     key = (station["load"], station["site_id"])
     return [row for row in rows if (row["load"], row["site_id"]) == key]
 

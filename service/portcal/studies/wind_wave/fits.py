@@ -34,12 +34,7 @@ class Sample:
     kind: Kind
 
 
-def sample_of(series: Series) -> Sample:
-    kind: Kind = "annual_maxima" if series.origin == "annual_maxima" else "storms"
-    return Sample(series.values, series.peaks.height / series.record_years, kind)
-
-
-def bounds_of(sample: Sample) -> Floats:
+def interval_bounds(sample: Sample) -> Floats:
     """Give the low and the high row: the cov of each lifetime, then each return value."""
 
     def figures(laws: Laws) -> Floats:
@@ -59,11 +54,11 @@ def fitted(series: Series, bounds: Floats) -> tuple[Tables, Floats]:
     )
     laws = extremes.fit_candidates(series.values[None], candidates=CANDIDATES_WITH_FRECHET)
     candidates = _candidates(laws, records.peaks_per_year)
-    opinions = _likelihood_fits(series)
+    by_likelihood = _likelihood_fits(series)
     own = {
         "station_candidates": candidates.with_columns(unit=pl.lit(series.unit)),
-        "likelihood_fits": _likelihood_table(opinions).with_columns(unit=pl.lit(series.unit)),
-        "station_curves": _curves(laws, candidates, opinions, records),
+        "likelihood_fits": _likelihood_table(by_likelihood).with_columns(unit=pl.lit(series.unit)),
+        "station_curves": _curves(laws, candidates, by_likelihood, records),
     }
     keys = {"load": pl.lit(series.load), "site_id": pl.lit(series.site_id)}
     tables = {
@@ -103,7 +98,7 @@ def _candidates(laws: Laws, peaks_per_year: float) -> pl.DataFrame:
     }
     return pl.DataFrame(
         {
-            "candidate": [each.name for each in CANDIDATES_WITH_FRECHET],
+            "candidate": [candidate.name for candidate in CANDIDATES_WITH_FRECHET],
             "standing": np.select([*standings.values()], [*standings], "worse"),
             "correlation": correlation,
             "mean": mean,
@@ -116,18 +111,15 @@ def _candidates(laws: Laws, peaks_per_year: float) -> pl.DataFrame:
 
 def _likelihood_fits(series: Series) -> dict[str, LikelihoodFit | str]:
     """Give each law's fit, or the reason that it has none. The most general law is last."""
-    methods: dict[str, Callable[[Floats], LikelihoodFit]]
-    if series.origin == "annual_maxima":
-        methods = {"gumbel": likelihood.fit_gumbel, "gev": likelihood.fit_gev}
-    else:
-        # A list does not state its threshold, so its smallest peak serves as one.
-        threshold = series.threshold_m or series.values.min()
-        pareto = partial(
-            likelihood.fit_pareto, threshold=threshold, record_years=series.record_years
-        )
-        methods = {"pareto": pareto}
+    # A list does not state its threshold, so its smallest peak serves as one.
+    threshold = series.threshold_m or series.values.min()
+    pareto = partial(likelihood.fit_pareto, threshold=threshold, record_years=series.record_years)
+    methods: dict[Kind, dict[str, Callable[[Floats], LikelihoodFit]]] = {
+        "annual_maxima": {"gumbel": likelihood.fit_gumbel, "gev": likelihood.fit_gev},
+        "storms": {"pareto": pareto},
+    }
     fits: dict[str, LikelihoodFit | str] = {}
-    for law, method in methods.items():
+    for law, method in methods[series.kind].items():
         try:
             fits[law] = method(series.values)
         except NoFitError as refusal:
@@ -158,10 +150,10 @@ def _likelihood_table(fits: dict[str, LikelihoodFit | str]) -> pl.DataFrame:
 def _curves(
     laws: Laws,
     candidates: pl.DataFrame,
-    opinions: dict[str, LikelihoodFit | str],
+    by_likelihood: dict[str, LikelihoodFit | str],
     records: Records,
 ) -> pl.DataFrame:
-    """Trace the best law, the rival that differs most and the likelihood fit, on one paper."""
+    """Give the curves of the best law, the rival that differs most and the likelihood fit."""
     longer = [records.record_years] if records.record_years > _PLOTTED_PERIODS_YEARS[-1] else []
     periods = np.array([*_PLOTTED_PERIODS_YEARS, *longer])
     periods = periods[periods * records.peaks_per_year > 1.01]
@@ -174,12 +166,12 @@ def _curves(
         (role, name, extremes.quantile(laws.take(np.array([index])), probability))
         for role, name, index in pl.concat([best, rival])["standing", "candidate", "index"].rows()
     ]
-    fits = [fit for fit in opinions.values() if isinstance(fit, LikelihoodFit)]
+    fits = [fit for fit in by_likelihood.values() if isinstance(fit, LikelihoodFit)]
     lines += [("likelihood", fit.law, fit.return_value(periods)) for fit in fits[-1:]]
-    paper = laws.take(extremes.best_candidate(laws))
+    best_law = laws.take(extremes.best_candidate(laws))
     axis = {
         "return_period_years": periods,
-        "reduced_variate": extremes.reduced_variate(probability, paper.family, paper.shape),
+        "reduced_variate": extremes.reduced_variate(probability, best_law.family, best_law.shape),
     }
     return pl.concat(
         pl.DataFrame({**axis, "value": value}).with_columns(role=pl.lit(role), law=pl.lit(law))

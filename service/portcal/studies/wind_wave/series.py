@@ -10,10 +10,16 @@ import polars as pl
 from portcal.numerics import peaks as reduction
 from portcal.numerics.arrays import Floats
 from portcal.numerics.likelihood import NoFitError, checked_peaks
+from portcal.numerics.station_intervals import Kind
 
 Load = Literal["wind", "wave"]
 
 _UNITS = {"wind": "Pa", "wave": "m"}
+_KINDS: dict[str, Kind] = {
+    "annual_maxima": "annual_maxima",
+    "time_series": "storms",
+    "storm_list": "storms",
+}
 _LONGEST_CALM = timedelta(days=30)
 _JAPAN_TIME = pl.col("time").dt.replace_time_zone(None) + pl.duration(hours=9)
 _YEAR = _JAPAN_TIME.dt.year().cast(pl.Int64).alias("year")
@@ -41,6 +47,10 @@ class Series:
     @property
     def unit(self) -> str:
         return _UNITS[self.load]
+
+    @property
+    def kind(self) -> Kind:
+        return _KINDS[self.origin]
 
     @property
     def values(self) -> Floats:
@@ -114,7 +124,7 @@ def years_at_zero(values: pl.DataFrame) -> pl.DataFrame:
     return dead.select("site_id", _YEAR).unique(maintain_order=True)
 
 
-def of_wind(years: pl.DataFrame) -> Series:
+def from_wind_years(years: pl.DataFrame) -> Series:
     used = years.filter(status="used")
     pressure = reduction.velocity_pressure(used["wind_speed"].to_numpy())
     peaks = used.select(
@@ -124,7 +134,7 @@ def of_wind(years: pl.DataFrame) -> Series:
     return Series("wind", site_id, "annual_maxima", _ranked(peaks), used.height, years["year"])
 
 
-def of_wave_heights(values: pl.DataFrame, threshold_m: float | None) -> Series:
+def from_wave_heights(values: pl.DataFrame, threshold_m: float | None) -> Series:
     """Find the storms in one station's time series."""
     good = values.filter("is_good").with_columns(_YEAR)
     times, heights = good["time"].to_numpy(), good["value"].to_numpy()
@@ -135,7 +145,7 @@ def of_wave_heights(values: pl.DataFrame, threshold_m: float | None) -> Series:
     return Series("wave", site_id, "time_series", peaks, length, good["year"], threshold_m)
 
 
-def of_storm_lists(listed: pl.DataFrame) -> Series:
+def from_storm_lists(listed: pl.DataFrame) -> Series:
     """Join one station's lists of peaks, which are storms already and need no threshold.
 
     An as-of year shortens a dated list's record by the share of its calendar years that it cuts.

@@ -1,11 +1,9 @@
-"""Statistics of a record whose years are counted again: resampled, shuffled or cut short.
+"""Bootstrap intervals and permutation tests over the years of a record.
 
-A recount is a row of counts, one for each year (or other group of events): 0 leaves the year out
-and 2 takes it twice. Row 0 of `resampled_years` and `shuffled_years` is the record as it happened,
+A replicate is a row of counts, one for each year (or other group of events): 0 leaves the year out
+and 2 takes it twice. Row 0 of `bootstrap_years` and `permuted_years` is the record as it happened,
 so that one pass gives an estimate and its replicates, along the last axis.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +14,13 @@ _FAILED_SHARE = 0.05
 _NORMAL_95 = 1.645
 
 
-class Interval(NamedTuple):
-    low: float
-    high: float
-
-
-def resampled_years(years: int, resamples: int, seed: int) -> Integers:
+def bootstrap_years(years: int, resamples: int, seed: int) -> Integers:
     """Count every year once, then draw as many years with replacement, `resamples` times."""
     draws = np.random.default_rng(seed).multinomial(years, np.full(years, 1 / years), resamples)
     return np.vstack([np.ones(years, dtype=np.int64), draws])
 
 
-def shuffled_years(years: int, early_years: int, shuffles: int, seed: int) -> Integers:
+def permuted_years(years: int, early_years: int, shuffles: int, seed: int) -> Integers:
     """Count the first `early_years`, then as many years picked at random, `shuffles` times."""
     early = (np.arange(years) < early_years).astype(np.int64)
     picks = np.random.default_rng(seed).permuted(np.tile(early, (shuffles, 1)), axis=1)
@@ -35,13 +28,13 @@ def shuffled_years(years: int, early_years: int, shuffles: int, seed: int) -> In
 
 
 def largest(values: Floats, groups: Integers, counts: Integers, peaks: int) -> Integers:
-    """Give the indices of the `peaks` largest values of each recount, largest first.
+    """Give the indices of the `peaks` largest values of each replicate, largest first.
 
-    Value i occurs `counts[recount, groups[i]]` times. A recount with too few is padded with −1.
+    Value i occurs `counts[replicate, groups[i]]` times. A replicate with too few is padded with −1.
     """
     depth = 2 * peaks
     while True:
-        # Few recounts reach far down the ranking, so it is deepened only as they need.
+        # Few replicates reach far down the ranking, so it is deepened only as they need.
         depth = min(2 * depth, len(values))
         ranking = np.argpartition(-values, depth - 1)[:depth]
         ranking = ranking[np.lexsort((ranking, -values[ranking]))]
@@ -59,7 +52,7 @@ def is_usable(values: Floats) -> bool:
     return len(values) > 1 and not failed[0] and bool(failed[1:].mean() <= _FAILED_SHARE)
 
 
-def interval(values: Floats, upper_stretch: float = 1.0) -> Interval:
+def interval(values: Floats, upper_stretch: float = 1.0) -> tuple[float, float]:
     """Give a 90 % interval from a positive estimate and its resamples, or NaN if too many failed.
 
     A resample can lose a record's largest peaks but never gain larger ones, so its fit is biased
@@ -67,9 +60,9 @@ def interval(values: Floats, upper_stretch: float = 1.0) -> Interval:
     logarithm and centred on the estimate, with its upper arm multiplied by `upper_stretch`.
     """
     if not is_usable(values):
-        return Interval(np.nan, np.nan)
+        return np.nan, np.nan
     arm = _NORMAL_95 * np.nanstd(np.log(values[1:]))
-    return Interval(values[0] * np.exp(-arm), values[0] * np.exp(upper_stretch * arm))
+    return values[0] * np.exp(-arm), values[0] * np.exp(upper_stretch * arm)
 
 
 def chance(*statistics: Floats) -> float:
@@ -79,7 +72,7 @@ def chance(*statistics: Floats) -> float:
     best rank among the statistics (Tippett's rule), so that trying several is allowed for. A
     shuffle that could not be computed counts against the record.
     """
-    filled = [np.nan_to_num(each, nan=np.inf) for each in statistics]
-    as_large = [np.searchsorted(np.sort(-each), -each, side="right") for each in filled]
+    filled = [np.nan_to_num(values, nan=np.inf) for values in statistics]
+    as_large = [np.searchsorted(np.sort(-values), -values, side="right") for values in filled]
     best_rank = np.min(as_large, axis=0)
     return float(np.mean(best_rank <= best_rank[0]))
