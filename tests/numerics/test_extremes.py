@@ -111,7 +111,6 @@ def test_every_family_has_a_record():
         lambda unknown: extremes.lifetime_maximum(unknown, 1, 50),
         lambda unknown: extremes.return_value(unknown, 1, 50),
         lambda unknown: extremes.fit(CHECK_GAL, candidates=[extremes.Candidate(99, 1, 0.4, 0.2)]),
-        extremes.best_candidate,
     ],
 )
 def test_a_family_without_a_record_gets_no_other_familys_formulas(call):

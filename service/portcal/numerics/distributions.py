@@ -31,13 +31,13 @@ class Distribution:
             is x = location + scale · y, and a candidate fixes its shape, if it has one.
         maximum: Gives the mean and standard deviation of the largest peak in a lifetime, from
             shape, scale, location, peaks a year and the lifetime in years.
-        min_shape: Only above it has that maximum a variance, so no other fit is chosen as best.
+        min_shape: At or below it that maximum has no variance, and a fit is not chosen as best.
     """
 
     reduced_variate: Callable[[Floats, Floats], Floats]
     is_logarithmic: bool
     maximum: Callable[[Floats, Floats, Floats, float, float], tuple[Floats, Floats]]
-    min_shape: float
+    min_shape: float | None
     citation: str
     label: Mapping[str, str]
 
@@ -78,7 +78,7 @@ def _weibull_maximum(
         first = terms @ weights
         about_mean = terms - first[:, None]
         second = (about_mean * weights) @ about_mean.T
-        these = shape == k
+        these = np.flatnonzero(shape == k)
         x0, s = location[these], scale[these]
         mean[these] = x0 * first[0] + s * first[1]
         variance[these] = x0**2 * second[0, 0] + 2 * x0 * s * second[0, 1] + s**2 * second[1, 1]
@@ -100,7 +100,7 @@ DISTRIBUTIONS = {
         reduced_variate=gumbel_variate,
         is_logarithmic=False,
         maximum=_gumbel_maximum,
-        min_shape=-np.inf,
+        min_shape=None,
         citation="PHRI Technical Note 708, equations 3 to 11",
         label={"en": "Gumbel", "ja": "グンベル"},
     ),
@@ -108,7 +108,7 @@ DISTRIBUTIONS = {
         reduced_variate=lambda probability, shape: (-np.log1p(-probability)) ** (1 / shape),
         is_logarithmic=False,
         maximum=_weibull_maximum,
-        min_shape=0,
+        min_shape=None,
         citation="PHRI Technical Note 708, equations 3 to 11",
         label={"en": "Weibull", "ja": "ワイブル"},
     ),

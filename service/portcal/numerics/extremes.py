@@ -136,8 +136,9 @@ def fit_candidates(
 def best_candidate(laws: Laws) -> Integers:
     """Give the index of the highest correlation among the laws whose maximum has a variance."""
     eligible = np.isfinite(laws.correlation)
-    for distribution, these in _by_family(laws.family):
-        eligible &= ~(these & (laws.shape <= distribution.min_shape))
+    for family, distribution in DISTRIBUTIONS.items():
+        if distribution.min_shape is not None:
+            eligible &= (laws.family != family) | (laws.shape > distribution.min_shape)
     return np.argmax(np.where(eligible, laws.correlation, -np.inf), axis=-1)
 
 
@@ -190,8 +191,13 @@ def lifetime_maximum(laws: Laws, peaks_per_year: float, life_years: float) -> Ma
 
 def _by_family(family: ArrayLike) -> Iterator[tuple[Distribution, Flags]]:
     """Give the record of each family that occurs, and where it occurs. An unknown one raises."""
-    for code in np.unique(family).tolist():
-        yield chosen("family", code, DISTRIBUTIONS), np.equal(family, code)
+    codes = np.asarray(family)
+    left = np.ones(codes.shape, dtype=bool)
+    while left.any():  # families are few, so this is quicker than sorting them
+        code = codes.item(left.argmax())
+        these = codes == code
+        yield chosen("family", code, DISTRIBUTIONS), these
+        left &= ~these
 
 
 @lru_cache(maxsize=256)

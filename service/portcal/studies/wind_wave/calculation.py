@@ -38,7 +38,7 @@ def compute(job: Job[WindWaveSettings]) -> Tables:
     records, threshold_m = series.by_load(job.inputs["records"]), job.settings.wave_threshold
     years = [series.wind_years(values) for values in records["wind"]]
     stations = [
-        *(series.from_wind_years(values) for values in years),
+        *map(series.from_wind_years, years),
         *(series.from_wave_heights(values, threshold_m) for values in records["wave"]),
         *map(series.from_storm_lists, job.inputs["listed_peaks"].partition_by("site_id")),
     ]
