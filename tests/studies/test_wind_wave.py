@@ -189,8 +189,8 @@ def test_the_later_of_two_values_stands_whatever_their_order():
     values = pl.DataFrame(
         {"time": [2, 1, 1, 1], "days": [0, 0, 1, 0], "ingest_id": [7, 9, 7, 8]}
     ).with_columns(load=pl.lit("wave"), site_id=pl.lit("a"), value="ingest_id", is_good=True)
-    assert series.packed(values).equals(series.packed(values.reverse()))
-    (station,) = series.unpacked(series.packed(values), "wave")
+    (station,) = series.by_load(values)["wave"]
+    assert station.equals(series.by_load(values.reverse())["wave"][0])
     assert station["days", "value"].rows() == [(0, 9), (1, 7), (0, 7)]
 
 
