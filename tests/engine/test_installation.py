@@ -15,7 +15,7 @@ from tests.support import lighten_reports, pdf_text
 from tests.unattended import FACTORS, GREAT_EARTHQUAKE, write_catalogue
 
 ADDITIONS = Path(__file__).parents[1] / "additions" / "portcal"
-SCALED = ("0.53 * magnitude + 0.524", "0.53 * magnitude + 0.624")
+SCALED = ("0.53 * at.magnitude + 0.524", "0.53 * at.magnitude + 0.624")
 
 
 @pytest.fixture
