@@ -86,3 +86,13 @@ def test_typed_overrides(key, typed, value):
     table, name = key.split(".")
     changed = settings_file.overridden(settings_file.defaults(), {key: typed})
     assert getattr(changed.studies.get(table) or getattr(changed, table), name) == value
+
+
+@pytest.mark.parametrize(
+    "text", ["a = " + "[" * 100_000, "a = " + "{b = " * 9000, "a." * 3000 + "b = 1"]
+)
+def test_deep_nesting_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"portcal\.toml"):
+        load(tmp_path, text)
+    with pytest.raises(InputError, match="peaks takes"):
+        settings_file.overridden(settings_file.defaults(), {"seismic.peaks": text[4:]})

@@ -13,8 +13,8 @@ FROM deliveries;
 
 -- name: queue
 INSERT INTO store.deliveries
-VALUES ($run_id, $committee, $recipient, 'pending', now(), 0, NULL, NULL)
-ON CONFLICT DO UPDATE SET status = 'pending', queued_at = now(), attempts = 0, error = NULL;
+VALUES ($run_id, $committee, $recipient, 'pending', now(), 0, NULL, NULL, false)
+ON CONFLICT DO UPDATE SET status = 'pending', queued_at = now(), attempts = 0, error = NULL, is_final = false;
 
 -- name: supersede
 UPDATE store.deliveries SET status = 'superseded'
@@ -26,7 +26,8 @@ SET
     status = CASE WHEN $error::VARCHAR IS NULL THEN 'delivered' ELSE 'failed' END,
     attempts = attempts + 1,
     attempted_at = now(),
-    error = $error
+    error = $error,
+    is_final = $is_final
 WHERE run_id = $run_id AND committee = $committee AND recipient = $recipient;
 
 -- name: moved_figures

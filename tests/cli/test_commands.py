@@ -78,3 +78,15 @@ def test_sql_writes_files(seismic_run, tmp_path):
     assert time.value.replace(microsecond=0) == datetime.fromisoformat("2011-03-11 05:46:24")
     assert pl.read_parquet(tmp_path / "rows.parquet")["name"].item() == "釧路"
     assert pl.read_csv(tmp_path / "rows.csv")["name"].item() == "釧路"
+
+
+def test_text_in_a_csv_file_stays_text(seismic_run, tmp_path):
+    query = """SELECT '=1+1' AS "@a", '-x' AS b, '+81' AS c, -2.5 AS d, -3 AS e, '横浜=' AS f,
+        'a' || chr(13) || '=1' AS g"""
+    file = tmp_path / "out.csv"
+    expected = "'@a,b,c,d,e,f,g\n'=1+1,'-x,'+81,-2.5,-3,横浜=,\"a\r=1\"\n".encode()
+    portcal(seismic_run, "sql", query, "--output", file)
+    assert file.read_bytes() == expected
+    portcal(seismic_run, "sql", query, "--output", file, "--bom")
+    assert file.read_bytes() == b"\xef\xbb\xbf" + expected
+    assert "\n=1+1,-x,+81,-2.5," in portcal(seismic_run, "sql", query, "--format", "csv").stdout

@@ -24,6 +24,7 @@ class MailServer:
     def __init__(self):
         self.port = free_port()
         self.messages, self.recipients, self.refused = [], [], set()
+        self.refusal = "450 Try later"
         self._controller = None
 
     def start(self, **options):
@@ -41,7 +42,7 @@ class MailServer:
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refused:
-            return "550 No such user"
+            return self.refusal
         envelope.rcpt_tos.append(address)
         return "250 OK"
 

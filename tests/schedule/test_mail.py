@@ -207,8 +207,96 @@ def test_a_message_that_is_too_large_goes_once_the_limit_allows(reported, config
     mail_server.start(data_size_limit=2000)
     assert all("refused the size" in each.error for each in mailer_of(reported).send())
     mail_server.start()
-    announce(reported)
+    mailer_of(reported).send()
     assert mail_server.recipients == [[ANN, BO]]
+
+
+def test_a_final_refusal_waits_for_the_operator(reported, configure, mail_server):
+    configure(reported)
+    mail_server.refused, mail_server.refusal = {BO}, "550 5.1.1 No such user"
+    assert announce(reported) is None
+    mail_server.refused = set()
+    announce(reported)
+    assert reported.sql("SELECT attempts, is_final FROM deliveries").rows() == [
+        (1, False),
+        (1, True),
+    ]
+    assert "Only `portcal send`" in reported.status().problems[0]
+    mailer_of(reported).process_queue(announce=False, at_once=True, even_final=True)
+    assert (mail_server.recipients, reported.status().problems) == ([[ANN], [BO]], [])
+
+
+def refusal_of(mail_server, to=ANN):
+    mail = Mail("127.0.0.1", mail_server.port, "none", sender=BO)
+    try:
+        return smtp.deliver(mail, envelope.message(mail, [to], "a", "b", "1"), [to]).get(to)
+    except smtp.MailServerError as error:
+        return error.refusal
+
+
+@pytest.mark.parametrize("stage", ["MAIL", "RCPT", "DATA"])
+@pytest.mark.parametrize(
+    ("answer", "is_final", "advice"),
+    [
+        ("451 4.7.1 Greylisted", False, None),
+        ("554 5.7.1 Relay access denied", True, None),
+        ("552 5.3.4 Message exceeds the limit", True, "Raise its limit"),
+        ("552 Message too large", True, "Raise its limit"),
+        ("552 5.2.2 Mailbox size limit exceeded", True, None),
+        ("552 5.7.0 Blocked attachment", True, None),
+        ("552 Requested mail action aborted: exceeded storage allocation", True, None),
+        ("550 5.7.30 Basic authentication is not supported", True, "relay"),
+    ],
+)
+def test_an_answer_is_judged_by_its_code_and_words(mail_server, stage, answer, is_final, advice):
+    async def refuse_address(server, session, envelope, address, options):
+        return answer
+
+    async def refuse_data(server, session, envelope):
+        return answer
+
+    setattr(mail_server, f"handle_{stage}", refuse_data if stage == "DATA" else refuse_address)
+    refusal = refusal_of(mail_server.start())
+    added = refusal.reason.partition(f"{answer}.")[2]
+    assert (answer in refusal.reason, refusal.is_final) == (True, is_final)
+    assert advice in added if advice else added == ""
+
+
+def test_recipients_past_the_servers_limit_go_later(mail_server):
+    mail_server.refused, mail_server.refusal = {ANN}, "552 Too many recipients"
+    assert refusal_of(mail_server) == (
+        "The server refused the recipient: 552 Too many recipients.",
+        False,
+    )
+
+
+def test_the_end_of_passwords_gets_advice_to_use_a_relay(mail_server, monkeypatch):
+    def no_passwords(*_):
+        return AuthResult(success=False, handled=False, message="550 5.7.30 Basic authentication")
+
+    monkeypatch.setenv(smtp.PASSWORD_VARIABLE, PASSWORD)
+    refusal = refusal_of(mail_server.start(authenticator=no_passwords, auth_require_tls=False))
+    assert (refusal.is_final, "relay" in refusal.reason) == (True, True)
+    assert "mail.username" not in refusal.reason
+
+
+@pytest.mark.parametrize(
+    ("address", "written"),
+    [
+        ("taro..yamada@example.jp", '"taro..yamada"@example.jp'),
+        ("taro.@example.jp", '"taro."@example.jp'),
+        (".taro@example.jp", '".taro"@example.jp'),
+        ('"taro."@example.jp', '"taro."@example.jp'),
+        ("a(b)@example.jp", '"a(b)"@example.jp'),
+        ("o'brien+ports@example.jp", "o'brien+ports@example.jp"),
+    ],
+)
+def test_an_address_is_quoted_where_it_must_be(mail_server, caplog, address, written):
+    with caplog.at_level(logging.INFO, "mail.log"):
+        assert refusal_of(mail_server, address) is None
+    assert f"RCPT TO:<{written}>" in caplog.text.replace("\\'", "'")
+    many = envelope.message(Mail(), [address] * 9, "a", "b", "1").as_bytes()
+    assert many.count(written.encode()) == 9
 
 
 def test_a_crash_before_the_record_repeats_the_same_message(

@@ -118,13 +118,13 @@ def test_a_killed_ingest_stores_all_or_nothing(workspace, tmp_path, function, ad
 
 def test_a_killed_migration(workspace):
     before = workspace.sql(FACTORS)
-    [number] = [key for key, path in schema.migrations().items() if "service" in path.name]
+    numbers = [n for n, path in schema.migrations().items() if "deliveries" in path.read_text()]
     with (
         workspace._engine.store.writer("test"),
         workspace._engine.store.transaction() as connection,
     ):
         connection.execute("DROP TABLE store.deliveries")
-        connection.execute("DELETE FROM store.migrations WHERE number = ?", [number])
+        connection.execute("DELETE FROM store.migrations WHERE number IN ?", [numbers])
     kill(workspace, "portcal.store.views.create", 1, "history")
     assert workspace.sql("FROM deliveries").is_empty()
     assert workspace.sql(FACTORS).equals(before)

@@ -64,7 +64,7 @@ def run_job(job: ServiceJob) -> JobOutcome:
 
         try:
             outcome.retry_mail_at = Mailer(engine).process_queue(
-                announce=has_news, at_once=job.trigger != "retry"
+                announce=has_news, at_once=job.trigger != "retry", even_final=job.trigger == "edit"
             )
         except Exception as error:
             log.error("mail failed: %s", explained(error))

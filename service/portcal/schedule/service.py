@@ -17,6 +17,7 @@ from portcal.schedule.job_process import JobProcess
 from portcal.schedule.jobs import JobOutcome, ServiceJob, Trigger
 from portcal.schedule.mail import alerts
 from portcal.schedule.mail.alerts import Alert
+from portcal.schedule.mail.smtp import MailServerError
 from portcal.schedule.nightly import ServiceState
 from portcal.schedule.timer import NightlyTimer
 from portcal.schedule.watched_settings import WatchedSettings
@@ -171,7 +172,9 @@ class Service:
             try:
                 alerts.send(self._alert, self._engine.path, settings)
             except PortcalError as error:
-                log.warning("the operator cannot be told yet. %s", error)
+                is_final = isinstance(error, MailServerError) and error.refusal.is_final
+                log.warning("the operator cannot be told%s. %s", "" if is_final else " yet", error)
+                self._alert = None if is_final else self._alert
             else:
                 log.info("told %s of the failure", settings.mail.operator)
                 self._alert = None

@@ -154,4 +154,5 @@ def _stuck(owed: list[Delivery], is_mailing: bool) -> Iterator[str]:
     for each in owed:
         if each.status == "failed" or not is_mailing:
             which = f"of run {each.run_id} to {each.recipient} ({each.committee})"
-            yield f"Mail {which} is stuck. {each.error or 'Sending was interrupted.'}"
+            cure = " Only `portcal send` or an edit of [mail] tries it again." * each.is_final
+            yield f"Mail {which} is stuck. {each.error or 'Sending was interrupted.'}{cure}"

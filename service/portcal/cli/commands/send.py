@@ -28,8 +28,8 @@ def send(
 ) -> None:
     """Mail a run's reports to those who do not have them yet.
 
-    It sends however little has moved. Exits 1 if any delivery fails; the next send, or serve,
-    tries it again.
+    It sends however little has moved. Exits 1 if any delivery fails; the next send tries it
+    again, and so does serve unless the refusal was final.
 
     \b
     portcal send --dry-run

@@ -1,8 +1,9 @@
 import csv
 import io
 import json
+import re
 import signal
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from portcal.workspace import Workspace
 Rows = Sequence[Sequence[object]]
 
 _SUFFIXES = (".csv", ".xlsx", ".parquet")
+_FORMULA = re.compile(r"[\t\r\n]*[=+\-@＝＋－＠]")  # Japanese Excel takes full-width signs too
 
 
 @click.command()
@@ -33,10 +35,17 @@ _SUFFIXES = (".csv", ".xlsx", ".parquet")
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write to this .csv, .xlsx or .parquet file instead.",
 )
+@click.option(
+    "--bom", is_flag=True, help="Mark the .csv file as UTF-8, or Japanese Excel garbles it."
+)
 @options.as_json
 @options.engine
-def sql(engine: Engine, query: str, form: str, output: Path | None, as_json: bool) -> None:
+def sql(
+    engine: Engine, query: str, form: str, output: Path | None, bom: bool, as_json: bool
+) -> None:
     """Answer a read-only SQL query. Times are in UTC.
+
+    In a .csv file, text that a spreadsheet would take for a formula gets a leading apostrophe.
 
     \b
     portcal sql "FROM zone_load_factors WHERE life_years = 50 AND beta = 1"
@@ -44,8 +53,10 @@ def sql(engine: Engine, query: str, form: str, output: Path | None, as_json: boo
     # DuckDB may not look up from a query for minutes, and one that only reads has nothing to undo.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_DFL)
+    if bom and not (output and output.suffix.lower() == ".csv"):
+        raise click.UsageError("--bom goes with --output FILE.csv.")
     if output:
-        _write(engine, query, output)
+        _write(engine, query, output, bom)
         if as_json:
             print_json({"output": output})
         return
@@ -53,13 +64,13 @@ def sql(engine: Engine, query: str, form: str, output: Path | None, as_json: boo
     if as_json or form == "json":
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif form == "csv":
-        click.echo(_csv(columns, rows), nl=False)
+        click.echo(_csv(columns, rows, cell=_exact), nl=False)
     else:
         numeric = {at for row in rows for at, value in enumerate(row) if _is_number(value)}
         print_table(columns, ([_rounded(value) for value in row] for row in rows), numeric)
 
 
-def _write(engine: Engine, query: str, output: Path) -> None:
+def _write(engine: Engine, query: str, output: Path, bom: bool) -> None:
     suffix = output.suffix.lower()
     if suffix not in _SUFFIXES:
         raise click.BadParameter(
@@ -75,7 +86,8 @@ def _write(engine: Engine, query: str, output: Path) -> None:
 
             draft.write_bytes(spreadsheet.of_rows(*_rows(engine, query)))
         else:
-            draft.write_bytes(_csv(*_rows(engine, query)).encode())
+            text = _csv(*_rows(engine, query), cell=_inert)
+            draft.write_bytes(text.encode("utf-8-sig" if bom else "utf-8"))
 
 
 def _rows(engine: Engine, query: str) -> tuple[list[str], Rows]:
@@ -84,10 +96,18 @@ def _rows(engine: Engine, query: str) -> tuple[list[str], Rows]:
         return answer.columns, answer.fetchall()
 
 
-def _csv(columns: Sequence[str], rows: Rows) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([columns, *(map(_exact, row) for row in rows)])
-    return text.getvalue()
+def _csv(columns: Sequence[str], rows: Rows, cell: Callable[[object], str]) -> str:
+    def line(row: Sequence[object]) -> str:
+        # With its own line end, the writer also quotes a lone carriage return.
+        csv.writer(text := io.StringIO()).writerow(map(cell, row))
+        return text.getvalue().removesuffix("\r\n") + "\n"
+
+    return "".join(map(line, [columns, *rows]))
+
+
+def _inert(value: object) -> str:
+    text = _exact(value)
+    return f"'{text}" if _FORMULA.match(text) and not _is_number(value) else text
 
 
 def _is_number(value: object) -> bool:

@@ -33,5 +33,5 @@ def send(alert: Alert, workspace: Path, settings: Settings) -> None:
     message = envelope.message(
         settings.mail, to, words("alert.subject", **facts), body, uuid.uuid4().hex
     )
-    for reason in smtp.deliver(settings.mail, message, to).values():
-        raise smtp.MailServerError(reason)
+    for refusal in smtp.deliver(settings.mail, message, to).values():
+        raise smtp.MailServerError(*refusal)

@@ -28,6 +28,7 @@ class Delivery:
     attempts: int
     attempted_at: datetime | None
     error: str | None
+    is_final: bool
 
     @property
     def is_owed(self) -> bool:

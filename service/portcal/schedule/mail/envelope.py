@@ -11,22 +11,31 @@ from portcal.settings import Mail
 
 # Seven bits, so that Japanese passes any server.
 _POLICY = email.policy.SMTP.clone(cte_type="7bit")
-_PLAIN = re.compile(r"[\w!#$%&'*+/=^`{|}~-][\w!#$%&'*+/=^`{|}~.-]*@[\w-]+(\.[\w-]+)*", re.ASCII)
+_ATOM = r"[\w!#$%&'*+/=?^`{|}~-]+"
+_ADDRESS = re.compile(r'(?:"([!#-\[\]-~]+)"|([!#-\[\]-~]+))@([\w-]+(?:\.[\w-]+)*)', re.ASCII)
 
 
-def is_plain(address: str) -> bool:
-    """Tell whether an address can go into a header and to a server just as it is."""
-    return bool(_PLAIN.fullmatch(address))
+def mailbox(address: str) -> str | None:
+    """Give an address as headers and servers take it, or None if it cannot be written so.
+
+    A name such as `taro..yamada.`, which Japanese mobile carriers have issued, needs quotes.
+    """
+    # A mail program would decode what looks like an encoded word, and so show another address.
+    if "=?" in address or not (parts := _ADDRESS.fullmatch(address)):
+        return None
+    name, domain = parts[1] or parts[2], parts[3]
+    is_plain = re.fullmatch(rf"{_ATOM}(\.{_ATOM})*", name)
+    return f"{name}@{domain}" if is_plain else f'"{name}"@{domain}'
 
 
 def message(
     mail: Mail, recipients: Sequence[str], subject: str, body: str, identifier: str
 ) -> EmailMessage:
     """Make a plain-text message. Mail programs take those with one `identifier` for the same."""
-    sender = mail.sender if mail.sender and is_plain(mail.sender) else "portcal@localhost"
+    sender = mailbox(mail.sender or "") or "portcal@localhost"
     made = EmailMessage(_POLICY)
     made["From"] = sender
-    made["To"] = ", ".join(filter(is_plain, recipients))
+    made["To"] = ", ".join(filter(None, map(mailbox, recipients)))
     # Users' text must neither start a new header nor be decoded as an encoded word.
     made["Subject"] = " ".join(subject.split()).replace("=?", "= ?")
     made["Date"] = email.utils.format_datetime(datetime.now(UTC))

@@ -24,6 +24,7 @@ from portcal.report.contents import succeeded_run
 from portcal.schedule.mail import messages, smtp
 from portcal.schedule.mail.delivery_log import Delivery, DeliveryLog
 from portcal.schedule.mail.messages import Message
+from portcal.schedule.mail.smtp import Refusal
 from portcal.settings import Committee
 from portcal.settings_file import suggestion
 from portcal.store import lock, queries
@@ -90,12 +91,15 @@ class Mailer:
                 due = self._messages(wanted)
             return [*self._deliver(due), *served]
 
-    def process_queue(self, *, announce: bool, at_once: bool) -> datetime | None:
+    def process_queue(
+        self, *, announce: bool, at_once: bool, even_final: bool = False
+    ) -> datetime | None:
         """Do the mail of `serve`, and say when something should be tried again.
 
         Args:
             announce: Mail the current results to each committee for which they have moved enough.
             at_once: Try failed deliveries without waiting for their pause to end.
+            even_final: Try those that were refused for good too, as the settings have changed.
         """
         if not self._settings.mail.host or not self._store.published_file.exists():
             return None
@@ -105,11 +109,11 @@ class Mailer:
                 self._queue(self._news() if announce and is_automatic else [])
                 if is_automatic:
                     self._record("supersede", self._outdated())
-                owed, now = self._owed(), datetime.now(UTC)
+                owed, now = self._owed(even_final), datetime.now(UTC)
                 due = self._messages([_key(one) for one in owed if at_once or one.retry_at <= now])
             if self._deliver(due):
                 owed = self._owed()
-        return min((each.retry_at for each in owed), default=None)
+        return min((delivery.retry_at for delivery in owed), default=None)
 
     def _chosen(self, names: Collection[str]) -> list[Committee]:
         known = {each.name: each for each in self._settings.committee}
@@ -174,9 +178,9 @@ class Mailer:
                 )
             ]
 
-    def _owed(self) -> list[Delivery]:
+    def _owed(self, even_final: bool = False) -> list[Delivery]:
         with self._log() as deliveries:
-            return deliveries.owed()
+            return [one for one in deliveries.owed() if even_final or not one.is_final]
 
     def _queue(self, wanted: list[Addressee]) -> None:
         """Record deliveries as pending, in place of older ones and of those to former members."""
@@ -202,8 +206,9 @@ class Mailer:
                 mail = self._compose(message)
                 refusals = smtp.deliver(self._settings.mail, mail, message.recipients)
             except PortcalError as error:
-                refusals = dict.fromkeys(message.recipients, str(error))
                 outage = error if isinstance(error, smtp.MailServerError) else None
+                refusal = outage.refusal if outage else Refusal(str(error))
+                refusals = dict.fromkeys(message.recipients, refusal)
             receipts += self._record_attempt(message, refusals)
         return receipts
 
@@ -250,13 +255,19 @@ class Mailer:
             with self._store.reading() as connection:
                 return messages.compose(connection, message, reports, self._settings, own_templates)
 
-    def _record_attempt(self, message: Message, refusals: dict[str, str]) -> list[Receipt]:
+    def _record_attempt(self, message: Message, refusals: dict[str, Refusal]) -> list[Receipt]:
         receipts = []
         with self._store.writer("send"), self._store.transaction() as connection:
             for recipient in message.recipients:
                 key = Addressee(message.run_id, message.committee.name, recipient)
-                error = refusals.get(recipient)
-                queries.execute(connection, "service.record_attempt", **key._asdict(), error=error)
+                error, is_final = refusals.get(recipient, (None, False))
+                queries.execute(
+                    connection,
+                    "service.record_attempt",
+                    **key._asdict(),
+                    error=error,
+                    is_final=is_final,
+                )
                 receipts.append(Receipt(*key, "failed" if error else "delivered", error))
                 outcome = f"failed. {error}" if error else "delivered"
                 log.info("mail of run %d for %s to %s %s", *key, outcome)

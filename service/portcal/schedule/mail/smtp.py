@@ -3,11 +3,13 @@
 import base64
 import ipaddress
 import os
+import re
 import smtplib
 import ssl
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from email.message import EmailMessage
+from typing import NamedTuple
 
 from portcal.errors import PortcalError
 from portcal.schedule.mail import envelope
@@ -19,60 +21,88 @@ ANSWER_SECONDS = 30.0
 ACCEPTANCE_SECONDS = 120.0
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
-_TOO_LARGE = 552
-_NOT_PLAIN = "is not a plain address. Look for a full-width letter, a bracket or a quote."
+_UNUSABLE = "is not a usable address. Look for a full-width letter, a backslash or a stray quote."
+# A 552 may also mean a full mailbox, a blocked attachment or too many recipients.
+_TOO_LARGE = re.compile(r"(?i)^[45]\.(3\.4|2\.3)\b|^(?![45]\.[27]\.).*(size|too (large|big|much))")
+_NO_PASSWORDS = re.compile(r"\b5\.7\.30\b")
+_USE_A_RELAY = (
+    "Microsoft 365 no longer takes a password for sending, so no other password will help. Set "
+    "mail.host to a relay that needs no login; docs/mail.md shows one."
+)
+_TOO_MANY = re.compile(r"(?i)^5\.5\.3\b|too many recipients")
+
+
+class Refusal(NamedTuple):
+    """Why a message did not go. It is final if trying again as things stand cannot help."""
+
+    reason: str
+    is_final: bool = False
 
 
 class MailServerError(PortcalError):
-    """The server cannot be used for now, whatever the message."""
+    """The server cannot be used, whatever the message."""
+
+    def __init__(self, reason: str, is_final: bool = False) -> None:
+        super().__init__(reason)
+        self.refusal = Refusal(reason, is_final)
 
 
-def deliver(mail: Mail, message: EmailMessage, recipients: Sequence[str]) -> dict[str, str]:
-    """Send a message, and give the reason for each recipient who was refused."""
-    if not envelope.is_plain(mail.sender or ""):
-        raise MailServerError(f"mail.sender {_NOT_PLAIN}")
-    refusals = {each: f"It {_NOT_PLAIN}" for each in recipients if not envelope.is_plain(each)}
-    if wanted := [each for each in recipients if each not in refusals]:
+def deliver(mail: Mail, message: EmailMessage, recipients: Sequence[str]) -> dict[str, Refusal]:
+    """Send a message, and give the refusal of each recipient who did not get it."""
+    if not (sender := envelope.mailbox(mail.sender or "")):
+        raise MailServerError(f"mail.sender {_UNUSABLE}", is_final=True)
+    wanted = {to: mailbox for to in recipients if (mailbox := envelope.mailbox(to))}
+    refusals = {to: Refusal(f"It {_UNUSABLE}", True) for to in recipients if to not in wanted}
+    if wanted:
         with _session(mail) as server:
             try:
-                refusals |= _transfer(server, mail.sender or "", wanted, message.as_bytes())
+                refusals |= _transfer(server, sender, wanted, message.as_bytes())
             except OSError as error:  # it may be this message alone that the server cannot bear
-                refusals |= dict.fromkeys(wanted, f"The transfer broke off: {_cause(error)}")
+                broken = Refusal(f"The transfer broke off: {_cause(error)}")
+                refusals |= dict.fromkeys(wanted, broken)
                 server.close()
-    return {recipient: _without_password(why, mail) for recipient, why in refusals.items()}
+    return {
+        to: Refusal(_without_password(reason, mail), is_final)
+        for to, (reason, is_final) in refusals.items()
+    }
 
 
 def _transfer(
-    server: smtplib.SMTP, sender: str, recipients: list[str], content: bytes
-) -> dict[str, str]:
-    def refused_whole(code: int, reply: bytes) -> str:
-        if code != _TOO_LARGE:
-            return f"The server refused the message: {_answer(code, reply)}"
-        return (
-            f"The server refused the size of the message, {len(content) / 1e6:.2f} MB: "
-            f"{_answer(code, reply)} Raise its limit, or give the committee fewer studies."
-        )
+    server: smtplib.SMTP, sender: str, mailboxes: Mapping[str, str], content: bytes
+) -> dict[str, Refusal]:
+    def refused(what: str, code: int, reply: bytes | str) -> Refusal:
+        answer = _answer(code, reply)
+        text = answer.partition(" ")[2]
+        if _TOO_LARGE.search(text):
+            what = f"size of the message, {len(content) / 1e6:.2f} MB"
+            answer += " Raise its limit, or give the committee fewer studies."
+        # RFC 5321, section 4.5.3.1.10: those past the limit are to go in a later message.
+        is_final = code >= 500 and not (what == "recipient" and _TOO_MANY.search(text))
+        return Refusal(f"The server refused the {what}: {answer}", is_final)
 
-    code, reply = server.mail(sender, [f"SIZE={len(content)}"] if server.has_extn("size") else [])
+    size = f" SIZE={len(content)}" if server.has_extn("size") else ""
+    # Not `mail` and `rcpt`, which would parse the quoted addresses again.
+    code, reply = server.docmd("MAIL", f"FROM:<{sender}>{size}")
     if code != 250:
-        return dict.fromkeys(recipients, refused_whole(code, reply))
+        return dict.fromkeys(mailboxes, refused("message", code, reply))
     refusals = {}
-    for recipient in recipients:
-        code, reply = server.rcpt(recipient)
+    for recipient, mailbox in mailboxes.items():
+        code, reply = server.docmd("RCPT", f"TO:<{mailbox}>")
         if code not in (250, 251):
-            refusals[recipient] = f"The server refused the recipient: {_answer(code, reply)}"
-    if len(refusals) == len(recipients):
+            refusals[recipient] = refused("recipient", code, reply)
+    if len(refusals) == len(mailboxes):
         return refusals
 
     assert server.sock
     server.sock.settimeout(ACCEPTANCE_SECONDS)
-    code, reply = server.data(content)
+    try:
+        code, reply = server.data(content)
+    except smtplib.SMTPDataError as error:  # refused before any of it was sent
+        return dict.fromkeys(mailboxes, refused("message", *error.args)) | refusals
     server.sock.settimeout(ANSWER_SECONDS / 10)  # only the goodbye is left
-    return (
-        refusals
-        if code == 250
-        else dict.fromkeys(recipients, refused_whole(code, reply)) | refusals
-    )
+    if code == 250:
+        return refusals
+    return dict.fromkeys(mailboxes, refused("message", code, reply)) | refusals
 
 
 @contextmanager
@@ -86,7 +116,8 @@ def _session(mail: Mail) -> Iterator[smtplib.SMTP]:
                 server.quit()
     except (OSError, UnicodeError) as error:  # smtplib's own errors are OSErrors too
         text = f"Cannot send mail through {host}:{port}: {_cause(error)}"
-        raise MailServerError(_without_password(text, mail)) from None
+        is_final = isinstance(error, smtplib.SMTPResponseException) and error.smtp_code >= 500
+        raise MailServerError(_without_password(text, mail), is_final) from None
 
 
 def _connect(host: str, port: int, security: str) -> smtplib.SMTP:
@@ -121,7 +152,7 @@ def _cause(error: BaseException) -> str:
             )
         case ssl.SSLError():
             return f"TLS failed ({error.reason}). Do mail.security and mail.port fit together?"
-        case smtplib.SMTPAuthenticationError():
+        case smtplib.SMTPAuthenticationError() if not _NO_PASSWORDS.search(str(error)):
             answer = _answer(error.smtp_code, error.smtp_error)
             return f"the login was refused: {answer} Check mail.username and {PASSWORD_VARIABLE}."
         case smtplib.SMTPResponseException():
@@ -135,7 +166,8 @@ def _cause(error: BaseException) -> str:
 
 def _answer(code: int, reply: bytes | str) -> str:
     text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    return f"{code} {' '.join(text.split()).rstrip('.')}."
+    answer = f"{code} {' '.join(text.split()).rstrip('.')}."
+    return f"{answer} {_USE_A_RELAY}" if _NO_PASSWORDS.search(text) else answer
 
 
 def _without_password(text: str, mail: Mail) -> str:

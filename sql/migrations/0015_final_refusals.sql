@@ -1,0 +1,1 @@
+ALTER TABLE store.deliveries ADD COLUMN is_final BOOLEAN DEFAULT false;
