@@ -7,7 +7,7 @@ SELECT
     $ingest_id AS ingest_id, $file_name AS file_name, $kind AS kind, $format AS format,
     $is_shipped AS is_shipped, now() AS ingested_at, $sha256 AS sha256, $original AS original,
     $options AS options, $url AS url, $new AS new, $revised AS revised, $unchanged AS unchanged,
-    $skipped AS skipped, $notes AS notes, $warnings AS warnings;
+    $skipped AS skipped, $notes AS notes, $warnings AS warnings, $readings AS readings;
 
 -- name: ingest
 SELECT ingest_id, file_name, kind, status, is_shipped FROM ingests WHERE ingest_id = $ingest_id;

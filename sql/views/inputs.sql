@@ -14,6 +14,7 @@ SELECT
     unchanged,  -- Records that changed nothing.
     skipped,  -- Records that were left out.
     notes,  -- How it was read.
+    readings,  -- The column, unit and time zone taken for each role, as JSON. NULL if stored before format 13.
     warnings,  -- What the user was asked to check.
     options,  -- The flags that it was read with, as JSON.
     url,  -- The service that it was fetched from. NULL for a file.

@@ -7,7 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -42,6 +42,11 @@ class Options:
     years: float | None = None
     encoding: str | None = None
     timezone: str | None = None
+    columns: Mapping[str, str] | None = None  # heading by role
+    unit: str | None = None
+    sheet: str | None = None
+    agency: str | None = None
+    replaces: tuple[int, int] | None = None  # first and last year
 
 
 @dataclass(frozen=True, eq=False)

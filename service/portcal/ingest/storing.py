@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from portcal import shipped
 from portcal.errors import InputError
+from portcal.ingest import reading
 from portcal.ingest.earthquakes import records
 from portcal.ingest.earthquakes.matching import link
 from portcal.ingest.earthquakes.merge import merge
@@ -40,6 +41,7 @@ class Ingested:
     skipped: Sequence[Skipped] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    readings: Sequence[reading.Reading] = ()
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,8 @@ class Inputs:
             described,
             **asdict(counts),
             skipped=batch.skipped,
-            notes=[*_encoding_note(source), *_unread_note(source), *batch.notes],
+            notes=[*reading.notes(source), *batch.notes],
+            readings=reading.readings(source, batch),
             warnings=batch.warnings,
         )
         if (earlier or url) and not counts.new and not counts.revised:
@@ -121,6 +124,9 @@ class Inputs:
             "original": original,
             "options": json.dumps(options),
             "url": url,
+            "readings": json.dumps(
+                [asdict(each) for each in outcome.readings], ensure_ascii=False, default=str
+            ),
             "skipped": sum(each.count for each in batch.skipped),
         }
         queries.execute(self.connection, "inputs.add_ingest", **facts)
@@ -184,21 +190,3 @@ class Inputs:
 
 class AbortedError(InputError):
     """The database refused a value, which ends the transaction for every file in it."""
-
-
-def _encoding_note(source: Source) -> list[str]:
-    """Text that is not UTF-8 is taken for Shift_JIS, which other encodings can pass for."""
-    try:
-        is_guessed = source.encoding == "cp932" and not source.options.encoding
-    except InputError:  # its reader has coped
-        return []
-    return ["Read as Shift_JIS (see --encoding)."] if is_guessed else []
-
-
-def _unread_note(source: Source) -> list[str]:
-    if not (lines := sorted(source.unread_lines)):
-        return []
-    unit = ("row" if source.is_workbook else "line") + "s" * (len(lines) > 1)
-    more = f" and {len(lines) - 10:,} more" if len(lines) > 10 else ""
-    place = f"{unit} {', '.join(map(str, lines[:10]))}{more}"
-    return [f"Taken for comments, totals or remarks, and not read: {place}."]

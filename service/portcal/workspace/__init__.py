@@ -97,6 +97,11 @@ class Workspace:
         years: float | None = None,
         encoding: str | None = None,
         timezone: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        unit: str | None = None,
+        sheet: str | None = None,
+        agency: str | None = None,
+        replaces: tuple[int, int] | None = None,
         dry_run: bool = False,
         on_refusal: Callable[[InputError], None] | None = None,
     ) -> list[Ingested]:
@@ -109,6 +114,11 @@ class Workspace:
             years: Length of the record of undated peaks.
             encoding: Their encoding, if it is not UTF-8, UTF-16 or Shift_JIS.
             timezone: Zone of a plain file's times that name none. By default, Japan time.
+            columns: The heading of each column that is not recognised, by role, such as `year`.
+            unit: Unit of a table's values.
+            sheet: The one sheet of a workbook to read.
+            agency: Whose catalogue it is.
+            replaces: First and last year in which this catalogue alone counts.
             dry_run: Say what would change, and store nothing.
             on_refusal: Is given the error of each file that is refused; the others are stored.
                 Without it the first refusal is raised, and no file is stored.
@@ -117,7 +127,9 @@ class Workspace:
         from portcal.ingest.source import Options
 
         paths = [files] if isinstance(files, str | os.PathLike) else files
-        options = Options(kind, station, years, encoding, timezone)
+        options = Options(
+            kind, station, years, encoding, timezone, columns, unit, sheet, agency, replaces
+        )
         with ExitStack() as stack:
             target = self
             if dry_run and not self._store.private_file.exists():

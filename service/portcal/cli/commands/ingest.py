@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import click
@@ -6,6 +7,25 @@ from portcal.cli import ingest_output, options
 from portcal.errors import InputError
 from portcal.ingest.format import KINDS
 from portcal.workspace import Workspace
+
+
+def _headings(
+    _: click.Context, __: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str] | None:
+    for text in given:
+        if "=" not in text:
+            raise click.BadParameter(f"{text!r} is not ROLE=HEADING, as in year=年度.")
+    return {
+        role.strip(): heading for role, heading in (text.split("=", 1) for text in given)
+    } or None
+
+
+def _years(_: click.Context, __: click.Parameter, given: str | None) -> tuple[int, int] | None:
+    if given is None:
+        return None
+    if not (span := re.fullmatch(r"\s*(\d{1,4})\s*[-–~〜]\s*(\d{1,4})\s*", given)):
+        raise click.BadParameter(f"{given!r} is not FIRST-LAST, as in 1885-2007.")
+    return int(span[1]), int(span[2])
 
 
 @click.command()
@@ -19,6 +39,23 @@ from portcal.workspace import Workspace
 @click.option("--years", type=float, metavar="K", help="Length of the record of undated peaks.")
 @click.option("--encoding", metavar="E", help="If not UTF-8, UTF-16 or Shift_JIS, such as euc-jp.")
 @click.option("--timezone", metavar="ZONE", help="Of a plain file's times. Default: Japan time.")
+@click.option(
+    "--column",
+    "columns",
+    metavar="ROLE=HEADING",
+    multiple=True,
+    callback=_headings,
+    help="The column that has a role, as in year=年度. May be repeated.",
+)
+@click.option("--unit", metavar="UNIT", help="Unit of a table's values, such as knots or cm.")
+@click.option("--sheet", metavar="NAME", help="The one sheet of a workbook to read.")
+@click.option("--agency", metavar="NAME", help="Whose catalogue it is, such as JMA.")
+@click.option(
+    "--replaces",
+    metavar="FIRST-LAST",
+    callback=_years,
+    help="Let this catalogue alone count in these years.",
+)
 @click.option("--dry-run", is_flag=True, help="Say what would change, and store nothing.")
 @ingest_output.no_run
 @ingest_output.no_report
@@ -33,6 +70,11 @@ def ingest(
     years: float | None,
     encoding: str | None,
     timezone: str | None,
+    columns: dict[str, str] | None,
+    unit: str | None,
+    sheet: str | None,
+    agency: str | None,
+    replaces: tuple[int, int] | None,
     dry_run: bool,
     no_run: bool,
     no_report: bool,
@@ -56,6 +98,11 @@ def ingest(
         years=years,
         encoding=encoding,
         timezone=timezone,
+        columns=columns,
+        unit=unit,
+        sheet=sheet,
+        agency=agency,
+        replaces=replaces,
         dry_run=dry_run,
         on_refusal=refusals.append,
     )

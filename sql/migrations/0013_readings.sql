@@ -1,0 +1,1 @@
+ALTER TABLE input.ingests ADD COLUMN readings JSON;
