@@ -7,15 +7,18 @@ SELECT
     $ingest_id AS ingest_id, $file_name AS file_name, $kind AS kind, $format AS format,
     $is_shipped AS is_shipped, now() AS ingested_at, $sha256 AS sha256, $original AS original,
     $options AS options, $url AS url, $new AS new, $revised AS revised, $unchanged AS unchanged,
-    $skipped AS skipped, $notes AS notes, $warnings AS warnings, $readings AS readings;
+    $skipped AS skipped, $notes AS notes, $warnings AS warnings, $readings AS readings,
+    $matching_rules AS matching_rules, $request_digest AS request_digest;
+
+-- name: add_remarks
+UPDATE input.ingests SET notes = $notes, warnings = $warnings WHERE ingest_id = $ingest_id;
 
 -- name: ingest
 SELECT ingest_id, file_name, kind, status, is_shipped FROM ingests WHERE ingest_id = $ingest_id;
 
 -- name: with_content
 SELECT
-    ingest_id, options ->> 'timezone' AS timezone, options ->> 'station' AS station,
-    new + revised + unchanged AS records
+    ingest_id, options, matching_rules, new + revised + unchanged AS records
 FROM input.standing_ingests
 WHERE sha256 = $sha256 AND kind = $kind
 ORDER BY ingest_id DESC;
@@ -64,13 +67,73 @@ FROM input.sites
 WHERE kind <> 'station' AND ingest_id IN (SELECT ingest_id FROM ingests WHERE is_shipped);
 
 -- name: known_records
-SELECT ingest_id, event_id, time, lat, lon, depth_km, magnitude, agency, agency_id, preference
-FROM input.earthquake_records
+SELECT
+    ingest_id, event_id, time, lat, lon, depth_km, magnitude, agency, agency_id, preference,
+    precedence, precedence = -2 AS is_withdrawn
+FROM input.ranked_earthquake_records
 SEMI JOIN input.standing_ingests USING (ingest_id)
 WHERE ingest_id < $ingest_id;
 
--- name: later_catalogues
+-- name: replaced_years
+SELECT year::INTEGER AS year, list_max(ingest_ids) AS ingest_id FROM input.replaced_years;
+
+-- name: add_span
+INSERT INTO input.catalogue_spans VALUES ($ingest_id, $catalogue_id, $first_year, $last_year);
+
+-- name: span_years
+-- What a catalogue holds in each year in which it alone counts, and what it displaces there.
+WITH events AS (
+    SELECT
+        arg_max(year(make_timestamp(epoch_us(time))), (precedence, preference, ingest_id)) AS year,
+        arg_max(
+            magnitude >= 5 AND lat BETWEEN $south AND $north AND lon BETWEEN $west AND $east,
+            (precedence, preference, ingest_id)
+        ) AS is_studied,
+        max(precedence) AS best
+    FROM input.ranked_earthquake_records
+    SEMI JOIN input.standing_ingests USING (ingest_id)
+    GROUP BY event_id
+)
+SELECT
+    year,
+    count(*) FILTER (best = 1) AS own,
+    count(*) FILTER (best = 1 AND is_studied) AS counted,
+    count(*) FILTER (best = -1 AND is_studied) AS displaced
+FROM range($first_year, $last_year + 1) AS years(year)
+LEFT JOIN events USING (year)
+GROUP BY year
+ORDER BY year;
+
+-- name: outdated_matches
+-- The ingests whose record is in use through a match that the present rules would not make.
+SELECT later.ingest_id, count(DISTINCT event_id) AS events
+FROM input.earthquake_records AS later
+JOIN input.earthquake_records AS other USING (event_id)
+WHERE later.ingest_id IN (
+        SELECT ingest_id FROM input.standing_ingests WHERE matching_rules < $rules AND NOT is_shipped
+    )
+    AND other.ingest_id IN (SELECT ingest_id FROM input.standing_ingests)
+    AND (event_id, later.ingest_id) IN (SELECT (event_id, ingest_id) FROM earthquakes)
+    AND (
+        later.magnitude_type = 'B' AND other.magnitude_type ILIKE 'mw%'
+        OR later.agency = other.agency AND later.agency_id <> other.agency_id
+            AND regexp_extract(later.agency_id, '^[a-z]{0,2}') = regexp_extract(other.agency_id, '^[a-z]{0,2}')
+            AND abs(epoch_ms(later.time) - epoch_ms(other.time)) > 1000 * $seconds
+            AND (other.agency, other.agency_id) NOT IN (
+                SELECT (agency, agency_id) FROM earthquake_records
+                WHERE status = 'current' AND agency IS NOT NULL AND agency_id IS NOT NULL
+            )
+    )
+GROUP BY ALL
+ORDER BY 1;
+
+-- name: earlier_rules
 SELECT ingest_id
+FROM input.standing_ingests
+WHERE kind = 'earthquakes' AND matching_rules < $rules AND NOT is_shipped;
+
+-- name: later_catalogues
+SELECT ingest_id, matching_rules
 FROM input.standing_ingests
 WHERE kind = 'earthquakes' AND ingest_id > $ingest_id
 ORDER BY ingest_id;
@@ -85,8 +148,18 @@ DELETE FROM input.earthquake_records WHERE ingest_id = $ingest_id;
 SELECT file_name, ingest_id, sha256 FROM input.ingests WHERE is_shipped;
 
 -- name: fetched_until
--- The last fetch from this service that stands; before the first, the shipped catalogue's end.
+-- The last fetch of this very request that stands; before the first, the shipped catalogue's end.
+-- A fetch that went on from one which was retracted afterwards has a gap before it.
+WITH fetches AS (
+    SELECT * FROM input.ingests WHERE url = $url AND request_digest = $request_digest
+)
 SELECT coalesce(
-    (SELECT max(ingested_at) FROM input.standing_ingests WHERE url = $url),
+    (
+        SELECT max(later.ingested_at)
+        FROM fetches AS later
+        ANTI JOIN fetches AS gap
+            ON gap.ingest_id < later.ingest_id AND gap.retracted_at > later.ingested_at
+        WHERE later.retracted_at IS NULL
+    ),
     (SELECT max(time) FROM input.earthquake_records JOIN ingests USING (ingest_id) WHERE is_shipped)
 ) AS time;

@@ -14,10 +14,12 @@ ORDER BY time, event_id;
 
 -- name: end
 -- An as-of year past the catalogue's end must not add empty years to the record.
+-- The declared first year is the earliest in which one catalogue alone counts; NULL if none does.
 SELECT
     least(max(year(time)), $as_of::INTEGER) AS last_year,
     CASE WHEN $as_of > max(year(time)) THEN $as_of::INTEGER END AS beyond_year,
-    $as_of::INTEGER AS as_of_year
+    $as_of::INTEGER AS as_of_year,
+    (SELECT min(year) FROM input.replaced_years)::INTEGER AS declared_first_year
 FROM input.japan_earthquakes
 WHERE magnitude >= $smallest;
 

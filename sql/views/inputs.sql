@@ -54,6 +54,40 @@ SELECT
 FROM latest
 ORDER BY position;
 
+-- Each UTC year in which one catalogue alone counts, with its ingests. The latest to claim it has it.
+CREATE VIEW input.replaced_years AS
+SELECT year, arg_max(ingest_ids, catalogue_id) AS ingest_ids
+FROM (
+    SELECT catalogue_id, unnest(range(first_year, last_year + 1)) AS year, list(ingest_id) AS ingest_ids
+    FROM input.catalogue_spans
+    SEMI JOIN input.standing_ingests USING (ingest_id)
+    GROUP BY catalogue_id, first_year, last_year
+)
+GROUP BY year;
+
+-- The records with their precedence, which goes before their agency's: 1 in the years in which their
+-- catalogue alone counts, -1 in those in which another does, -2 if they are withdrawn, and else 0.
+CREATE VIEW input.ranked_earthquake_records AS
+WITH withdrawn AS (
+    SELECT DISTINCT record.rowid AS record_id
+    FROM input.earthquake_records AS record
+    JOIN input.earthquake_withdrawals AS withdrawal USING (agency, agency_id)
+    WHERE withdrawal.ingest_id > record.ingest_id
+        AND withdrawal.ingest_id IN (SELECT ingest_id FROM input.standing_ingests)
+        AND abs(epoch_ms(withdrawal.time) - epoch_ms(record.time)) <= 86400000
+)
+SELECT
+    record.*,
+    CASE
+        WHEN record_id IS NOT NULL THEN -2
+        WHEN ingest_ids IS NULL THEN 0
+        WHEN list_contains(ingest_ids, ingest_id) THEN 1
+        ELSE -1
+    END::TINYINT AS precedence
+FROM input.earthquake_records AS record
+LEFT JOIN withdrawn ON record_id = record.rowid
+LEFT JOIN input.replaced_years ON year = year(make_timestamp(epoch_us(time)));
+
 -- Every record of an earthquake that was ever taken in, revised and retracted ones too.
 CREATE VIEW earthquake_records AS
 SELECT
@@ -70,16 +104,19 @@ SELECT
     line,  -- Where the record is in its file.
     CASE
         WHEN retracted_at IS NOT NULL THEN 'retracted'
+        WHEN precedence = -2 THEN 'withdrawn'
+        WHEN precedence = -1 THEN 'replaced'
         WHEN row_number() OVER (
-            PARTITION BY event_id ORDER BY retracted_at IS NULL DESC, preference DESC, ingest_id DESC
+            PARTITION BY event_id
+            ORDER BY retracted_at IS NULL DESC, precedence DESC, preference DESC, ingest_id DESC
         ) = 1 THEN 'current'
         ELSE 'superseded'
-    END AS status  -- current, superseded (by a later or a preferred agency's record) or retracted.
-FROM input.earthquake_records
+    END AS status  -- current, superseded (by a later or a preferred record), replaced (another catalogue alone counts in its year), withdrawn (by its agency) or retracted.
+FROM input.ranked_earthquake_records
 JOIN input.ingests USING (ingest_id);
 
 -- One row for each real earthquake: JMA's record, else USGS's, else any other; the latest of equals.
--- One whose record has been lowered below M 4 is left out.
+-- One that is withdrawn or lowered below M 4 is left out, as is one that a replacing catalogue lacks.
 CREATE VIEW earthquakes AS
 SELECT
     event_id,

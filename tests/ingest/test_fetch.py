@@ -1,8 +1,11 @@
 """`fetch` against a service on loopback that pages, fails and stalls."""
 
+import json
 import threading
+import time
 import zipfile
 from datetime import UTC, datetime, timedelta
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -19,6 +22,16 @@ EVENT = """<event publicID="quakeml:earthquake.usgs.gov/query?eventid={id}&amp;f
 <magnitude><mag><value>{magnitude}</value></mag></magnitude></event>"""
 
 
+def feature(event):
+    properties = {"mag": None, "status": "deleted"}
+    if "status" in event:
+        return {"type": "Feature", "id": event["id"], "properties": properties, "geometry": None}
+    milliseconds = datetime.fromisoformat(event["time"]).timestamp() * 1000
+    properties = {"mag": event["magnitude"], "time": milliseconds, "status": "reviewed"}
+    geometry = {"coordinates": [141, 36, 30]}
+    return {"type": "Feature", "id": event["id"], "properties": properties, "geometry": geometry}
+
+
 class Service(BaseHTTPRequestHandler):
     def do_GET(self):
         server, asked = self.server, dict(parse_qsl(urlsplit(self.path).query))
@@ -30,15 +43,26 @@ class Service(BaseHTTPRequestHandler):
         status, text, *length = reply
         self.send_response(status)
         self.send_header("Content-Length", str(length[0] if length else len(text)))
+        if server.retry_after:
+            self.send_header("Retry-After", server.retry_after)
         self.end_headers()
         self.wfile.write(text.encode())
 
     def answer(self, asked):
+        server = self.server
         found = [
-            each for each in self.server.events if each["updated"] > asked.get("updatedafter", "")
+            event
+            for event in server.events
+            if event["updated"] > asked.get("updatedafter", "")
+            and event["magnitude"] >= float(asked["minmagnitude"])
+            and ("includedeleted" in asked or "status" not in event)
         ]
-        page = found[int(asked["offset"]) - 1 :][: min(int(asked["limit"]), self.server.most)]
-        events = "".join(EVENT.format(**each) for each in page)
+        start = max(int(asked.get("offset", server.first)) - server.first, 0)
+        page = found[start:][: min(int(asked.get("limit", 100)), server.most)]
+        if server.is_comcat and asked["format"] == "geojson":
+            features = [*map(feature, page)]
+            return 200, json.dumps({"type": "FeatureCollection", "features": features})
+        events = "".join(EVENT.format(**event) for event in page)
         return (200, f"<quakeml>{events}</quakeml>") if page else (204, "")
 
     def log_message(self, *_):
@@ -54,6 +78,7 @@ def service(monkeypatch):
         server.url = f"http://127.0.0.1:{server.server_port}/fdsnws/event/1/query"
         server.requests, server.most, server.finished = [], 100, threading.Event()
         server.mishap = lambda asked, number: None
+        server.is_comcat, server.first, server.retry_after = False, 1, None
         server.events = [
             {"id": f"us{day}x", "time": f"2025-12-0{day}T00:00:00Z", "magnitude": 5.5}
             | {"updated": "2025-12-10T00:00:00"}
@@ -140,7 +165,10 @@ def test_a_lasting_failure_is_not_retried(service, reply, message):
     service.mishap = lambda *_: reply
     with pytest.raises(PortcalError, match=message):
         ids(service)
-    assert len(service.requests) == 1
+    # Only a refusal is followed by the plain question, without ComCat's parameters.
+    assert [asked["format"] for asked in service.requests] == ["geojson", "xml"][
+        : 1 + (reply[0] == 400)
+    ]
 
 
 @pytest.mark.parametrize("reply", [(204, ""), (200, ""), (200, "<quakeml/>")])
@@ -166,7 +194,7 @@ def test_a_service_that_cannot_say_what_was_updated(service):
 @pytest.mark.parametrize("magnitude", [5.5, 3])
 def test_a_service_that_ignores_the_offset(service, magnitude):
     service.events = [each | {"magnitude": magnitude} for each in service.events]
-    service.mishap = lambda asked, _: asked.update(offset="1")
+    service.mishap = lambda asked, _: asked.update(offset="1", minmagnitude="0")
     with pytest.raises(PortcalError, match="ignores `offset`"):
         ids(service)
 
@@ -175,3 +203,92 @@ def test_an_event_that_shifts_between_pages_counts_once(service):
     early = service.events[0] | {"id": "us0x"}
     service.mishap = lambda _, number: number == 2 and service.events.insert(0, early)
     assert ids(service) == ALL
+
+
+def test_a_filtered_fetch_hides_nothing_from_later_ones(workspace, service):
+    service.events[0]["magnitude"] = 7.2
+    assert workspace.fetch(f"{service.url}?minmag=7").new == 1
+    assert "minmag" not in service.requests[0]
+    assert workspace.fetch(service.url).new == 4
+    service.requests.clear()
+    workspace.fetch(f"{service.url}?minmagnitude=7")
+    assert service.requests[0]["updatedafter"] > "2026"
+
+
+def test_what_a_retracted_fetch_brought_is_asked_for_again(workspace, service):
+    first = workspace.fetch(service.url)
+    service.events[0] |= {"updated": datetime.now(UTC).isoformat(), "magnitude": 6}
+    assert workspace.fetch(service.url).revised == 1
+    workspace.retract(first.ingest_id)
+    assert workspace.fetch(service.url).new == 4
+
+
+def test_comcats_withdrawals_are_taken(workspace, service):
+    service.is_comcat = True
+    assert workspace.fetch(service.url).new == 5
+    service.events[1] |= {"updated": datetime.now(UTC).isoformat(), "status": "deleted"}
+    outcome = workspace.fetch(service.url)
+    assert (outcome.status, outcome.revised) == ("stored", 1)
+    stored = workspace.sql("SELECT event_id FROM earthquakes WHERE time > '2025-11-30' ORDER BY 1")
+    assert stored["event_id"].to_list() == ["us1x", "us3x", "us4x", "us5x"]
+    assert workspace.fetch(service.url).status == "already_stored"
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        (400, "invalid param: includedeleted"),
+        (400, "Error 400: Bad Request"),
+        (422, ""),
+        (200, '{"features": [{"properties": {"mag": 5, "time": "2025-12-01T00:00:00"}}]}'),
+    ],
+)
+def test_a_service_that_is_not_comcat_is_asked_in_quakeml(service, reply):
+    service.mishap = lambda asked, _: asked["format"] == "geojson" and reply
+    assert ids(service) == ALL
+    assert "withdrawn" in fdsn.fetch(service.url, SINCE).batch.notes[-1]
+    assert "includedeleted" not in service.requests[-1]
+
+
+@pytest.mark.parametrize("status", [400, 503])
+@pytest.mark.parametrize("first_offset", [0, 1])
+def test_seiscomp(service, status, first_offset):
+    refusal = (
+        f"Error {status}\n\nfiltering based on update time not supported\n\n"
+        "Usage details are available from /fdsnws/event/1/\n\nRequest:\n/query?limit=2&format=xml"
+    )
+    service.first = first_offset
+    service.mishap = lambda asked, _: "updatedafter" in asked and (status, refusal)
+    assert ids(service) == ALL
+    assert sum("updatedafter" in asked for asked in service.requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("names", "complaint"),
+    [
+        (["limit"], "Unknown parameter: {}"),
+        (["limit", "offset", "orderby"], "{} is not supported"),
+        (["offset"], "Unknown parameter: {}"),
+        (["limit"], "Bad {}"),
+    ],
+)
+def test_a_service_that_refuses_to_page(service, names, complaint):
+    service.mishap = lambda asked, _: next(
+        ((400, complaint.format(name)) for name in names if name in asked), None
+    )
+    assert ids(service) == ALL
+
+
+def test_a_service_that_ignores_both_limit_and_offset(service):
+    service.mishap = lambda asked, _: asked.update(limit="100", offset="1")
+    assert ids(service) == ALL
+
+
+@pytest.mark.parametrize(("ahead", "pause"), [(30, 30), (-30, 0), (9000, 60), (None, 0)])
+def test_retry_after_may_be_a_date(service, monkeypatch, ahead, pause):
+    pauses = []
+    monkeypatch.setattr(fdsn.time, "sleep", pauses.append)
+    service.retry_after = "soon" if ahead is None else formatdate(time.time() + ahead, usegmt=True)
+    service.mishap = lambda _, number: number == 1 and (503, "")
+    assert ids(service) == ALL
+    assert pauses == [pytest.approx(pause, abs=5)]

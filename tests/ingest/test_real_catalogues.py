@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 
+import polars as pl
 import pytest
 
 from portcal.errors import InputError
@@ -21,6 +22,9 @@ FILES = {
     "native/usgs_query_m7.geojson": (106, "2011-03-11 05:46:24.12", 29, 9.1),
     "native/quakeml_iris_events.xml": (2, "2011-03-11 05:46:24.12", 29, 9.1),
     "native/quakeml_usgs_2013.xml": (2, "2013-04-19 03:05:52.65", 110, 7.2),
+    "native/quakeml_isc_2004.xml": (23, "2004-12-26 00:58:53.08", 26.4518, 8.69),
+    "native/fnet_list.txt": (1, "2011-03-11 05:46:18.12", 23.74, 9.0),
+    "jma_magnitudes_1885_2007.csv": (7468, "1995-01-16 20:46:51", 16.06, 7.3),
     "native/fdsn_text_iris.txt": (7, "2011-03-11 05:46:23", 19.7, 9.1),
 }
 
@@ -61,7 +65,35 @@ def test_each_file(bench, ingest, name):
 def test_all_files_together(bench, ingest, order):
     for name in list(FILES)[::order]:
         ingest(name)
-    assert great_ones(bench) == [[("JMA", 7.9)], [("JMA", 7.3)], [("USGS", 9.1)]]
+    assert great_ones(bench) == [[("JMA", 7.9)], [("JMA", 7.3)], [("JMA", 9.0)]]
+
+
+def test_jmas_magnitudes_from_1885_alone_count_in_their_years(bench, shared):
+    path = shared / "realdata" / "earthquake" / "jma_magnitudes_1885_2007.csv"
+    later = "FROM earthquakes WHERE year(time) > 2007 ORDER BY ALL"
+    before = bench.rows(later)
+    outcome = bench.ingest(path, agency="JMA", replaces=(1885, 2007))
+    assert "15 of the records give no depth" in outcome.notes[0]
+    early = "SELECT agency, count(*) FROM earthquakes WHERE year(time) <= 2007 GROUP BY 1"
+    assert (bench.rows(early), bench.rows(later)) == ([("JMA", 7468)], before)
+
+
+def test_small_earthquakes_displace_no_event_that_has_another_id(bench, shared):
+    path = shared / "realdata" / "earthquake" / "native" / "usgs_query_2000_2026.csv"
+    rows = pl.read_csv(path, infer_schema=False)
+    outcome = bench.ingest(rows.filter(pl.col("mag").cast(pl.Float64) < 5).write_csv())
+    assert outcome.new > 9000
+    assert not bench.rows("FROM earthquake_records WHERE event_id <> agency_id")
+
+
+def test_no_borrowed_magnitude_displaces_a_stored_one(bench, ingest):
+    ingest(JMA_RECORDS)
+    displaced = (
+        "FROM earthquakes JOIN earthquake_records AS other USING (event_id)"
+        " WHERE earthquakes.magnitude_type = 'B' AND other.status = 'superseded'"
+    )
+    assert not bench.rows(displaced)
+    assert bench.rows("FROM earthquake_records WHERE magnitude_type = 'B' AND status <> 'current'")
 
 
 def test_small_events_are_counted(ingest):

@@ -1,12 +1,16 @@
 """A client of FDSN event services (fdsnws-event 1.2) that asks for what is new or revised."""
 
+import hashlib
 import io
 import logging
 import re
 import time
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
+from urllib.parse import parse_qsl
 
 import httpx
 import polars as pl
@@ -30,6 +34,25 @@ _MAX_PAGES = 1000
 _OVERLAP = timedelta(days=1)  # for clocks that differ, and updates that are published late
 _REVISION_SPAN = timedelta(days=180)
 _BEGINNING = datetime(1900, 1, 1, tzinfo=UTC)  # USGS would take no starttime for 30 days ago
+# Only USGS's ComCat tells of withdrawn events, and only in these formats.
+_WITH_WITHDRAWALS = {"format": "geojson", "includedeleted": "true"}
+_FORMATS_WITH_STATUS = ("geojson", "csv")
+_SET_BY_PORTCAL = ("limit", "offset", "nodata")  # 404 for "no data" would pass for a wrong address
+_ABBREVIATIONS = {
+    "start": "starttime",
+    "end": "endtime",
+    "minlat": "minlatitude",
+    "maxlat": "maxlatitude",
+    "minlon": "minlongitude",
+    "maxlon": "maxlongitude",
+    "minmag": "minmagnitude",
+    "maxmag": "maxmagnitude",
+}
+_NOT_THE_QUESTION = (401, 403, 404)  # refusals that no other parameters would lift
+_UNSUPPORTED = (
+    r"unknown|unsupported|unrecogni[sz]ed|unexpected|invalid (?:query )?param|"
+    r"not (?:\w+ )?(?:supported|implemented|allowed|recogni[sz]ed|permitted)"
+)
 
 log = logging.getLogger(__name__)
 
@@ -46,38 +69,63 @@ class Answer:
     batch: Batch
 
 
+@dataclass(frozen=True)
+class _Page:
+    source: Source
+    batch: Batch
+
+    @property
+    def count(self) -> int:
+        return self.batch.rows[0].frame.height + sum(group.count for group in self.batch.skipped)
+
+    @property
+    def events(self) -> set[tuple[object, ...]]:
+        """What tells its events apart, the small and the withdrawn ones too."""
+        frames = [self.batch.rows[0].frame, self.batch.set_aside]
+        described = (frame.select("agency_id", *VALUES) for frame in frames if frame is not None)
+        return {row for frame in described for row in frame.rows()}
+
+    def repeats(self, other: "_Page") -> bool:
+        """The bytes of two replies may differ by their time stamps alone."""
+        return self.events == other.events and self.batch.skipped == other.batch.skipped
+
+
 def fetch(url: str, since: datetime) -> Answer | None:
     """Get the earthquakes around Japan that were added or changed since a time; None if none."""
-    pages: list[tuple[Source, Batch]] = []
     headers = {"User-Agent": f"portcal/{__version__}"}
     with httpx.Client(headers=headers, timeout=SILENCE_SECONDS, follow_redirects=True) as client:
-        query, offset = _Query(client, url, since - _OVERLAP), 1
-        # A short page does not prove the end, as a service may keep to a lower limit of its own.
-        while content := query.page(offset):
-            page = Source(f"page {len(pages) + 1}", content, Options(kind="earthquakes"))
-            batch = _read(query.name, page)
-            count = batch.rows[0].frame.height + sum(each.count for each in batch.skipped)
-            is_repeat = bool(pages) and _is_same((page, batch), pages[-1])
-            if is_repeat and count >= query.limit:
-                raise FetchError(f"{query.name} ignores `offset`, so its answer is incomplete.")
-            if is_repeat or not count:
-                break
-            pages.append((page, batch))
-            offset += count
-            if len(pages) > _MAX_PAGES or sum(len(each.data) for each, _ in pages) > MAX_BYTES:
-                raise FetchError(
-                    f"{query.name} has more than one fetch can take. Ingest a download."
-                )
+        query = _Query(client, url, since - _OVERLAP)
+        pages = _pages(query)
+        if query.may_count_from_zero:
+            pages = [*_page_zero(query, pages), *pages]
     if not pages:
         return None
-    batch = _joined([batch for _, batch in pages])
-    warnings = [*batch.warnings, *query.warnings]
-    return Answer(_zipped([page for page, _ in pages]), replace(batch, warnings=warnings))
+    batch = _joined([page.batch for page in pages])
+    notes = [*batch.notes]
+    if "includedeleted" not in query.parameters:
+        notes.append("The answer does not say which earthquakes were withdrawn.")
+    batch = replace(batch, notes=notes, warnings=[*batch.warnings, *query.warnings])
+    return Answer(_zipped([page.source for page in pages]), batch)
 
 
 def public_name(url: str) -> str:
     """Give a URL without the password or key that it may carry."""
     return re.sub(r"(?<=//)[^/]*@|\?.*", "", url)
+
+
+def request_digest(url: str) -> str:
+    """Give a digest of the URL's parameters: a fetch only goes on from one that had the same."""
+    return hashlib.sha256(repr(sorted(_own_parameters(url).items())).encode()).hexdigest()[:16]
+
+
+def _own_parameters(url: str) -> dict[str, str]:
+    """Give what the user has put in the URL, such as a catalog, under the names in full."""
+    given = parse_qsl(url.partition("?")[2].partition("#")[0], keep_blank_values=True)
+    return {
+        _ABBREVIATIONS.get(name, name): value
+        for name, value in given
+        if name not in _SET_BY_PORTCAL
+    }
 
 
 class _Query:
@@ -86,10 +134,11 @@ class _Query:
     def __init__(self, client: httpx.Client, url: str, since: datetime) -> None:
         self.client, self.url, self.since = client, url, since
         self.name = public_name(url)
-        self.limit = PAGE_SIZE
         self.warnings: list[str] = []
+        self.may_count_from_zero = False
+        self.own = _own_parameters(url)
         self.parameters: dict[str, str | float] = {
-            "format": "xml",
+            **_WITH_WITHDRAWALS,
             "starttime": _stamp(_BEGINNING),
             "updatedafter": _stamp(since),
             "minlatitude": LATITUDES[0],
@@ -98,42 +147,39 @@ class _Query:
             "maxlongitude": LONGITUDES[1],
             "minmagnitude": MIN_MAGNITUDE,
             "orderby": "time-asc",  # so that events which arrive meanwhile join the last page
+            "limit": PAGE_SIZE,
+            "offset": 1,
         }
+        if self.own.get("format", "geojson") not in _FORMATS_WITH_STATUS:
+            self._do_without_withdrawals()
 
     def page(self, offset: int) -> bytes:
         """Give the reply that starts at an event, counted from 1; empty past the last."""
-        while True:
-            status, content = self._ask_patiently(offset)
+        while offset == 1 or "offset" in self.parameters:
+            status, content = self.ask(offset)
+            is_first_try = offset == 1 and "includedeleted" in self.parameters
             if status in (200, 204):
-                return content if content.strip() else b""
-            if not self._narrow(status, _complaint(content)):
-                raise FetchError(f"{self.name} refused the request: {_described(status, content)}")
+                # Another service's GeoJSON, with times as text, would pass for USGS's.
+                if not (is_first_try and re.search(rb'"time"\s*:\s*"\d{4}-', content)):
+                    return content if content.strip() else b""
+                self._do_without_withdrawals()
+            elif not self._narrow(status, _complaint(content), offset):
+                if not is_first_try or status in _NOT_THE_QUESTION:
+                    raise FetchError(
+                        f"{self.name} refused the request: {_described(status, content)}"
+                    )
+                self._do_without_withdrawals()
+        return b""
 
-    def _narrow(self, status: int, complaint: str) -> bool:
-        def is_about(name: str) -> bool:
-            return status == 400 and re.search(rf"\b{name}\b", complaint) is not None
-
-        if is_about("updatedafter") and "updatedafter" in self.parameters:
-            del self.parameters["updatedafter"]
-            start = self.since - _REVISION_SPAN
-            self.parameters["starttime"] = _stamp(start)
-            self.warnings.append(
-                "The service cannot say what was updated, so revisions of earthquakes before "
-                f"{start:%Y-%m-%d} were not fetched."
-            )
-        elif (status == 413 or is_about("limit")) and self.limit > 1:
-            self.limit //= 2
-        elif is_about("format") and self.parameters["format"] == "xml":
-            self.parameters["format"] = "text"
-        else:
-            return False
-        return True
-
-    def _ask_patiently(self, offset: int) -> tuple[int, bytes]:
+    def ask(self, offset: int, **changes: int) -> tuple[int, bytes]:
+        """Give the status and the content of a reply, trying again after a passing failure."""
+        asked = {**self.parameters, **self.own, **changes}
+        if "offset" in asked:
+            asked["offset"] = offset
         for attempt in range(1, ATTEMPTS + 1):
             pause = PAUSE_SECONDS * 2 ** (attempt - 1)
             try:
-                response, content = self._ask(offset)
+                response, content = self._ask_once(asked)
             except httpx.TimeoutException:
                 cause = "it timed out."
             except (httpx.InvalidURL, httpx.UnsupportedProtocol, httpx.TooManyRedirects) as error:
@@ -141,23 +187,69 @@ class _Query:
             except httpx.HTTPError as error:
                 cause = f"{str(error).rstrip('.')}."
             else:
-                if response.status_code not in (408, 429) and not response.is_server_error:
+                if not _is_passing(response, content):
                     return response.status_code, content
                 cause = _described(response.status_code, content)
-                if re.fullmatch("[0-9]{1,9}", asked := response.headers.get("Retry-After", "")):
-                    pause = min(max(pause, int(asked)), _MAX_PAUSE_SECONDS)
+                pause = min(max(pause, _retry_after_seconds(response)), _MAX_PAUSE_SECONDS)
             if attempt < ATTEMPTS:
                 log.info("%s failed: %s Trying again in %g s.", self.name, cause, pause)
                 time.sleep(pause)
         raise FetchError(f"{self.name} failed {ATTEMPTS} times: {cause} Nothing was stored.")
 
-    def _ask(self, offset: int) -> tuple[httpx.Response, bytes]:
+    def _narrow(self, status: int, complaint: str, offset: int) -> bool:
+        """Change what a refusal is about, and tell whether there was anything to change."""
+
+        def is_about(name: str, words: str = "") -> bool:
+            is_ours = name in self.parameters and name not in self.own
+            return is_ours and re.search(rf"\b(?:{words or name})\b", complaint) is not None
+
+        limit = int(self.parameters.get("limit", 0))
+        is_too_much = status == 413 or (
+            is_about("limit") and not re.search(_UNSUPPORTED, complaint)
+        )
+        if status in _NOT_THE_QUESTION:
+            return False
+        if offset > 1:  # the question must stay the same, or the pages would not fit together
+            if not (is_too_much and limit > 1):
+                return False
+            self.parameters["limit"] = limit // 2
+        elif is_about("includedeleted", "includedeleted|format|geojson"):
+            self._do_without_withdrawals()
+        elif is_about("updatedafter", "updated?after|update time"):
+            self._do_without_updates()
+        elif is_too_much and limit > 1:
+            self.parameters["limit"] = limit // 2
+        elif is_about("offset"):  # a limit would then hide the rest
+            del self.parameters["offset"]
+            self.parameters.pop("limit", None)
+        elif is_about("limit") and status != 413:
+            del self.parameters["limit"]
+        elif is_about("orderby"):
+            del self.parameters["orderby"]
+        elif is_about("format") and self.parameters["format"] == "xml":
+            self.parameters["format"] = "text"
+        else:
+            return False
+        return True
+
+    def _do_without_withdrawals(self) -> None:
+        del self.parameters["includedeleted"]
+        self.parameters["format"] = "xml"
+
+    def _do_without_updates(self) -> None:
+        del self.parameters["updatedafter"]
+        start = self.since - _REVISION_SPAN
+        self.parameters["starttime"] = _stamp(start)
+        self.may_count_from_zero = True  # SeisComP, which refuses `updatedafter`, does
+        self.warnings.append(
+            "The service cannot say what was updated, so revisions of earthquakes before "
+            f"{start:%Y-%m-%d} were not fetched."
+        )
+
+    def _ask_once(self, asked: dict[str, str | float]) -> tuple[httpx.Response, bytes]:
         url = httpx.URL(self.url)
         if re.search(r"/event/1/?$", url.path):
             url = url.copy_with(path=f"{url.path.rstrip('/')}/query")
-        # What the user has put in the URL, such as a catalog or a minmagnitude, prevails.
-        asked = {**self.parameters, **url.params, "limit": self.limit, "offset": offset}
-        asked.pop("nodata", None)  # 404 for "no data" could not be told from a wrong address
         deadline, content = time.monotonic() + REPLY_SECONDS, bytearray()
         with self.client.stream("GET", url.copy_with(params=asked)) as response:
             for chunk in response.iter_bytes():
@@ -169,22 +261,72 @@ class _Query:
         return response, bytes(content)
 
 
-def _read(name: str, page: Source) -> Batch:
+def _pages(query: _Query) -> list[_Page]:
+    """Ask until nothing more comes. A page may be short by a limit of the service's own."""
+    pages: list[_Page] = []
+    offset = 1
+    while content := query.page(offset):
+        page = _read(query.name, content, len(pages) + 1)
+        is_repeat = bool(pages) and page.repeats(pages[-1])
+        # A reply that is longer than the limit is whole: the service ignores both parameters.
+        if is_repeat and page.count == query.parameters.get("limit"):
+            raise FetchError(f"{query.name} ignores `offset`, so its answer is incomplete.")
+        if is_repeat or not page.count:
+            break
+        pages.append(page)
+        offset += page.count
+        if len(pages) > _MAX_PAGES or sum(len(got.source.data) for got in pages) > MAX_BYTES:
+            raise FetchError(f"{query.name} has more than one fetch can take. Ingest a download.")
+    return pages
+
+
+def _page_zero(query: _Query, pages: list[_Page]) -> list[_Page]:
+    """Give the first event of a service that counts `offset` from 0, against the specification."""
+    if "offset" not in query.parameters:
+        return []
+    status, content = query.ask(0, **({"limit": 1} if "limit" in query.parameters else {}))
+    if status != 200 or not content.strip():
+        return []
+    page = _read(query.name, content, 0)
+    return [page] if page.events.difference(*(other.events for other in pages)) else []
+
+
+def _is_passing(response: httpx.Response, content: bytes) -> bool:
+    """Tell a failure that may pass from a refusal, which older SeisComP sends as a 503."""
+    if response.is_server_error:
+        is_refusal = re.search(r"not supported|format .* not? available", _complaint(content))
+        return response.status_code != 501 and not is_refusal
+    return response.status_code in (408, 429)
+
+
+def _retry_after_seconds(response: httpx.Response) -> float:
+    """Read `Retry-After`, which is seconds or a date by the service's clock; 0 if it is neither."""
+    asked = response.headers.get("Retry-After", "").strip()
+    if re.fullmatch("[0-9]{1,9}", asked):
+        return float(asked)
+    if (until := _http_date(asked)) is None:
+        return 0.0
+    now = _http_date(response.headers.get("Date", "")) or datetime.now(UTC)
+    return (until - now).total_seconds()
+
+
+def _http_date(text: str) -> datetime | None:
+    with suppress(ValueError, OverflowError):
+        moment = parsedate_to_datetime(text)
+        return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return None
+
+
+def _read(name: str, content: bytes, number: int) -> _Page:
     def nothing_stored(name: str, /, **parameters: object) -> pl.DataFrame:
         raise AssertionError("earthquake readers consult nothing")
 
+    # The specification has every time in UTC, whichever format the service answers in.
+    source = Source(f"page {number}", content, Options(kind="earthquakes", timezone="UTC"))
     try:
-        # The specification has every time in UTC, whichever format the service answers in.
-        in_utc = replace(page, options=replace(page.options, timezone="UTC"))
-        return recognise(in_utc).read(in_utc, nothing_stored)
+        return _Page(source, recognise(source).read(source, nothing_stored))
     except InputError as error:
         raise FetchError(f"The answer of {name} is not a usable catalogue: {error}") from None
-
-
-def _is_same(page: tuple[Source, Batch], other: tuple[Source, Batch]) -> bool:
-    """The bytes of two replies may differ by their time stamps alone."""
-    records, other_records = page[1].rows[0].frame, other[1].rows[0].frame
-    return page[0].data == other[0].data or (records.height > 0 and records.equals(other_records))
 
 
 def _joined(batches: list[Batch]) -> Batch:
@@ -192,12 +334,13 @@ def _joined(batches: list[Batch]) -> Batch:
     records = pl.concat(batch.rows[0].frame.cast({"line": pl.Int64}) for batch in batches)
     identity = pl.coalesce("agency_id", pl.concat_str(*VALUES, separator=" "))
     skipped: dict[str, Skipped] = {}
-    for each in (each for batch in batches for each in batch.skipped):
-        so_far = skipped.get(each.reason, Skipped(each.reason, 0, each.examples))
-        skipped[each.reason] = replace(so_far, count=so_far.count + each.count)
+    for group in (group for batch in batches for group in batch.skipped):
+        so_far = skipped.get(group.reason, Skipped(group.reason, 0, group.examples))
+        skipped[group.reason] = replace(so_far, count=so_far.count + group.count)
     return Batch(
         [Rows(TABLE, records.filter(identity.is_last_distinct()))],
         skipped=[*skipped.values()],
+        notes=[note for batch in batches for note in batch.notes],
         warnings=[*dict.fromkeys(warning for batch in batches for warning in batch.warnings)],
         set_aside=pl.concat(
             (batch.set_aside for batch in batches if batch.set_aside is not None),
@@ -217,7 +360,7 @@ def _zipped(pages: list[Source]) -> bytes:
 def _complaint(content: bytes) -> str:
     """An error reply quotes the whole request, which says nothing of what was wrong with it."""
     text = content[:4000].decode(errors="replace").lower()
-    return re.sub(r"\S*[?&]\w+=\S*", "", text)
+    return re.sub(r"\S*[?&]\w+=\S*", "", text.partition("usage details")[0])
 
 
 def _described(status: int, content: bytes) -> str:

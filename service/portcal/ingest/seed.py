@@ -38,9 +38,9 @@ def _load(connection: DuckDBPyConnection) -> None:
     from portcal.ingest.storing import Inputs
 
     inputs = Inputs(connection)
-    loaded = {each["file_name"]: each for each in queries.rows(connection, "inputs.shipped_files")}
+    loaded = {row["file_name"]: row for row in queries.rows(connection, "inputs.shipped_files")}
     # Sites come before what refers to them, and the plain table of ports before the cities.
-    formats = sorted(all_formats(), key=lambda each: (KINDS.index(each.kind), not each.is_plain))
+    formats = sorted(all_formats(), key=lambda one: (KINDS.index(one.kind), not one.is_plain))
     for format in formats:
         for path in (path for glob in format.shipped for path in sorted(shipped.DATA.glob(glob))):
             name = path.relative_to(shipped.DATA).as_posix()

@@ -14,12 +14,19 @@ from duckdb import DuckDBPyConnection
 from portcal import shipped
 from portcal.errors import InputError
 from portcal.ingest import reading
-from portcal.ingest.earthquakes import records
-from portcal.ingest.earthquakes.matching import link
+from portcal.ingest.earthquakes import checks, declarations, records
+from portcal.ingest.earthquakes.matching import RULES, SAME_ORIGIN_SECONDS, link
 from portcal.ingest.earthquakes.merge import merge
 from portcal.ingest.format import Batch, Counts, Format, Rows, Skipped
-from portcal.ingest.source import Source
+from portcal.ingest.source import Options, Source
 from portcal.store import frames, queries
+
+_DECLARING_FLAGS = ("agency", "replaces")
+_READING_FLAGS = ("timezone", "columns", "unit", "sheet")
+_EARLIER_RULES = (
+    "That ingest was read and matched by the rules of an earlier portcal. To apply the present "
+    "ones, retract it and ingest the file again."
+)
 
 
 @dataclass(frozen=True)
@@ -71,30 +78,49 @@ class Inputs:
         *,
         original: str | None = None,
         url: str | None = None,
+        request_digest: str | None = None,
         ingest_id: int | None = None,
+        catalogue_id: int | None = None,
     ) -> Ingested:
-        """Read and store a file. `ingest_id` is given only to take the place of an erased one."""
+        """Read and store a file, and say what it changed.
+
+        Args:
+            original: Where its bytes are kept.
+            url, request_digest: The service and the request that it answers, if it was fetched.
+            ingest_id: Given only to take the place of an erased ingest.
+            catalogue_id: Shared by the files that together replace a span of years.
+        """
+        is_catalogue = format.kind == "earthquakes"
+        if not is_catalogue and (flags := declarations.flags_given(source.options)):
+            raise source.error(
+                f"holds {format.kind}, and only a catalogue of earthquakes takes "
+                f"{' or '.join(flags)}. Ingest it apart."
+            )
         sha256 = hashlib.sha256(source.data).hexdigest()
         earlier = self._rows("with_content", sha256=sha256, kind=format.kind)
+        alike = [row for row in earlier if _agree(row, source.options, *_DECLARING_FLAGS)]
         described = Ingested(None, source.name, format.kind, format.name, "already_stored")
-        if format.kind == "earthquakes":
-            # Stored again, an old catalogue would undo the revisions that have come since.
-            for each in earlier:
-                if each["timezone"] == source.options.timezone:
-                    return replace(
-                        described, ingest_id=each["ingest_id"], unchanged=each["records"]
-                    )
+        ingest_id = ingest_id or self.next_id()
+        # Stored again, an old catalogue would undo the revisions that have come since.
+        for row in alike if is_catalogue else []:
+            if _agree(row, source.options, *_READING_FLAGS):
+                if catalogue_id is not None:
+                    self._add_span(source.options, row["ingest_id"], catalogue_id)
+                notes = [_EARLIER_RULES] if row["matching_rules"] < RULES else []
+                return replace(
+                    described, ingest_id=row["ingest_id"], unchanged=row["records"], notes=notes
+                )
 
-        ingest_id = ingest_id or self._rows("next_id")[0]["ingest_id"]
         batch = format.read(source, self)
-        if format.kind == "earthquakes":
-            batch = merge(source, batch, self("inputs.known_records", ingest_id=ingest_id))
+        if is_catalogue:
+            known = self("inputs.known_records", ingest_id=ingest_id)
+            batch = merge(source, batch, known, self("inputs.replaced_years"))
         counts = self._insert(source, batch, ingest_id)
         rezoned = (
-            each["ingest_id"]
-            for each in earlier
-            if each["station"] == source.options.station
-            and each["timezone"] != source.options.timezone
+            row["ingest_id"]
+            for row in earlier
+            if _agree(row, source.options, "station", "sheet")
+            and not _agree(row, source.options, "timezone")
         )
         if (counts.new or counts.revised) and (other := next(rezoned, None)):
             self.erase(ingest_id)
@@ -110,9 +136,9 @@ class Inputs:
             readings=reading.readings(source, batch),
             warnings=batch.warnings,
         )
-        if (earlier or url) and not counts.new and not counts.revised:
+        if (alike or url) and not (counts.new or counts.revised or source.options.replaces):
             self.erase(ingest_id)
-            return replace(outcome, ingest_id=earlier[0]["ingest_id"] if earlier else None)
+            return replace(outcome, ingest_id=alike[0]["ingest_id"] if alike else None)
 
         outcome = replace(outcome, ingest_id=ingest_id, status="stored")
         options = {
@@ -124,13 +150,40 @@ class Inputs:
             "original": original,
             "options": json.dumps(options),
             "url": url,
+            "request_digest": request_digest,
+            "matching_rules": RULES,
             "readings": json.dumps(
-                [asdict(each) for each in outcome.readings], ensure_ascii=False, default=str
+                [*map(asdict, outcome.readings)], ensure_ascii=False, default=str
             ),
-            "skipped": sum(each.count for each in batch.skipped),
+            "skipped": sum(group.count for group in batch.skipped),
         }
         queries.execute(self.connection, "inputs.add_ingest", **facts)
+        self._add_span(source.options, ingest_id, catalogue_id or ingest_id)
         return outcome
+
+    def next_id(self) -> int:
+        """Give the number that the next ingest will have."""
+        return int(self._rows("next_id")[0]["ingest_id"])
+
+    def conclude_catalogues(self, last: Ingested, options: Options) -> Ingested:
+        """Give the last catalogue that a command stored, with what holds for them all together."""
+        notes, warnings = [*last.notes, *self._outdated_matches()], [*last.warnings]
+        if options.replaces is not None:
+            first_year, last_year = options.replaces
+            (south, north), (west, east) = checks.LATITUDES, checks.LONGITUDES
+            box = {"south": south, "north": north, "west": west, "east": east}
+            years = self("inputs.span_years", first_year=first_year, last_year=last_year, **box)
+            if not years["own"].sum():
+                raise InputError(
+                    f"{last.file_name}: has no earthquake in {first_year}-{last_year}, so "
+                    "--replaces would only empty those years. Give the years that it covers."
+                )
+            span_notes, span_warnings = declarations.describe_span(years)
+            notes += span_notes
+            warnings += span_warnings
+        concluded = replace(last, notes=notes, warnings=warnings)
+        queries.execute(self.connection, "inputs.add_remarks", **vars(concluded))
+        return concluded
 
     def retract(self, ingest_id: int) -> Retracted:
         found = self._rows("ingest", ingest_id=ingest_id) if abs(ingest_id) < 2**31 else []
@@ -154,7 +207,8 @@ class Inputs:
     def link_again(self, after: int) -> None:
         """Match each later catalogue afresh, as it would have been had it come to this store."""
         for later in self._rows("later_catalogues", ingest_id=after):
-            linked = link(self("inputs.records_of", **later), self("inputs.known_records", **later))
+            own, known = self("inputs.records_of", **later), self("inputs.known_records", **later)
+            linked = link(own, known, later["matching_rules"])
             queries.execute(self.connection, "inputs.forget_records", **later)
             frames.append(self.connection, f"input.{records.TABLE}", linked)
 
@@ -163,6 +217,22 @@ class Inputs:
         for table in self._rows("tables"):
             delete = f"DELETE FROM input.{table['table_name']} WHERE ingest_id = ?"
             self.connection.execute(delete, [ingest_id])
+
+    def _add_span(self, options: Options, ingest_id: int, catalogue_id: int) -> None:
+        if options.replaces is not None:
+            years = dict(zip(("first_year", "last_year"), options.replaces, strict=True))
+            ids = {"ingest_id": ingest_id, "catalogue_id": catalogue_id}
+            queries.execute(self.connection, "inputs.add_span", **ids, **years)
+
+    def _outdated_matches(self) -> list[str]:
+        if not self._rows("earlier_rules", rules=RULES):
+            return []
+        return [
+            f"Ingest {row['ingest_id']} was matched by the rules of an earlier portcal, and for "
+            f"{row['events']:,} earthquakes its record displaces one that it now would not. To "
+            "apply the present rules, retract it and ingest its file again."
+            for row in self._rows("outdated_matches", rules=RULES, seconds=SAME_ORIGIN_SECONDS)
+        ]
 
     def _insert(self, source: Source, batch: Batch, ingest_id: int) -> Counts:
         for rows in batch.rows:
@@ -186,6 +256,12 @@ class Inputs:
 
     def _rows(self, name: str, **parameters: object) -> list[queries.Row]:
         return queries.rows(self.connection, f"inputs.{name}", **parameters)
+
+
+def _agree(ingest: queries.Row, options: Options, *flags: str) -> bool:
+    """Tell whether a stored ingest was given the same values of these flags."""
+    stored, given = json.loads(ingest["options"]), json.loads(json.dumps(asdict(options)))
+    return all(stored.get(flag) == given[flag] for flag in flags)
 
 
 class AbortedError(InputError):

@@ -36,18 +36,21 @@ def check_zone(
     suspects = pl.concat([new, matched.filter(is_moved).select(new.columns)])
     total = new.height + matched.height
     for hours, way, zone in [(9, "earlier", "UTC"), (-9, "later", "JST")]:
-        twins = _with_twins(suspects, known, timedelta(hours=hours), seconds=60)
-        if twins.height <= total - suspects.height or twins.height < _CHANCE_SHARE * total:
+        duplicates = _with_duplicates(suspects, known, timedelta(hours=hours), seconds=60)
+        if (
+            duplicates.height <= total - suspects.height
+            or duplicates.height < _CHANCE_SHARE * total
+        ):
             continue
-        first, flag = twins.row(0, named=True), source.options.timezone
+        first, flag = duplicates.row(0, named=True), source.options.timezone
         finding = (
-            f"{twins.height:,} of the {total:,} records match stored earthquakes "
+            f"{duplicates.height:,} of the {total:,} records match stored earthquakes "
             f"but for being nine hours {way}, such as {label(first)}."
         )
-        if first["has_zone"] or (flag and twins.height < _CONCLUSIVE_MATCHES):
+        if first["has_zone"] or (flag and duplicates.height < _CONCLUSIVE_MATCHES):
             return [f"{finding} If the zone of either is wrong, retract its ingest."]
         cure = f"If the file's times are in {zone}, say --timezone {zone}."
-        if not flag and twins.height < _CONCLUSIVE_MATCHES:
+        if not flag and duplicates.height < _CONCLUSIVE_MATCHES:
             cure += " If they are right as Japan time, say --timezone JST."
         cure += " If the stored ones are wrong, retract their ingest first."
         raise source.error(f"{finding} {cure}", line=first["line"])
@@ -62,12 +65,12 @@ def check_clock(new: pl.DataFrame, unmatched: pl.DataFrame) -> list[str]:
     if not groups:
         return []
 
-    def described(twins: pl.DataFrame) -> str:
-        lag = np.median(twins["seconds_late"])
-        first, last = np.quantile(twins["time"].dt.year(), [0.05, 0.95], method="nearest")
+    def described(duplicates: pl.DataFrame) -> str:
+        lag = np.median(duplicates["seconds_late"])
+        first, last = np.quantile(duplicates["time"].dt.year(), [0.05, 0.95], method="nearest")
         years = first if first == last else f"{first}-{last}"
         way = "later" if lag > 0 else "earlier"
-        return f"{twins['row'].n_unique():,} by {abs(lag):,.0f} s {way} (mostly {years})"
+        return f"{duplicates['row'].n_unique():,} by {abs(lag):,.0f} s {way} (mostly {years})"
 
     return [
         "Some of the new earthquakes match stored ones but for a steady lag: "
@@ -77,16 +80,24 @@ def check_clock(new: pl.DataFrame, unmatched: pl.DataFrame) -> list[str]:
     ]
 
 
-def check_dates_alone(source: Source, new: pl.DataFrame, known: pl.DataFrame) -> list[str]:
-    """A record with no time of day cannot be matched, so it must not resemble a stored event."""
-    undated = new.filter(~pl.col("has_clock"))
+def check_dates_alone(
+    source: Source, new: pl.DataFrame, counted: pl.DataFrame, known: pl.DataFrame
+) -> list[str]:
+    """A record with no time of day cannot be matched, so it must not resemble a stored event.
+
+    `counted` are those of the `new` records that count beside the stored ones.
+    """
+    is_undated = ~pl.col("has_clock")
+    undated = new.filter(is_undated)
     # From noon, 21 hours reach both ends of that day, in Japan time or in UTC.
-    twins = _with_twins(undated, known, timedelta(hours=12), seconds=21 * 3600)
-    if twins.height:
+    duplicates = _with_duplicates(
+        counted.filter(is_undated), known, timedelta(hours=12), seconds=21 * 3600
+    )
+    if duplicates.height:
         raise source.error(
             "has a date but no time of day, and a like earthquake is stored for about that day. "
             "Give its time, so that it is not counted twice.",
-            line=twins["line"][0],
+            line=duplicates["line"][0],
         )
     if undated.is_empty():
         return []
@@ -96,13 +107,13 @@ def check_dates_alone(source: Source, new: pl.DataFrame, known: pl.DataFrame) ->
 def check_doubles(new: pl.DataFrame, unmatched: pl.DataFrame) -> list[str]:
     """Warn of large earthquakes that two agencies may have placed too far apart to be matched."""
     large = new.filter(pl.col("magnitude") >= _LARGE_MAGNITUDE)
-    twins = _with_twins(large, unmatched, timedelta(), seconds=120, km=300)
-    if twins.is_empty():
+    duplicates = _with_duplicates(large, unmatched, timedelta(), seconds=120, km=300)
+    if duplicates.is_empty():
         return []
     return [
-        f"{twins.height:,} of the new earthquakes of M {_LARGE_MAGNITUDE:g} or more may be stored "
-        "already: each lies within two minutes and 300 km of a like one, but not within the 60 s "
-        f"and 100 km that make two records one. {largest(twins)}."
+        f"{duplicates.height:,} of the new earthquakes of M {_LARGE_MAGNITUDE:g} or more may be "
+        "stored already: each lies within two minutes and 300 km of a like one, but not close "
+        f"enough to be matched with it. {largest(duplicates)}."
     ]
 
 
@@ -171,12 +182,12 @@ def _lagging_alike(pairs: pl.DataFrame) -> Iterator[pl.DataFrame]:
     by_chance = (within(_NEARBY_LAG_SECONDS) - alike) * _SAME_LAG_SECONDS / _NEARBY_LAG_SECONDS
     peaks = pairs.filter((alike >= _LEAST_DAYS) & (alike > _LEAST_CONTRAST * by_chance))
     peak = (pl.col("seconds_late").diff() > _SAME_LAG_SECONDS).fill_null(False).cum_sum()
-    for _, twins in peaks.group_by(peak=peak, maintain_order=True):
-        if twins["time"].dt.date().n_unique() >= _LEAST_DAYS:
-            yield twins
+    for _, duplicates in peaks.group_by(peak=peak, maintain_order=True):
+        if duplicates["time"].dt.date().n_unique() >= _LEAST_DAYS:
+            yield duplicates
 
 
-def _with_twins(
+def _with_duplicates(
     records: pl.DataFrame,
     known: pl.DataFrame,
     shift: timedelta,

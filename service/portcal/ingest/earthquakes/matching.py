@@ -4,28 +4,37 @@ Both frames have `time`, `lat`, `lon`, `magnitude`, `agency` and `agency_id`. `k
 record of the ingests that came before, with its `ingest_id` and `event_id`.
 """
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
+from portcal.ingest.earthquakes.agencies import id_issuer, id_network
 from portcal.ingest.earthquakes.records import MIN_MAGNITUDE
 from portcal.numerics.geodesy import EARTH_RADIUS_KM
 
+RULES = 2  # the edition of these rules; the first had neither of the two on SAME_ORIGIN_SECONDS
 WINDOW_SECONDS = 60.0
 WINDOW_KM = 100.0
 UNLIKE_MAGNITUDES = 1.0  # records of one earthquake seldom differ by more
+SAME_ORIGIN_SECONDS = 5.0
+WIDE_WINDOW_KM = 200.0  # two agencies place a deep or a remote earthquake up to this far apart
 
+_CONTRIBUTOR_SECONDS = 16.0  # between the solutions of two networks in one catalogue
+_FIRST_WELL_TIMED_YEAR = 1964  # before the worldwide network they lie up to a minute apart
 _PAIRS_AT_ONCE = 2_000_000
 _COORDINATES = ["time", "lat", "lon", "magnitude"]
 
 
-def link(records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+def link(records: pl.DataFrame, known: pl.DataFrame, rules: int = RULES) -> pl.DataFrame:
     """Add `event_id`: a stored event's, which no other record of the file gets, or a new one.
 
     A record under the least magnitude is paired by its id alone: it may be a great one's foreshock.
+    `rules` is the edition by which the records were first matched.
     """
     numbered = records.drop("event_id", strict=False).with_row_index("row")
     pairs = pl.DataFrame(schema={"row": pl.UInt32, "event_id": pl.String})
-    for candidates in (_sharing_an_id, _identical, _nearest_first):
+    for candidates in (_sharing_an_id, _identical, partial(_nearest_first, rules=rules)):
         unpaired = numbered.join(pairs, on="row", how="anti")
         free = known.join(pairs, on="event_id", how="anti")
         if candidates is not _sharing_an_id:
@@ -61,7 +70,7 @@ def neighbours(
             pairs.filter(_distance_km() <= km).select(
                 "row",
                 "event_id",
-                cost=_cost(),
+                cost=_cost(km),
                 magnitude_gap=_gap("magnitude").abs(),
                 seconds_late=_seconds_late(),
             )
@@ -92,25 +101,70 @@ def _identical(records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     return records.select("row", *_COORDINATES).join(known, on=_COORDINATES).sort("row", "event_id")
 
 
-def _nearest_first(records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
-    """One agency's two ids for shocks of unlike size are two earthquakes, however close.
+def _nearest_first(records: pl.DataFrame, known: pl.DataFrame, rules: int) -> pl.DataFrame:
+    """Pair by time, place and size, unless the ids show two earthquakes.
 
     A service sends only what has changed, so an early aftershock comes without its mainshock.
     """
     near = neighbours(records, known)
-    identity = ("agency", "agency_id", "magnitude")
-    unlike = (
-        near.select("row", "event_id")
-        .join(records.select("row", *identity), on="row")
-        .join(known.select("event_id", *identity), on=["event_id", "agency"], suffix="_known")
-        .group_by("row", "event_id")
-        .agg(
-            is_other=(pl.col("agency_id") != pl.col("agency_id_known")).fill_null(False).all(),
-            gap=_gap("magnitude").abs().min().round(2),
-        )
-        .filter("is_other", pl.col("gap") > UNLIKE_MAGNITUDES)
+    if rules >= 2:
+        near = pl.concat([near, _simultaneous(records, known)])
+    pairs = _side_by_side(near, records, known)
+    apart = [_unlike_in_size(pairs), *([_apart_in_time(pairs)] if rules >= 2 else [])]
+    near = near.join(pl.concat(apart), on=["row", "event_id"], how="anti")
+    return near.sort("cost", "row", "event_id")
+
+
+def _simultaneous(records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    """Give two agencies' records that agree in time and size, but lie beyond the usual window."""
+    near = neighbours(records, known, SAME_ORIGIN_SECONDS, WIDE_WINDOW_KM)
+    pairs = _side_by_side(near, records, known)
+    excluded = pairs.filter(
+        pl.col("agency").eq_missing(pl.col("agency_known"))
+        | (pl.col("issuer") == pl.col("issuer_known"))
+        | (_distance_km() <= WINDOW_KM)
     )
-    return near.join(unlike, on=["row", "event_id"], how="anti").sort("cost", "row", "event_id")
+    near = near.filter(pl.col("magnitude_gap").round(2) <= UNLIKE_MAGNITUDES)
+    return near.join(excluded, on=["row", "event_id"], how="anti")
+
+
+def _side_by_side(near: pl.DataFrame, records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    """Set each record of `near` beside every stored record of its event."""
+
+    def described(frame: pl.DataFrame, key: str) -> pl.DataFrame:
+        return frame.join(near, on=key, how="semi").select(
+            key, "agency", "agency_id", *_COORDINATES, issuer=id_issuer(), network=id_network()
+        )
+
+    pairs = near.select("row", "event_id").join(described(records, "row"), on="row")
+    return pairs.join(described(known, "event_id"), on="event_id", suffix="_known")
+
+
+def _unlike_in_size(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Give the pairs in which one agency has two ids for shocks of unlike size."""
+    is_other = (pl.col("agency_id") != pl.col("agency_id_known")).fill_null(False)
+    is_unlike = _gap("magnitude").abs().round(2) > UNLIKE_MAGNITUDES
+    same_agency = pairs.filter(pl.col("agency") == pl.col("agency_known"))
+    return _where_all(same_agency, is_other & is_unlike)
+
+
+def _apart_in_time(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Give the pairs in which one catalogue has two ids for two origin times."""
+    seconds = (
+        pl.when(pl.col("network") == pl.col("network_known"))
+        .then(SAME_ORIGIN_SECONDS)
+        .when(pl.col("time").dt.year() >= _FIRST_WELL_TIMED_YEAR)
+        .then(_CONTRIBUTOR_SECONDS)
+        .otherwise(WINDOW_SECONDS)
+    )
+    is_other = pl.col("agency_id") != pl.col("agency_id_known")
+    same_issuer = pairs.filter(pl.col("issuer") == pl.col("issuer_known"))
+    return _where_all(same_issuer, is_other & (_seconds_late().abs() > seconds))
+
+
+def _where_all(pairs: pl.DataFrame, condition: pl.Expr) -> pl.DataFrame:
+    verdicts = pairs.with_columns(holds=condition).group_by("row", "event_id").agg(pl.all("holds"))
+    return verdicts.filter("holds").drop("holds")
 
 
 def _one_to_one(pairs: pl.DataFrame) -> pl.DataFrame:
@@ -146,7 +200,7 @@ def _with_new_ids(linked: pl.DataFrame, taken: pl.Series) -> pl.Series:
     while not rows.is_empty():
         numbered = pl.format("{}-{}", name, name.cum_count().over(name) + 1)
         renamed = names.gather(rows).to_frame().select(numbered).to_series()
-        in_use = pl.concat([each.filter(each.is_in(renamed.implode())) for each in (taken, names)])
+        in_use = pl.concat([ids.filter(ids.is_in(renamed.implode())) for ids in (taken, names)])
         names = names.scatter(rows, renamed)
         rows = rows.filter(renamed.is_in(in_use.implode()))
     return names
@@ -166,7 +220,7 @@ def _distance_km() -> pl.Expr:
     return 2 * EARTH_RADIUS_KM * haversine.clip(0, 1).sqrt().arcsin()
 
 
-def _cost() -> pl.Expr:
-    """A minute, 100 km and one unit of magnitude weigh the same."""
-    gaps = _seconds_late() / WINDOW_SECONDS, _distance_km() / WINDOW_KM, _gap("magnitude")
+def _cost(km: float = WINDOW_KM) -> pl.Expr:
+    """A minute, the window's distance and one unit of magnitude weigh the same."""
+    gaps = _seconds_late() / WINDOW_SECONDS, _distance_km() / km, _gap("magnitude")
     return pl.sum_horizontal(gap**2 for gap in gaps)

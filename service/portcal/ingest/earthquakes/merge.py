@@ -1,64 +1,73 @@
 """Joins a file's records to the stored events, and says what that changes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
 import polars as pl
 
-from portcal.ingest.earthquakes import checks
-from portcal.ingest.earthquakes.matching import UNLIKE_MAGNITUDES, link, neighbours
+from portcal.ingest.earthquakes import checks, restatements
+from portcal.ingest.earthquakes.agencies import BORROWED_PREFERENCE, preference
+from portcal.ingest.earthquakes.declarations import in_span
+from portcal.ingest.earthquakes.matching import UNLIKE_MAGNITUDES, link
 from portcal.ingest.earthquakes.records import (
     MIN_MAGNITUDE,
+    NO_EARTHQUAKE,
     TABLE,
     TOO_SMALL,
     VALUES,
     label,
     largest,
 )
-from portcal.ingest.format import Batch, Counts, Rows
+from portcal.ingest.format import Batch, Counts, Rows, Skipped
 from portcal.ingest.source import Source
 
-_PREFERENCE = {"JMA": 2, "USGS": 1}  # any other agency has 0; among equals the later ingest wins
-_SAME_ORIGIN_SECONDS = 5.0  # how far one agency's solutions of an earthquake lie apart
 
+def merge(source: Source, batch: Batch, known: pl.DataFrame, spans: pl.DataFrame) -> Batch:
+    """Give a reader's batch with each record's event, or refuse it if its times look wrong.
 
-def merge(source: Source, batch: Batch, known: pl.DataFrame) -> Batch:
-    """Give a reader's batch with each record's event, or refuse it if its times look wrong."""
-    preference = pl.col("agency").replace_strict(_PREFERENCE, default=0, return_dtype=pl.Int8)
-    records = link(batch.rows[0].frame.with_columns(preference=preference), known)
-    events = known.sort("preference", "ingest_id").unique("event_id", keep="last")
-    skipped, stale = batch.skipped, list[str]()
+    `known` are the earlier ingests' records. `spans` has each `year` in which one of those ingests
+    alone counts, with its `ingest_id`.
+    """
+    records = link(batch.rows[0].frame.with_columns(preference=preference()), known)
+    events = known.sort("precedence", "preference", "ingest_id").unique("event_id", keep="last")
+    withdrawn, skipped, unapplied = known.clear().with_columns(line=0), batch.skipped, list[str]()
     if batch.set_aside is not None and batch.set_aside.height:
-        unmatched = events.filter(pl.col("magnitude") >= MIN_MAGNITUDE)
-        unmatched = unmatched.join(records, on="event_id", how="anti")
-        aside = batch.set_aside.with_columns(preference=preference)
-        lowered, stale = _restated(aside, unmatched)
+        aside = batch.set_aside.with_columns(preference=preference())
+        withdrawn = restatements.withdrawn(aside, records, known)
+        others = events.filter(pl.col("magnitude") >= MIN_MAGNITUDE, ~pl.col("is_withdrawn"))
+        others = others.join(records, on="event_id", how="anti")
+        lowered = restatements.lowered(aside, others)
+        for restated in (withdrawn, lowered):
+            others = others.join(restated, on="event_id", how="anti")
+        unapplied = restatements.check_unapplied(aside, others)
         records = pl.concat([records, lowered.select(records.columns)], how="vertical_relaxed")
-        skipped = [
-            replace(each, count=count)
-            for each in skipped
-            if (count := each.count - lowered.height * (each.reason == TOO_SMALL))
-        ]
-    matched = records.join(events, on="event_id", suffix="_known")
-    new = records.join(events, on="event_id", how="anti", maintain_order="left")
+        applied = {TOO_SMALL: lowered.height, NO_EARTHQUAKE: withdrawn["line"].n_unique()}
+        skipped = _less(skipped, applied)
 
-    unclaimed = events.join(matched, on="event_id", how="anti")
-    winning = matched.filter(pl.col("preference") >= pl.col("preference_known"))
+    # `precedence` is as the view of the stored records has it, once this file is among them.
+    is_sole = in_span(source.options)
+    is_replaced = ~is_sole & pl.col("time").dt.year().is_in(spans["year"].implode())
+    ranked = records.with_columns(precedence=is_sole.cast(pl.Int8) - is_replaced.cast(pl.Int8))
+    matched = ranked.join(events, on="event_id", suffix="_known")
+    new = ranked.join(events, on="event_id", how="anti", maintain_order="left")
+    lead = pl.col("precedence") - pl.col("precedence_known")
+    is_preferred = pl.col("preference") >= pl.col("preference_known")
+    wins = (pl.col("precedence") > 0) | (lead > 0) | ((lead == 0) & is_preferred)
     differs = (pl.col(name).ne_missing(pl.col(f"{name}_known")) for name in (*VALUES, "agency"))
-    revised = winning.filter(pl.any_horizontal(differs))
-    notes = list(batch.notes)
-    if outranked := matched.height - winning.height:
-        notes.append(
-            f"For {outranked:,} of these earthquakes the stored record stays in use: JMA's is "
-            "preferred, then USGS's, then any other."
-        )
-        if records["agency"].is_null().all():
-            notes.append("The file names no agency. A column headed agency would.")
-    if (dropped := revised.filter(pl.col("magnitude") < MIN_MAGNITUDE)).height:
-        notes.append(
-            f"{dropped.height:,} of the revisions lower an earthquake to {TOO_SMALL}, so it leaves "
-            f"the catalogue. {largest(dropped)}."
-        )
+    is_restored = (lead > 0) & (pl.col("precedence_known") < 0)
+    revised = matched.filter(wins, pl.any_horizontal(differs) | is_restored)
+
+    # Where one catalogue alone counts, no earthquake can count twice.
+    counted_new = new.filter(pl.col("precedence") == 0)
+    unclaimed = events.filter(pl.col("precedence") >= 0, ~is_sole)
+    unclaimed = unclaimed.join(matched, on="event_id", how="anti")
+    notes = [
+        *batch.notes,
+        *_outranked(matched.filter(~wins, pl.col("precedence") >= 0), records),
+        *_replaced(ranked.filter(pl.col("precedence") < 0), spans),
+        *_leaving(revised, withdrawn),
+    ]
     if outside := new.filter(~checks.IN_REGION).height:
         notes.append(
             f"{outside:,} of the new ones lie outside {checks.REGION}: no study uses them."
@@ -66,54 +75,81 @@ def merge(source: Source, batch: Batch, known: pl.DataFrame) -> Batch:
     warnings = [
         *batch.warnings,
         *checks.check_zone(source, new, matched, known),
-        *checks.check_dates_alone(source, new, known),
-        *_doubtful_revisions(revised),
+        *checks.check_dates_alone(source, new, counted_new, known),
+        *_doubtful_revisions(revised.filter(pl.col("precedence") == 0)),
         *_redated(revised),
-        *stale,
+        *unapplied,
         *checks.check_magnitudes(records),
         *checks.check_agencies(records),
-        *checks.check_clock(new, unclaimed),
-        *checks.check_doubles(new, unclaimed),
-        *checks.check_coverage(new, events),
+        *checks.check_clock(counted_new, unclaimed),
+        *checks.check_doubles(counted_new, unclaimed),
+        *checks.check_coverage(counted_new, events),
     ]
+    notices = withdrawn.select("agency", "agency_id", "time").unique(maintain_order=True)
+    changed = revised.height + withdrawn["line"].n_unique()
     return replace(
         batch,
-        rows=[Rows(TABLE, records.drop("has_clock", "has_zone"))],
-        counts=Counts(new.height, revised.height, matched.height - revised.height),
+        rows=[
+            Rows(TABLE, records.drop("has_clock", "has_zone")),
+            Rows(restatements.WITHDRAWALS_TABLE, notices),
+        ],
+        counts=Counts(new.height, changed, matched.height - revised.height),
         skipped=skipped,
         notes=notes,
         warnings=warnings,
     )
 
 
-def _restated(aside: pl.DataFrame, events: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-    """Give the records that lower a stored event by its id, and warn of those that only seem to.
-
-    `aside` are the file's small and withdrawn records; `events`, those it has no other record of.
-    """
-    stored = events.select("event_id", "agency", "agency_id", "magnitude")
-    by_id = aside.join(stored, on=["agency", "agency_id"], suffix="_known").unique(
-        "event_id", keep="last", maintain_order=True
-    )
-    is_whole = pl.all_horizontal(pl.col(*VALUES).is_not_null())
-    is_revision = ~pl.col("is_withdrawn") & is_whole
-    lowered = by_id.filter(is_revision)
-
-    unnamed = aside.filter(is_whole).with_row_index("row")
-    near = neighbours(unnamed, events.join(by_id, on="event_id", how="anti"), _SAME_ORIGIN_SECONDS)
-    near = unnamed.join(near, on="row").join(stored, on="event_id", suffix="_known")
-    other_id = (pl.col("agency_id") != pl.col("agency_id_known")).fill_null(False)
-    near = near.filter(pl.col("agency").eq_missing(pl.col("agency_known")), ~other_id)
-    stale = pl.concat([by_id.filter(~is_revision), near], how="diagonal")
-    if stale.is_empty():
-        return lowered, []
-    worst = stale.sort("magnitude_known", "line").row(-1, named=True)
-    return lowered, [
-        f"{stale['event_id'].n_unique():,} stored earthquakes stay as they were, though this file "
-        f"seems to withdraw them or to put them {TOO_SMALL}. The largest: {worst['event_id']} "
-        f"(M {worst['magnitude_known']:g}), in line {worst['line']}. To remove one, retract its "
-        f"ingest, or revise it by its agency and id to a magnitude {TOO_SMALL}."
+def _less(skipped: Sequence[Skipped], applied: dict[str, int]) -> list[Skipped]:
+    """Take the records that revise a stored one out of the count of those skipped."""
+    return [
+        replace(group, count=count, examples=[] if count < group.count else group.examples)
+        for group in skipped
+        if (count := group.count - applied.get(group.reason, 0))
     ]
+
+
+def _outranked(losing: pl.DataFrame, records: pl.DataFrame) -> list[str]:
+    notes = []
+    borrowed = losing.filter(pl.col("preference") == BORROWED_PREFERENCE).height
+    if others := losing.height - borrowed:
+        notes.append(
+            f"For {others:,} of these earthquakes the stored record stays in use: JMA's is "
+            "preferred, then USGS's, then any other."
+        )
+        if records["agency"].is_null().all():
+            notes.append("The file names no agency. --agency would, or a column headed agency.")
+    if borrowed:
+        notes.append(
+            f"For {borrowed:,} of these earthquakes the file has only a body-wave magnitude that "
+            "JMA took from another agency, so the stored record stays in use."
+        )
+    return notes
+
+
+def _replaced(records: pl.DataFrame, spans: pl.DataFrame) -> list[str]:
+    if records.is_empty():
+        return []
+    sole = spans.filter(pl.col("year").is_in(records["time"].dt.year().implode()))["ingest_id"]
+    return [
+        f"{records.height:,} of the records do not count: they lie in years in which the catalogue "
+        f"of ingest {' or '.join(map(str, sole.unique().sort()))} alone does (see --replaces)."
+    ]
+
+
+def _leaving(revised: pl.DataFrame, withdrawn: pl.DataFrame) -> list[str]:
+    notes = []
+    if (dropped := revised.filter(pl.col("magnitude") < MIN_MAGNITUDE)).height:
+        notes.append(
+            f"{dropped.height:,} of the revisions lower an earthquake to {TOO_SMALL}, so it leaves "
+            f"the catalogue. {largest(dropped)}."
+        )
+    if withdrawn.height:
+        notes.append(
+            f"{withdrawn['line'].n_unique():,} of the revisions withdraw an earthquake, which "
+            f"leaves the catalogue unless another record of it stands. {largest(withdrawn)}."
+        )
+    return notes
 
 
 def _redated(revised: pl.DataFrame) -> list[str]:

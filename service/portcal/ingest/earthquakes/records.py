@@ -4,8 +4,9 @@ from datetime import tzinfo
 
 import polars as pl
 
+from portcal.ingest.earthquakes import declarations
+from portcal.ingest.earthquakes.agencies import standard_names
 from portcal.ingest.format import Batch, Rows, Skipped
-from portcal.ingest.headings import tidy_name
 from portcal.ingest.table import Table
 
 TABLE = "earthquake_records"
@@ -14,16 +15,23 @@ TOO_SMALL = f"under M {MIN_MAGNITUDE:g}"
 MAX_DEPTH_KM = 800.0
 VALUES = ("time", "lat", "lon", "depth_km", "magnitude")
 DEPTH_UNITS = {"km": 1.0, "kilometres": 1.0, "kilometers": 1.0, "キロ": 1.0, "m": 0.001}
+LISTED = 10
+NO_EARTHQUAKE = "not an earthquake"
 
-_LISTED = 10
-_AGENCIES = {
-    "JMA": r"気象庁|^JMA\b|JAPAN METEOROLOGICAL AGENCY|^RJTD$",
-    "USGS": r"米国地質調査所|^(?:USGS|NEIC)\b|^U(?:\W*S|NITED STATES)\W*GEOL|^(?:US|NEIS|PDE)$",
-}
-# QuakeML's event types that are no earthquake, and USGS's status of a withdrawn event.
-_NO_EARTHQUAKE = (
-    r"(?i)not.existing|deleted|explosion|blast|collapse|slide|avalanche|eruption|crash|boom|"
-    r"meteor|thunder|rock.burst|artificial"
+# QuakeML's and SeisComP's event types that are no earthquake, and the marks of a withdrawn event.
+_OTHER_TYPES = (
+    r"(?i)not.(?:existing|locatable|an.earthquake)|deleted|withdrawn|rejected|duplicate|explosion|"
+    r"blast|quarry|collapse|slide|avalanche|eruption|crash|boom|meteor|thunder|rock.?burst|"
+    r"artificial|anthropogenic|other.event|atmospheric|acoustic|noise|ice.?quake|road.cut|"
+    r"reservoir.loading|fluid.(?:injection|extraction)|発破|爆発|人工|噴火|核実験|ノイズ|削除|取消"
+)
+_EARTHQUAKE_TYPES = (
+    r"(?i)^(?:(?:\w+.)?earthquake|eq|[dfks]e|uk|unknown|null|not.(?:reported|set)|"
+    r"induced.or.triggered.event|outside.of.network.interest)$"
+)
+_MAGNITUDE = (
+    r"^(?:(?<before>[MmＭ][A-Za-z]{0,3}) ?)?(?<value>[-−]?[\d.,．]+)"
+    r"(?: ?\(?(?<after>[JDdVvWBS]|[Mm][A-Za-z]{0,3})\)?)?$"
 )
 
 
@@ -33,6 +41,7 @@ def to_batch(table: Table, times: pl.DataFrame) -> Batch:
     The table has `latitude`, `longitude`, `depth` and `magnitude`, and may have `id`, `agency`,
     `magnitude_type`, `place` and `type`. `times` is as `Table.time_details` gives it.
     """
+    magnitudes, scales = magnitude_parts(table)
     records = times.select("time", "has_clock", "has_zone").with_columns(
         line=table.lines,
         lat=table.latitudes("latitude", required=False),
@@ -40,26 +49,41 @@ def to_batch(table: Table, times: pl.DataFrame) -> Batch:
         depth_km=table.numbers(
             "depth", -10, MAX_DEPTH_KM, required=False, hint="Depths are in km, positive down."
         ),
-        magnitude=_magnitudes(table),
-        magnitude_type=table.text("magnitude_type", required=False),
-        agency=_agencies(table),
+        magnitude=table.with_text("magnitude", magnitudes).numbers(
+            "magnitude", -5, 10, required=False
+        ),
+        magnitude_type=table.text("magnitude_type", required=False).fill_null(scales),
+        agency=standard_names(table.text("agency", required=False)),
         agency_id=table.text("id", required=False),
         place=table.text("place", required=False),
-        type=table.text("type", required=False),
+        is_withdrawn=is_no_earthquake(table),
     )
-    is_sized = records["magnitude"].is_not_null() & records["depth_km"].is_not_null()
+    options, is_small = table.source.options, pl.col("magnitude") < MIN_MAGNITUDE
+    is_wanted = ~pl.col("is_withdrawn") & ~is_small
+    has_depth = pl.col("depth_km").is_not_null() | (options.replaces is not None)
+    is_needed = records.select(is_wanted & has_depth).to_series()
     for name, column in [("time", "time"), ("latitude", "lat"), ("longitude", "lon")]:
-        table.refuse(name, is_sized & records[column].is_null(), "gives no value.")
+        table.refuse(name, is_needed & records[column].is_null(), "gives no value.")
 
-    is_withdrawn = pl.col("type").str.contains(_NO_EARTHQUAKE).fill_null(False)
-    records = records.with_columns(is_withdrawn=is_withdrawn).drop("type")
-    set_aside = records.filter(pl.col("is_withdrawn") | (pl.col("magnitude") < MIN_MAGNITUDE))
+    records, warnings = declarations.with_agency(records, options)
+    set_aside = records.filter(pl.col("is_withdrawn") | is_small)
+    notes = []
+    is_assumed = is_wanted & pl.col("depth_km").is_null() & declarations.in_span(options)
+    if (assumed := records.filter(is_assumed)).height:
+        depth_km = declarations.DEFAULT_DEPTH_KM
+        notes.append(
+            f"{assumed.height:,} of the records give no depth, and are placed at {depth_km:g} km. "
+            f"{largest(assumed)}."
+        )
+        records = records.with_columns(
+            depth_km=pl.when(is_assumed).then(depth_km).otherwise("depth_km")
+        )
 
     skipped = []
     for reason, is_skipped, is_listed in [
-        ("not an earthquake", pl.col("is_withdrawn"), True),
+        (NO_EARTHQUAKE, pl.col("is_withdrawn"), True),
         ("no magnitude", pl.col("magnitude").is_null(), True),
-        (TOO_SMALL, pl.col("magnitude") < MIN_MAGNITUDE, False),
+        (TOO_SMALL, is_small, False),
         ("no depth", pl.col("depth_km").is_null(), True),
         ("identical to an earlier record of the file", _is_repeat(), False),
     ]:
@@ -68,12 +92,38 @@ def to_batch(table: Table, times: pl.DataFrame) -> Batch:
             listed = _describe(records.filter(marked), table.counting) if is_listed else []
             skipped.append(Skipped(reason, count, listed))
             records = records.filter(~marked)
-    return Batch([Rows(TABLE, records.drop("is_withdrawn"))], skipped, set_aside=set_aside)
+    rows = [Rows(TABLE, records.drop("is_withdrawn"))]
+    return Batch(rows, skipped, notes, warnings, set_aside=set_aside)
 
 
-def agency_times(table: Table, zone: tzinfo, *, required: bool = True) -> pl.DataFrame:
+def agency_times(table: Table, zone: tzinfo) -> pl.DataFrame:
     """Read the times of a format that fixes their zone, so that none is left to a guess."""
-    return table.time_details("time", zone=zone, required=required).with_columns(has_zone=True)
+    return table.time_details("time", zone=zone, required=False).with_columns(has_zone=True)
+
+
+def magnitude_parts(table: Table) -> tuple[pl.Series, pl.Series]:
+    """Give the figure and the scale of each cell such as `7.3`, `Mw 7.3` or JMA's `7.3D`."""
+    text = table.text("magnitude", required=False)
+    if text.cast(pl.Float64, strict=False).null_count() == text.null_count():
+        return text, text.clear(len(text))
+    parts = text.str.extract_groups(_MAGNITUDE).struct.unnest()
+    scales = parts["after"].fill_null(parts["before"]).replace(["M", "m", "Ｍ"], None)
+    return parts["value"].fill_null(text), scales
+
+
+def is_no_earthquake(table: Table) -> pl.Series:
+    """Tell the rows whose `type` is that of another kind of event, or of a withdrawn one."""
+    return table.text("type", required=False).str.contains(_OTHER_TYPES).fill_null(False)
+
+
+def with_standard_types(table: Table) -> Table:
+    """Mark every `type` that is not an earthquake's, in a format that has QuakeML's vocabulary.
+
+    A plain table cannot be held to this, as its column may say `aftershock` or `interplate`.
+    """
+    types = table.text("type", required=False)
+    is_other = ~types.str.contains(_EARTHQUAKE_TYPES).fill_null(True)
+    return table.with_text("type", types.set(is_other, NO_EARTHQUAKE))
 
 
 def refuse_excel_clocks(table: Table) -> None:
@@ -96,7 +146,7 @@ def of_agency(table: Table, agency: str) -> Table:
 def _describe(records: pl.DataFrame, counting: str) -> list[str]:
     """Describe the largest of some records, largest first."""
     largest = records.sort("magnitude", "line", descending=[True, False], nulls_last=True)
-    return [f"{counting} {row['line']}: {label(row)}" for row in largest.head(_LISTED).to_dicts()]
+    return [f"{counting} {row['line']}: {label(row)}" for row in largest.head(LISTED).to_dicts()]
 
 
 def largest(records: pl.DataFrame) -> str:
@@ -113,22 +163,6 @@ def label(record: dict[str, object]) -> str:
     }
     known = (text for text, keys in parts.items() if all(record[key] is not None for key in keys))
     return ", ".join(known).format(**record)
-
-
-def _agencies(table: Table) -> pl.Series:
-    written = table.text("agency", required=False)
-    spellings = written.drop_nulls().unique()
-    names = tidy_name(spellings).str.to_uppercase()
-    for agency, pattern in _AGENCIES.items():
-        names = names.set(names.str.contains(pattern), agency)
-    return written.replace(spellings, names)
-
-
-def _magnitudes(table: Table) -> pl.Series:
-    """Cells may read `M7.3` or `Mw 7.3`."""
-    text = table.text("magnitude", required=False)
-    bare = text.str.replace(r"^[MmＭ][A-Za-z]{0,3} ?(-?\d)", "$1")
-    return table.with_text("magnitude", bare).numbers("magnitude", -5, 10, required=False)
 
 
 def _is_repeat() -> pl.Expr:

@@ -1,8 +1,7 @@
 """The text format of FDSN event services: cells between bars, times in UTC, depths in km."""
 
-from datetime import UTC
-
-from portcal.ingest.earthquakes.records import DEPTH_UNITS, agency_times, to_batch
+from portcal.ingest.earthquakes.bad_cells import read_utc_rows
+from portcal.ingest.earthquakes.records import DEPTH_UNITS
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
@@ -37,7 +36,7 @@ def read(source: Source, stored: Stored) -> Batch:
     # USGS serves solutions of other networks too, and they are its catalogue all the same.
     is_usgs = contributor.str.contains(r"^(?:us|official|iscgem|iscgemsup|cent)$").fill_null(False)
     table = table.with_text("agency", agency.set(is_usgs, "USGS"))
-    return to_batch(table, agency_times(table, UTC))
+    return read_utc_rows(table)
 
 
 FORMAT = Format("FDSN event text", "earthquakes", recognise, read)

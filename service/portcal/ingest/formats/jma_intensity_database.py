@@ -1,5 +1,6 @@
 """The list of earthquakes that JMA's seismic intensity database offers for download."""
 
+from portcal.ingest.earthquakes.bad_cells import read_needed_rows
 from portcal.ingest.earthquakes.records import (
     DEPTH_UNITS,
     agency_times,
@@ -11,7 +12,7 @@ from portcal.ingest.earthquakes.records import (
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import read_table
+from portcal.ingest.table import Table, read_table
 from portcal.ingest.times import JAPAN, joined
 
 COLUMNS = [
@@ -35,8 +36,10 @@ def read(source: Source, stored: Stored) -> Batch:
     for name in ("time", "latitude", "longitude", "depth", "magnitude"):
         text = table.text(name, required=False)
         table = table.with_text(name, text.set(text.str.contains("不明").fill_null(False), None))
-    table = with_plain_depths(table)
+    return read_needed_rows(with_plain_depths(table), _read_rows)
 
+
+def _read_rows(table: Table) -> Batch:
     clock = table.text("time", required=False)
     refuse_excel_clocks(table)
     table = table.with_text("time", joined(table.text("date"), clock))

@@ -2,6 +2,7 @@
 
 A hypocentre record begins with J, U or I (who located it) in the hypocentre catalogue, and with A,
 B or D in an intensity file, where the records of stations, which begin with a digit, follow it.
+B and D mark earthquakes so close in time that their intensities are listed together.
 """
 
 import re
@@ -10,7 +11,8 @@ from dataclasses import replace
 import polars as pl
 
 from portcal.errors import InputError
-from portcal.ingest.earthquakes.records import agency_times, to_batch
+from portcal.ingest.earthquakes.bad_cells import read_needed_rows
+from portcal.ingest.earthquakes.records import LISTED, agency_times, to_batch
 from portcal.ingest.format import Batch, Format, Skipped, Stored
 from portcal.ingest.sheets import split_lines
 from portcal.ingest.source import Source
@@ -21,6 +23,7 @@ _RECORD_BYTES = 96
 _HYPOCENTRE = r"^[JUIABD][0-9]{6}[0-9 /]{14}[0-9 -]{23}"
 _STATION = r"^[0-9]{7}"
 _PLACE_FROM = 69  # every column before the place name is ASCII, so characters count as bytes
+_RIVAL_SECONDS = 120
 _FIELDS = {  # first and last column, and what they may hold
     "time": (2, 17, r"[0-9]{8}[0-9 ]{8}"),
     "latitude": (22, 28, r"[ -]*[0-9]* *[0-9]* *"),
@@ -35,24 +38,55 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    lines = _lines(source)
     is_station = pl.col("text").str.contains(_STATION)
-    # Hypocentre records in a row are rival solutions for the stations below; the first is adopted.
-    day = pl.col("text").str.slice(1, 8)
-    is_rival = is_station.any() & ~is_station.shift(fill_value=True) & (day == day.shift())
-    is_rival &= pl.col("text").str.contains("^[ABD]")
-    lines = lines.with_columns(is_rival=is_rival).filter(~is_station)
-    adopted = lines.filter(~pl.col("is_rival"))
-
-    table = _fields(source, adopted)
-    times = agency_times(table, JAPAN, required=False)
-    # Seconds are added, not parsed with the rest: early records have more than 60 of them.
-    seconds = pl.duration(milliseconds=pl.lit(table.text("centiseconds").cast(pl.Int64) * 10))
-    batch = to_batch(table, times.with_columns(pl.col("time") + seconds))
-    if rivals := lines.height - adopted.height:
-        skipped = Skipped("a solution that JMA did not adopt", rivals)
+    lines = _lines(source).with_columns(group=is_station.cum_sum(), has_stations=is_station.any())
+    lines = lines.filter(~is_station)
+    is_rival = _is_rival(lines)
+    batch = read_needed_rows(_fields(source, lines.filter(~is_rival)), _read_rows)
+    if rivals := lines.filter(is_rival)["line"].to_list():
+        listed = [f"line {line}" for line in rivals[:LISTED]]
+        skipped = Skipped("a solution that JMA did not adopt", len(rivals), listed)
         return replace(batch, skipped=[*batch.skipped, skipped])
     return batch
+
+
+def _is_rival(lines: pl.DataFrame) -> pl.Series:
+    """Tell the further solutions of an earthquake, of which JMA adopts the first.
+
+    They stand above one `group` of stations. Before 1961 an earthquake may have none, so the
+    times must agree too.
+    """
+    kind = _columns(1, 1)
+    if not lines.select(kind.is_in(["A", "B", "D"]).any()).item():
+        return pl.repeat(False, lines.height, eager=True)
+    minute = _columns(2, 13).str.replace_all(" ", "0").str.to_datetime("%Y%m%d%H%M", strict=False)
+    seconds = minute.dt.epoch("s") + _number(_columns(14, 17)).fill_null(0) / 100
+    follows = (pl.col("group").diff() == 0) & (seconds.diff().abs() <= _RIVAL_SECONDS)
+    is_foreign = _columns(_PLACE_FROM, 200).str.contains(r"[\d ][UI]\s*$")  # the record's last flag
+    origin = pl.concat_str(_columns(2, 17), _columns(22, 28), _columns(33, 40), _columns(45, 49))
+    is_repeat = ~pl.struct("group", origin).is_first_distinct()
+    is_rival = (
+        pl.when(kind == "A")
+        .then(follows & pl.col("has_stations"))
+        .when(kind.is_in(["B", "D"]))
+        .then(is_repeat | (follows & is_foreign & ~is_foreign.shift() & (kind == "B")))
+    )
+    return lines.select(is_rival.fill_null(False)).to_series()
+
+
+def _read_rows(table: Table) -> Batch:
+    """Check the fixed columns, and give their records."""
+    is_sized = table.cells["raw magnitude"] != "  "  # of the others, even the day may be unknown
+    for name, (_, _, pattern) in _FIELDS.items():
+        fits = table.cells[f"raw {name}"].str.contains(f"^(?:{pattern})$")
+        table.refuse(f"raw {name}", is_sized & ~fits, "is not a value that these columns can hold.")
+    for name in ("raw latitude", "raw longitude"):
+        minutes = table.cells.select(_number(pl.col(name).str.slice(-4))).to_series()
+        table.refuse(name, is_sized & (minutes > 6000), "has more than 60 minutes.")
+    times = agency_times(table, JAPAN)
+    # Seconds are added, not parsed with the rest: early records have more than 60 of them.
+    seconds = pl.duration(milliseconds=pl.lit(table.text("centiseconds").cast(pl.Int64) * 10))
+    return to_batch(table, times.with_columns(pl.col("time") + seconds))
 
 
 def _text(source: Source) -> str:
@@ -84,40 +118,43 @@ def _lines(source: Source) -> pl.DataFrame:
 
 
 def _fields(source: Source, lines: pl.DataFrame) -> Table:
-    """Check the fixed columns, and write their values as any other table would."""
-    fields = {name: _columns(first, last) for name, (first, last, _) in _FIELDS.items()}
+    """Write the values as any other table would, beside the `raw` columns that they come from."""
+    raw = {f"raw {name}": _columns(first, last) for name, (first, last, _) in _FIELDS.items()}
     headings = {name: f"{first}-{last} ({name})" for name, (first, last, _) in _FIELDS.items()}
-    raw = Table(source, lines.select("line", "text", **fields), headings)
-    is_sized = raw.cells["magnitude"] != "  "  # of the others, even the day may be unknown
-    for name, (_, _, pattern) in _FIELDS.items():
-        fits = raw.cells[name].str.contains(f"^(?:{pattern})$")
-        raw.refuse(name, is_sized & ~fits, "is not a value that these columns can hold.")
-    for name, first in [("latitude", 25), ("longitude", 37)]:
-        minutes = raw.cells.select(_number(_columns(first, first + 3))).to_series()
-        raw.refuse(name, is_sized & (minutes > 6000), "has more than 60 minutes.")
+    headings |= {f"raw {name}": heading for name, heading in headings.items()}
+    is_sized = raw["raw magnitude"] != "  "
+    # A body-wave magnitude gives way to a second one that is JMA's own or a moment magnitude.
+    takes_second = (_columns(55, 55) == "B") & _columns(56, 58).str.contains(r"^\d\d[JDdVvW]$")
+    magnitude = pl.when(takes_second).then(_columns(56, 58)).otherwise(_columns(53, 55))
 
-    time = pl.col("time").str.replace_all(" ", "0")
+    time = raw["raw time"].str.replace_all(" ", "0")
     is_dated = time.str.slice(0, 12).str.to_datetime("%Y%m%d%H%M", strict=False).is_not_null()
-    cells = raw.cells.select(
+    cells = lines.select(
         "line",
+        **raw,
         time=pl.when(is_sized | is_dated).then(
             time.str.replace(r"^(....)(..)(..)(..)(..)....$", "$1-$2-$3 $4:$5")
         ),
         centiseconds=_number(time.str.slice(12)).fill_null(0),
         latitude=_degrees(22, 24),
         longitude=_degrees(33, 36),
-        depth=(_number(pl.col("depth")) / 100).round(2),
-        magnitude=_magnitude(pl.col("magnitude")),
-        magnitude_type=_stripped(_columns(55, 55)),
+        depth=_or_as_written((_number(raw["raw depth"]) / 100).round(2), raw["raw depth"]),
+        magnitude=_or_as_written(_magnitude(magnitude.str.head(2)), raw["raw magnitude"]),
+        magnitude_type=_stripped(magnitude.str.slice(2)),
         agency=_columns(1, 1).replace_strict({"U": "USGS", "I": "ISC"}, default="JMA"),
         place=_stripped(pl.col("text").str.slice(_PLACE_FROM - 1).str.replace(r" *\d*.$", "")),
-        type=pl.when(_columns(61, 61) == "3").then(pl.lit("artificial")),
+        type=_columns(61, 61).replace_strict({"3": "artificial", "4": "eruption"}, default=None),
     )
     return Table(source, cells.with_columns(pl.exclude("line").cast(pl.String)), headings)
 
 
 def _columns(first: int, last: int) -> pl.Expr:
     return pl.col("text").str.slice(first - 1, last - first + 1)
+
+
+def _or_as_written(value: pl.Expr, field: pl.Expr) -> pl.Expr:
+    """Keep a field that is no number, so that it does not pass for a blank one."""
+    return pl.coalesce(value.cast(pl.String), ("?" + _stripped(field)))
 
 
 def _stripped(text: pl.Expr) -> pl.Expr:

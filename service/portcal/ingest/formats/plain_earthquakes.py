@@ -6,6 +6,7 @@ from datetime import tzinfo
 
 import polars as pl
 
+from portcal.ingest.earthquakes.bad_cells import read_needed_rows
 from portcal.ingest.earthquakes.records import (
     DEPTH_UNITS,
     refuse_excel_clocks,
@@ -20,9 +21,13 @@ from portcal.ingest.times import JAPAN, joined
 
 _TIMES = ["origin time", "date time", "timestamp", "event time", "origin", "time of day"]
 _ZONED_TIMES = ["utc time", "jst time", "time gmt", "utc", "jst"]
-_TIMES_JA = ["発生日時", "発震日時", "地震発生日時", "日時", "震源時", "発震時", "発震時刻"]
+_TIMES_JA = [
+    *("発生日時", "発震日時", "地震発生日時", "地震の発生日時", "地震の発震日時", "発生年月日時"),
+    *("日時", "震源時", "震源時刻", "発震時", "発震時刻", "発現時刻", "地震発現時刻"),
+]
 _CLOCKS_JA = ["発生時刻", "地震発生時刻", "地震の発生時刻", "時刻", "時間"]
 _DATES = ["origin date", "event date", "発生日", "発生年月日", "地震の発生日", "年月日", "日付"]
+_DATES += ["地震発生日", "地震発生年月日", "地震の発生年月日", "発震日", "発震年月日"]
 _LATITUDES = ["lat", "lat deg", "latitude deg", "緯度", "緯度度", "北緯", "震央緯度", "震源緯度"]
 _LONGITUDES = [
     *("lon", "long", "lng", "lon deg", "longitude deg"),
@@ -61,11 +66,23 @@ COLUMNS = [
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, COLUMNS) is not None
+    return find_header(source, _columns(source)) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = with_plain_depths(read_table(source, COLUMNS))
+    return read_needed_rows(with_plain_depths(read_table(source, _columns(source))), _read_rows)
+
+
+def _columns(source: Source) -> list[Column]:
+    """A catalogue that replaces the others may have no depths at all, as early ones do not."""
+    optional = () if source.options.replaces is None else ("depth",)
+    return [
+        replace(column, required=False) if column.name in optional else column for column in COLUMNS
+    ]
+
+
+def _read_rows(table: Table) -> Batch:
+    source = table.source
     refuse_excel_clocks(table)
     zone = table.zone("time", "date", "hour")
     table = _with_one_time(table)
@@ -91,11 +108,16 @@ def read(source: Source, stored: Stored) -> Batch:
     ids = table.text("event id", required=False)
     if not _are_row_numbers(ids.drop_nulls()):
         table = table.with_text("id", ids)
-    return replace(to_batch(table, times), notes=notes, warnings=warnings)
+    if depths.is_null().all() and source.options.replaces is not None:
+        warnings.append(
+            "No depth was found in the file. If it has depths, head their column depth."
+        )
+    batch = to_batch(table, times)
+    return replace(batch, notes=[*notes, *batch.notes], warnings=[*warnings, *batch.warnings])
 
 
 def _title_naming_utc(source: Source) -> int | None:
-    header = find_header(source, COLUMNS)
+    header = find_header(source, _columns(source))
     titles = header.titles if header else {}
     return next((line for line, text in titles.items() if re.search(_UTC, text)), None)
 

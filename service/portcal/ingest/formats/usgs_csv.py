@@ -1,10 +1,9 @@
 """The CSV download of the USGS earthquake catalogue. Times are in UTC."""
 
-from datetime import UTC
-
 import polars as pl
 
-from portcal.ingest.earthquakes.records import DEPTH_UNITS, agency_times, of_agency, to_batch
+from portcal.ingest.earthquakes.bad_cells import read_utc_rows
+from portcal.ingest.earthquakes.records import DEPTH_UNITS, of_agency
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
@@ -38,7 +37,7 @@ def read(source: Source, stored: Stored) -> Batch:
         withdrawn = pl.lit(status).str.to_lowercase() == "deleted"
         kind = pl.select(pl.when(withdrawn).then(status).otherwise(kind)).to_series()
         table = table.with_text("type", kind)
-    return to_batch(table, agency_times(table, UTC))
+    return read_utc_rows(table)
 
 
 FORMAT = Format("USGS CSV", "earthquakes", recognise, read, shipped=["earthquakes_usgs_*.csv"])

@@ -6,7 +6,8 @@ from datetime import UTC, datetime, timedelta
 import msgspec
 import polars as pl
 
-from portcal.ingest.earthquakes.records import agency_times, of_agency, to_batch
+from portcal.ingest.earthquakes.bad_cells import read_utc_rows
+from portcal.ingest.earthquakes.records import of_agency
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.table import Table
@@ -64,7 +65,7 @@ def read(source: Source, stored: Stored) -> Batch:
     cells = pl.DataFrame([_cells(feature) for feature in features], schema=schema, orient="row")
     cells = cells.with_row_index("line", 1)
     table = of_agency(Table(source, cells, {"magnitude": "mag"}, counting="feature"), "USGS")
-    return to_batch(table, agency_times(table, UTC))
+    return read_utc_rows(table)
 
 
 def _cells(feature: Feature) -> list[str | None]:
@@ -85,7 +86,7 @@ def _cells(feature: Feature) -> list[str | None]:
 
 def _is_in_seconds(facts: Properties) -> bool:
     """Read as milliseconds, such times all fall within seven weeks of 1970-01-01."""
-    stamps = [each for each in (facts.time, facts.updated) if isinstance(each, float)]
+    stamps = [stamp for stamp in (facts.time, facts.updated) if isinstance(stamp, float)]
     return bool(stamps) and max(map(abs, stamps)) < 4e9
 
 
