@@ -79,7 +79,7 @@ def run(store: Store, request: RunRequest, tasks: TaskRunner) -> int:
             with store.transaction() as connection:
                 run_id = start(connection)
             tasks.connect()
-        computed = _compute(due, inputs, upstream, tasks)
+        computed = _compute(due, inputs, upstream, request.settings, tasks)
         _require_same_software(due)
 
         with store.transaction() as connection:
@@ -125,15 +125,20 @@ def _stored_upstream(
 
 
 def _compute(
-    due: list[Step], inputs: dict[str, Tables], stored: dict[str, Tables], tasks: TaskRunner
+    due: list[Step],
+    inputs: dict[str, Tables],
+    stored: dict[str, Tables],
+    settings: Settings,
+    tasks: TaskRunner,
 ) -> dict[str, _Computed]:
     available, computed = dict(stored), {}
     for step in due:
         name, started = step.study.name, time.perf_counter()
         log.info("computing %s", name)
         upstream = {other: available[other] for other in step.study.upstream}
+        theirs = {other: settings.studies[other] for other in upstream if other in settings.studies}
         try:
-            tables = step.study.compute(Job(inputs[name], step.settings, upstream, tasks))
+            tables = step.study.compute(Job(inputs[name], step.settings, upstream, tasks, theirs))
             available[name] = _storable(step.study, tables)
         except PortcalError:
             raise

@@ -10,7 +10,16 @@ from portcal.ingest.headings import Column
 from portcal.ingest.source import Source
 
 Kind = Literal[
-    "earthquakes", "sites", "accelerations", "wind", "waves", "faults", "section", "wharf"
+    "earthquakes",
+    "sites",
+    "accelerations",
+    "wind",
+    "waves",
+    "faults",
+    "ruptures",
+    "section",
+    "wharf",
+    "edition",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 

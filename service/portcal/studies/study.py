@@ -66,6 +66,7 @@ class Job(Generic[OwnSettings]):
     settings: OwnSettings
     upstream: Mapping[str, Tables]
     tasks: Tasks
+    upstream_settings: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,10 @@ class SeismicSettings:
     min_magnitude: Annotated[float, Meta(ge=4, le=9)] = setting(
         5.0, "Smallest magnitude that counts."
     )
+    max_magnitude: Annotated[float, Meta(ge=7, le=10)] = setting(
+        8.3, "Magnitude above which shaking grows no further. 10 turns that off."
+    )
+    ruptures: bool = setting(True, "Measure distance to an earthquake's rupture plane, if stored.")
     peaks: Annotated[int, Meta(ge=10, le=200)] = setting(
         20, "How many of each site's largest accelerations are fitted."
     )

@@ -1,6 +1,6 @@
-"""What the years since 1981 say about a zone, measured against shuffles of the record's years.
+"""What the later years say about a zone, measured against shuffles of the record's years.
 
-If nothing has changed, the years up to 1981 are as good as any others, and the record's own split
+If nothing has changed, the early years are as good as any others, and the record's own split
 ranks anywhere among random splits. That test is exact however heavy the tail of the loads.
 """
 
@@ -34,7 +34,7 @@ class Evidence:
 
     @property
     def expected_baseline(self) -> float:
-        """Give the value that a record as short as that of 1981 has on average."""
+        """Give the value that a record as short as the early one has on average."""
         return float(np.nanmean(self.early_values[1:]))
 
     def chance(self, *, of_rise: bool) -> float:
@@ -51,10 +51,14 @@ class Evidence:
 
 
 def permutation_tests(
-    zone: chain.Zone, record: Window, settings: SeismicSettings, shuffles: int = SHUFFLES
+    zone: chain.Zone,
+    record: Window,
+    settings: SeismicSettings,
+    shuffles: int = SHUFFLES,
+    last_early_year: int = published.LAST_YEAR,
 ) -> dict[str, Evidence]:
     """Give the evidence on each quantity for which the shuffled records could be fitted."""
-    early_years = published.LAST_YEAR - record.first_year + 1
+    early_years = last_early_year - record.first_year + 1
     early = resampling.permuted_years(record.record_years, early_years, shuffles, chain.SEED)
     (maximum,) = chain.replicate_maxima(zone, record, early, settings)
     peaks = _peaks_by_year(zone, record, settings)

@@ -50,7 +50,7 @@ def table(
         "zone", "quantity", current_low="low", current_high="high"
     )
     values = _values(stages).join(ends, on=("zone", "quantity"), how="left", maintain_order="left")
-    obstacle = _obstacle(record)
+    obstacle = find_obstacle(record)
     tested = {
         zone.name: {} if obstacle else evidence.permutation_tests(zone, record, settings, shuffles)
         for zone in zones
@@ -113,11 +113,11 @@ def _values(stages: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _obstacle(record: Window) -> str | None:
-    """Give the reason why the years before and after 1981 cannot be compared, if there is one."""
-    if record.last_year - published.LAST_YEAR < MIN_NEW_YEARS:
+def find_obstacle(record: Window, last_early_year: int = published.LAST_YEAR) -> str | None:
+    """Give the reason why the years up to and after this one cannot be compared, if there is one."""
+    if record.last_year - last_early_year < MIN_NEW_YEARS:
         return "few_new_years"
-    if published.LAST_YEAR - record.first_year + 1 < MIN_EARLY_YEARS:
+    if last_early_year - record.first_year + 1 < MIN_EARLY_YEARS:
         return "few_early_years"
     active_years = np.unique(chain.year_indices(record))
     longest_gap = np.diff(active_years, prepend=-1, append=record.record_years).max() - 1
