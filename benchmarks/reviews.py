@@ -11,7 +11,7 @@ from portcal import Workspace
 from portcal.numerics.slip import section_from_mapping
 from portcal.numerics.slip.adjustment import Strength, adjust, with_strength
 from portcal.numerics.slip.limit_states import CLAY_CASES
-from portcal.numerics.slip.rivals import rival_circles
+from portcal.numerics.slip.representative_surfaces import representative_surfaces
 from portcal.numerics.slip.sampling import Draws
 from portcal.numerics.slip.system import system_pf
 from portcal.studies.slip.settings import SlipSettings
@@ -48,9 +48,9 @@ def move_on_doubling(name: str, definition: str, strength: Strength, stored: lis
     section, settings = section_from_mapping(json.loads(definition)), SlipSettings()
     found = adjust(section, 1.25, strength)
     frozen = with_strength(section, strength, found.multiplier), found.slip.circle
-    rivals = rival_circles(*frozen, CLAY_CASES, settings.clay_mean, doubled=True)
+    surfaces = representative_surfaces(*frozen, CLAY_CASES, settings.clay_mean, doubled=True)
     draws = Draws(settings.samples, settings.seed, name)
-    doubled = system_pf(*frozen, rivals.circles, settings.clay_mean, draws).system
+    doubled = system_pf(*frozen, surfaces.circles, settings.clay_mean, draws).system
     return float(np.abs(doubled / stored - 1).max())
 
 

@@ -19,7 +19,6 @@ from threadpoolctl import threadpool_limits
 from benchmarks import measure
 from benchmarks.measure import show
 from portcal.numerics.slip import Circle, Section, safety_factors, section_from_mapping
-from portcal.numerics.slip.equilibrium import Method
 from portcal.numerics.slip.ground import build_ground
 
 SLICES = 50
@@ -55,7 +54,7 @@ def trial_circles(section: Section) -> list[Circle]:
     x = toe_x - generator.uniform(2, 10, CIRCLES)
     y = toe_y + generator.uniform(14, 26, CIRCLES)
     radius = np.hypot(x - toe_x, y - toe_y) + generator.uniform(0.1, 4, CIRCLES)
-    return [Circle(*each, "right") for each in np.column_stack([x, y, radius]).tolist()]
+    return [Circle(*row, "right") for row in np.column_stack([x, y, radius]).tolist()]
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -67,7 +66,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def against_pyslope(method: Method, target: float) -> None:
+def against_pyslope(method: str, target: float) -> None:
     slope, section = both_slopes()
     circles = trial_circles(section)
     name = "ordinary" if method == "fellenius" else method

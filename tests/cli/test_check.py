@@ -5,13 +5,13 @@ from typing import get_args
 import pytest
 from click.testing import CliRunner
 
-from portcal import shipped, wording
+from portcal import shipped
 from portcal.cli import portcal
 from portcal.ingest.formats.section import read_section
 from portcal.ingest.source import Options, open_file
 from portcal.numerics.slip.design_check import Obstacle, check_design
-from portcal.numerics.slip.remarks import Remark
-from portcal.studies.slip.check_sheet import explain
+from portcal.numerics.slip.diagnostics import Diagnostic
+from portcal.studies.slip.check_sheet import explain, load_wording
 from tests.support import pdf_text
 
 QUAY = shipped.DATA / "examples" / "quay.toml"
@@ -92,14 +92,14 @@ def test_the_reason_says_what_the_verdict_rests_on(tmp_path, layer, status, reas
 
 
 @pytest.mark.parametrize("language", ["en", "ja"])
-def test_every_obstacle_and_remark_has_its_words(language):
-    words = wording.load(language, "slip", "slip_check")
+def test_every_obstacle_and_diagnostic_has_its_words(language):
+    words = load_wording(language)
     section = read_section(open_file(SECTIONS / "N.toml", Options()))
     checked = check_design(section)
-    checked = replace(checked, rival=checked.slips["bishop"], remarks=get_args(Remark))
+    checked = replace(checked, rival=checked.slips["bishop"], remarks=get_args(Diagnostic))
     for obstacle in get_args(Obstacle):
         said = explain(words, replace(section, clay_cv=0.3), replace(checked, obstacle=obstacle))
-        assert len({said.reason, *said.scope, *said.warnings}) == 1 + len(get_args(Remark))
+        assert len({said.reason, *said.scope, *said.warnings}) == 1 + len(get_args(Diagnostic))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from portcal import shipped
 from portcal.engine.tasks import TaskRunner
+from portcal.numerics.slip.methods import METHODS
 from portcal.studies.slip import STUDY, calibration
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Job
@@ -27,7 +28,7 @@ def tasks():
 
 def compute(tasks, members="BKN", others=None, settings=FEW):
     sections = {name: printed(name) for name in members} | (others or {})
-    rows = [(name, name in members, json.dumps(each)) for name, each in sections.items()]
+    rows = [(name, name in members, json.dumps(mapping)) for name, mapping in sections.items()]
     listed = pl.DataFrame(rows, ["section_id", "in_calibration", "definition"], orient="row")
     return STUDY.compute(Job({"sections": listed}, settings, {}, tasks))
 
@@ -49,6 +50,14 @@ def test_the_default_run_gives_the_notes_level_of_safety(full_run):
     assert rows.height == 14 * 5 * 3
     ratio = rows["gamma_s"] / rows["gamma_r"] / rows["gamma_model"]
     assert ratio.to_numpy() == pytest.approx((rows["target_fs"] / (1 + rows["delta_z"])).to_numpy())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_report_has_a_column_and_a_name_for_every_method(method):
+    queries = (shipped.SQL / "queries" / "report" / "slip.sql").read_text(encoding="utf-8")
+    assert f"'{method}'" in queries.split("-- name: safety")[1].split("-- name:")[0]
+    for key in (f"column.{method}", f"value.method.{method}"):
+        assert set(STUDY.labels[key]) == {"en", "ja"}
 
 
 def test_every_printed_result_is_compared_and_none_differs(full_run):

@@ -83,7 +83,7 @@ def test_each_design_just_meets_its_rule(full_run):
         row["design_rule"]: with_strength(section, "clay", row["multiplier"])
         for row in rows.iter_rows(named=True)
     }
-    found = {rule: critical_circle(each).safety_factor for rule, each in designed.items()}
+    found = {rule: critical_circle(section).safety_factor for rule, section in designed.items()}
     assert rows["safety_factor"].to_list() == pytest.approx([*found.values()], abs=1e-3)
     factors = full_run.sql("FROM slip_partial_factors WHERE target_fs = 1.25 AND clay_cv = 0.25")
     assert found["recalibrated"] == pytest.approx(factors["required_fs"].item(), abs=1e-3)

@@ -69,7 +69,7 @@ def sampled():
     found = {}
     for name in NAMES:
         sums = [frozen(name, target) for target in TARGET_SAFETY_FACTORS]
-        states = [limit_states(each, case) for each in sums for case in CLAY_CASES]
+        states = [limit_states(summed, case) for summed in sums for case in CLAY_CASES]
         states = joined(states + [limit_states(sums[0], case, "as_stated") for case in CLAY_CASES])
         found[name] = states, tally(states, Draws(500_000, 955, name), (0.01, 0.024))
     return found
@@ -111,8 +111,8 @@ def test_mean_factors(sampled, target):
         factors[name] = np.column_stack([gamma_s, gamma_r, gamma_model])[own]
     sets = [np.array([factors[name][case] for name in NAMES]) for case in range(3)]
     sets.append(np.array([factors[name] for name in "KLM"]))
-    for each, expected in zip(map(mean_factors, sets), FACTORS[target], strict=True):
-        assert (*each, each.required_safety_factor) == pytest.approx(expected, abs=0.005)
+    for mean, expected in zip(map(mean_factors, sets), FACTORS[target], strict=True):
+        assert (*mean, mean.required_safety_factor) == pytest.approx(expected, abs=0.005)
 
 
 def test_the_design_point_is_that_of_the_general_form():

@@ -4,7 +4,7 @@ import pytest
 
 from portcal import shipped
 from portcal.numerics.slip import check_design, critical_circle, section_from_mapping
-from portcal.numerics.slip.remarks import light_layers
+from portcal.numerics.slip.diagnostics import light_layers
 from tests.numerics.slip.sections import printed, slope, soil
 
 

@@ -14,7 +14,7 @@ from portcal.numerics.slip import (
     safety_factors,
     section_from_mapping,
 )
-from portcal.numerics.slip.equilibrium import METHODS
+from portcal.numerics.slip.methods import METHODS
 from tests.numerics.slip.sections import NAMES, moved, note_section, printed, slope, soil
 
 DEEP = Circle(8, 18, 25, "left")
@@ -106,7 +106,12 @@ def test_any_layered_slope_agrees_with_thin_slices(mapping, centre_x, centre_y, 
 
 
 @settings(max_examples=8, phases=[Phase.generate])
-@given(st.sampled_from(NAMES), st.floats(-1e5, 1e5), st.floats(-500, 500), st.sampled_from(METHODS))
+@given(
+    st.sampled_from(NAMES),
+    st.floats(-1e5, 1e5),
+    st.floats(-500, 500),
+    st.sampled_from(list(METHODS)),
+)
 def test_a_mirrored_and_shifted_quay_is_the_same_quay(name, dx, dy, method):
     plain, other = (
         critical_circle(note_section(name), method),

@@ -1,5 +1,8 @@
 import math
+from fractions import Fraction
+from types import MappingProxyType
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,6 +53,15 @@ SAND = soil(-15, phi=30)
         (slope(surcharge=[{"from": 70, "to": 80, "pressure": 9}]), "surcharge 1: from and to lie"),
         (slope(line_load=[{"x": 99, "y": 0, "vertical": 1}]), "line_load 1: x = 99 lies outside"),
         (slope(in_calibration="true"), "in_calibration must be true or false"),
+        (slope(surface=[[0, 0], [9, "5"]]), r"surface point 2 must be two .* not \[9, '5']"),
+        (slope(surface=[[0, 0], [1e10, 5]]), "surface point 2 must be two finite numbers"),
+        (slope(surface=[[0, 0]]), "surface must be a list of two or more points"),
+        (slope(water=3), "water must be a list of two or more points"),
+        (slope(pass_through={10, 2}), "pass_through must be two finite numbers"),  # has no order
+        (slope(name=7), "name must be text in quotes, not 7"),
+        (slope(surcharge=[{"from": 1, "pressure": 9}]), "surcharge 1: to is missing"),
+        (slope(surcharge=[{"from": 1, "to": 2, "pressure": -9}]), "pressure must be at least 0, "),
+        (slope(line_load=[{"x": 9, "y": 0}]), "horizontal and vertical are both missing"),
         (slope(clay_cv=15), "clay_cv must be at least 0 and below 1"),
     ],
 )
@@ -63,6 +75,19 @@ def test_what_is_left_out_takes_its_default():
     assert section.layers[0].saturated_weight == SAND["wet_weight"]
     assert (section.water, section.water_unit_weight, section.in_calibration) == (None, 10, False)
     assert section.directions == ("left", "right")
+
+
+def test_numbers_lists_and_tables_of_any_python_type_are_taken():
+    layer = soil(-15, np.int64(19), phi=np.float32(25), c0=Fraction(10), role=np.str_("fill"))
+    unusual = {
+        "surface": np.array(slope()["surface"]),
+        "slides_toward": np.str_("left"),
+        "layer": (MappingProxyType(layer | {"saturated_weight": None}),),
+        "pass_through": range(2, -2, -3),
+        "lwl": None,
+    }
+    plain = slope(soil(-15, phi=25, c0=10, role="fill"), pass_through=[2, -1])
+    assert section_from_mapping(MappingProxyType(unusual)) == section_from_mapping(plain)
 
 
 ANYTHING = st.recursive(

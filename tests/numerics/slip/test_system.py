@@ -19,7 +19,7 @@ from portcal.numerics.slip.limit_states import (
     limit_states,
 )
 from portcal.numerics.slip.quadrature import failure_probability
-from portcal.numerics.slip.rivals import rival_circles
+from portcal.numerics.slip.representative_surfaces import representative_surfaces
 from portcal.numerics.slip.sampling import Draws, tally
 from portcal.numerics.slip.search import circle_through
 from portcal.numerics.slip.system import system_pf
@@ -39,8 +39,8 @@ def note_frozen(name):
 
 
 @cache
-def note_rivals(name):
-    return rival_circles(*note_frozen(name), CLAY_CASES, MEAN)
+def note_surfaces(name):
+    return representative_surfaces(*note_frozen(name), CLAY_CASES, MEAN)
 
 
 def sampled(frozen, circles, samples):
@@ -54,8 +54,8 @@ def frozen_states(section, circle):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_doubling_the_circles_moves_the_probability_by_under_five_percent(name):
-    usual = note_rivals(name)
-    doubled = rival_circles(*note_frozen(name), CLAY_CASES, MEAN, doubled=True)
+    usual = note_surfaces(name)
+    doubled = representative_surfaces(*note_frozen(name), CLAY_CASES, MEAN, doubled=True)
     assert doubled.tried > 1.6 * usual.tried
     before, after = (sampled(note_frozen(name), x.circles, 50_000) for x in (usual, doubled))
     assert (before.frozen == after.frozen).all()
@@ -72,7 +72,7 @@ def test_a_plain_lattice_of_centres_finds_few_further_failures(name, case):
     lattice = [circle_through(section, x + sign * dx, y + dy) for dx, dy in offsets]
     lattice = [c for c, fs in zip(lattice, safety_factors(section, lattice), strict=True) if fs > 0]
     assert len(lattice) > 200
-    chosen = note_rivals(name).circles[CLAY_CASES[case]]
+    chosen = note_surfaces(name).circles[CLAY_CASES[case]]
     own, both = (
         sampled((section, frozen), {CLAY_CASES[case]: circles}, 20_000)
         for circles in (chosen, chosen + lattice)
@@ -83,7 +83,7 @@ def test_a_plain_lattice_of_centres_finds_few_further_failures(name, case):
 
 def test_the_frozen_circle_fails_in_the_very_samples_of_the_study():
     draws = Draws(30_000, 7, "H")
-    found = system_pf(*note_frozen("H"), note_rivals("H").circles, MEAN, draws)
+    found = system_pf(*note_frozen("H"), note_surfaces("H").circles, MEAN, draws)
     assert (found.frozen == tally(frozen_states(*note_frozen("H")), draws, (0.01, 0.01)).pf).all()
 
 
@@ -94,9 +94,9 @@ def test_an_embankment_on_two_independent_clays_fails_either_way():
         "layer": [soil([[-90, -4], [0, -4]], c0=20), soil([[0, -4], [90, -4]], c0=20)],
     }
     frozen, case = adjusted(section_from_mapping(mapping)), CLAY_CASES[3]
-    rivals = rival_circles(*frozen, [case], MEAN).circles
-    assert {circle.toward for circle in rivals[case]} >= {"left", "right"} - {frozen[1].toward}
-    (pf,), (system,) = sampled(frozen, rivals, 50_000)
+    surfaces = representative_surfaces(*frozen, [case], MEAN).circles
+    assert {circle.toward for circle in surfaces[case]} >= {"left", "right"} - {frozen[1].toward}
+    (pf,), (system,) = sampled(frozen, surfaces, 50_000)
     # Only the model error joins the two slopes.
     assert 1.8 * pf < system < 1.05 * (1 - (1 - pf) ** 2)
 
@@ -104,10 +104,10 @@ def test_an_embankment_on_two_independent_clays_fails_either_way():
 def test_a_mirrored_section_has_the_same_probability():
     mapping = slope(soil(2, phi=32), soil(-4, c0=40), soil(-12, c0=50))
     found = []
-    for each in (mapping, moved(mapping, dx=300, dy=-20, mirror=True)):
-        frozen = adjusted(section_from_mapping(each))
-        rivals = rival_circles(*frozen, CLAY_CASES[2:3], MEAN).circles
-        found.append(sampled(frozen, rivals, 30_000).system)
+    for variant in (mapping, moved(mapping, dx=300, dy=-20, mirror=True)):
+        frozen = adjusted(section_from_mapping(variant))
+        surfaces = representative_surfaces(*frozen, CLAY_CASES[2:3], MEAN).circles
+        found.append(sampled(frozen, surfaces, 30_000).system)
     assert found[0] == pytest.approx(found[1], rel=0.02)
 
 

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import click
 
-from portcal import wording
 from portcal.cli import options
 from portcal.cli.output import print_json, print_table
 from portcal.errors import InputError
 from portcal.ingest.formats.section import read_section
 from portcal.ingest.source import Options, open_file
 from portcal.numerics.slip import DesignCheck, Section, SectionError, check_design
-from portcal.numerics.slip.families import SMALLEST_M
+from portcal.numerics.slip.circle_grids import SMALLEST_M
 from portcal.report.tables import fixed
 from portcal.settings import LANGUAGES
 from portcal.studies.slip import check_sheet
@@ -81,7 +80,7 @@ def check(
     except SectionError as error:
         raise source.error(f"{error}.") from None
 
-    words = wording.load(language, "slip", "slip_check")
+    words = check_sheet.load_wording(language)
     if pdf:
         pdf.write_bytes(
             check_sheet.calculation_sheet(words, source.name, section, checked, smallest)

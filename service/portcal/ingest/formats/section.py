@@ -10,8 +10,8 @@ from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.source import Source
 from portcal.ingest.toml import read_toml, toml_keys
 from portcal.numerics.slip import Section, SectionError, critical_circle, section_from_mapping
-from portcal.numerics.slip.design_check import suggested_ground
-from portcal.numerics.slip.remarks import hidden_layers, light_layers, lwl_above_water_m
+from portcal.numerics.slip.diagnostics import hidden_layers, light_layers, lwl_above_water_m
+from portcal.numerics.slip.ground_types import suggested_ground
 
 
 def recognise(source: Source) -> bool:
@@ -96,9 +96,9 @@ def _section(source: Source, document: dict[str, Any]) -> Section:
 def _uniform(value: Any) -> Any:
     """Write 18 as 18.0, so that a section typed either way is the same section."""
     if isinstance(value, dict):
-        return {key: _uniform(each) for key, each in value.items()}
+        return {key: _uniform(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_uniform(each) for each in value]
+        return [_uniform(item) for item in value]
     return value if isinstance(value, str) else float(value) + 0.0
 
 

@@ -4,9 +4,9 @@
     critical_circle(section, "bishop").safety_factor
     check_design(section).verdict
 
-The modules build on one another: `section`, `ground`, `arcs`, `slices`, `equilibrium` and
-`search` give safety factors; `adjustment`, `layer_sums`, `limit_states`, `sampling` and
-`partial_factors` are the steps of the calibration. Only the names below are public.
+The modules build on one another: `section`, `ground`, `slices`, `methods` and `search` give
+safety factors; `adjustment`, `layer_sums`, `limit_states`, `sampling` and `partial_factors` are
+the steps of the calibration. Only the names below are public.
 """
 
 from portcal.numerics.slip.design_check import DesignCheck, check_design

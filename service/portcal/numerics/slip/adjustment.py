@@ -1,24 +1,56 @@
 """Scale a section's strength until it just meets a design rule (Note 955, section 2.4)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip.arcs import circles_in
+from portcal.numerics.slip.circle_slices import slices_of
 from portcal.numerics.slip.equilibrium import cohesive_resistance, frictional_resistance
-from portcal.numerics.slip.ground import Ground, build_ground
+from portcal.numerics.slip.ground_types import THIN_CLAY_SHARE, clay_share
 from portcal.numerics.slip.material_factors import factored_grounds, scaled_phi
-from portcal.numerics.slip.search import Slip, describe, grounds_of, search
-from portcal.numerics.slip.section import FRICTIONAL_ROLES, Circle, Role, Section, SectionError
-from portcal.numerics.slip.slices import DIVISIONS, Slices, cut_slices
+from portcal.numerics.slip.search import Slip, grounds_of, search, slip_of
+from portcal.numerics.slip.section import (
+    FRICTIONAL_ROLES,
+    Circle,
+    Layer,
+    Role,
+    Section,
+    SectionError,
+)
+from portcal.numerics.slip.slices import Slices
 
 Strength = Literal["clay", "friction"]
 
-THIN_CLAY_SHARE = 0.10  # of R. The Note gives no number; this one sorts its sections as it does
 _LARGEST_MULTIPLIER = 1000.0
+
+
+class _Scaling(NamedTuple):
+    """What a multiplier on a strength acts on: which layers, which part of R, and how."""
+
+    name: str
+    roles: tuple[Role, ...]
+    resistance: Callable[[Slices], Floats]
+    scaled: Callable[[Layer, float], Layer]
+
+
+_SCALINGS = {
+    "clay": _Scaling(
+        "the clay's cohesion",
+        ("native_clay",),
+        cohesive_resistance,
+        lambda layer, m: replace(layer, c0=layer.c0 * m, k=layer.k * m),
+    ),
+    "friction": _Scaling(
+        "tan φ",
+        FRICTIONAL_ROLES,
+        frictional_resistance,
+        lambda layer, m: replace(layer, phi=scaled_phi(layer.phi, m)),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -30,25 +62,6 @@ class Adjustment:
     slip: Slip
 
 
-def slices_of(section: Section, circles: Sequence[Circle], divisions: int = DIVISIONS) -> Slices:
-    """Slice circles that all slide, and all the same way."""
-    ground = build_ground(section, circles[0].toward)
-    return _sliced(ground, circles, divisions)
-
-
-def resistance_shares(slices: Slices, role: Role) -> Floats:
-    """The share of each circle's Fellenius resistance that comes from the layers of one role."""
-    resistance = cohesive_resistance(slices) + frictional_resistance(slices)
-    has_role = np.array([layer.role == role for layer in slices.ground.section.layers])
-    whole = slices.total(resistance)
-    return slices.total(resistance * has_role[slices.layer]) / np.where(whole, whole, 1.0)
-
-
-def clay_share(section: Section, circle: Circle) -> float:
-    """The share of the Fellenius resistance on a circle that comes from `native_clay`."""
-    return resistance_shares(slices_of(section, [circle]), "native_clay").item()
-
-
 def governing_strength(section: Section, critical: Circle) -> Strength:
     """The strength to adjust: the clay's, unless it gives under a tenth of the resistance."""
     return "friction" if clay_share(section, critical) < THIN_CLAY_SHARE else "clay"
@@ -56,13 +69,9 @@ def governing_strength(section: Section, critical: Circle) -> Strength:
 
 def with_strength(section: Section, strength: Strength, multiplier: float) -> Section:
     """Multiply c0 and k of all `native_clay`, or tan φ of all `fill` and `native_sand`."""
-    layers = []
-    for layer in section.layers:
-        if strength == "clay" and layer.role == "native_clay":
-            layer = replace(layer, c0=layer.c0 * multiplier, k=layer.k * multiplier)
-        elif strength == "friction" and layer.role in FRICTIONAL_ROLES:
-            layer = replace(layer, phi=scaled_phi(layer.phi, multiplier))
-        layers.append(layer)
+    require_choice("the strength", strength, _SCALINGS)
+    _, roles, _, scaled = _SCALINGS[strength]
+    layers = [scaled(old, multiplier) if old.role in roles else old for old in section.layers]
     return replace(section, layers=tuple(layers))
 
 
@@ -81,47 +90,29 @@ def adjust(
 
     Args:
         circle: Meet the target on this circle, whatever the others do.
-        material_factors: Meet it with the 2007 design values, as Rd/Sd.
+        material_factors: Meet it with the 2007 design values, as Rd/Sd. Not with `circle`.
 
     Raises:
         SectionError: If no positive multiplier gives the target.
     """
+    require_choice("the strength", strength, _SCALINGS)
+    if circle and material_factors:
+        raise ValueError("the 2007 check has its own critical circle, and takes no given one")
+    what, roles, resistance, _ = _SCALINGS[strength]
+    is_scaled = section.has_role(*roles)
+
+    def negative_multiplier(slices: Slices) -> Floats:
+        whole = slices.total(cohesive_resistance(slices) + frictional_resistance(slices))
+        scaled = slices.total(resistance(slices) * is_scaled[slices.layer])
+        needed = (target * slices.driving - (whole - scaled)) / np.maximum(scaled, 1e-12)
+        bounded = needed.clip(-_LARGEST_MULTIPLIER, _LARGEST_MULTIPLIER)
+        return np.where(slices.driving > 0, -bounded, np.nan)
+
     grounds = factored_grounds(section) if material_factors else grounds_of(section)
-    objective = _negative_multiplier(section, target, strength)
-    if circle is None:
-        slices = search(grounds, objective)
-    else:
-        slices = _sliced(next(each for each in grounds if each.toward == circle.toward), [circle])
-    multiplier = -float(objective(slices)[0])
-    what = "the clay's cohesion" if strength == "clay" else "tan φ"
+    slices = slices_of(section, [circle]) if circle else search(grounds, negative_multiplier)
+    multiplier = -negative_multiplier(slices).item()
     if multiplier >= _LARGEST_MULTIPLIER:
         raise SectionError(f"a circle that does not depend on {what} stays below {target:g}")
     if multiplier <= 0:
         raise SectionError(f"the safety factor is above {target:g} even without {what}")
-    return Adjustment(strength, multiplier, describe(slices, target))
-
-
-def _sliced(ground: Ground, circles: Sequence[Circle], divisions: int = DIVISIONS) -> Slices:
-    slices = cut_slices(ground, circles_in(ground, circles), divisions)
-    idle = set(range(len(circles))) - set(slices.kept[slices.driving > 0].tolist())
-    if idle:
-        raise SectionError(f"{circles[min(idle)]} leaves the model or is not driven to slide")
-    return slices
-
-
-def _negative_multiplier(
-    section: Section, target: float, strength: Strength
-) -> Callable[[Slices], Floats]:
-    roles = ("native_clay",) if strength == "clay" else FRICTIONAL_ROLES
-    is_scaled = np.array([layer.role in roles for layer in section.layers])
-
-    def objective(slices: Slices) -> Floats:
-        cohesive, frictional = cohesive_resistance(slices), frictional_resistance(slices)
-        part = cohesive if strength == "clay" else frictional
-        scaled = slices.total(part * is_scaled[slices.layer])
-        lacking = target * slices.driving - (slices.total(cohesive + frictional) - scaled)
-        needed = lacking / np.maximum(scaled, 1e-12)
-        bounded = needed.clip(-_LARGEST_MULTIPLIER, _LARGEST_MULTIPLIER)
-        return np.where(slices.driving > 0, -bounded, np.nan)
-
-    return objective
+    return Adjustment(strength, multiplier, slip_of(slices, target))

@@ -1,7 +1,7 @@
 """Where circles run through the ground: the sliding mass of each, in pieces of one cell."""
 
 from collections.abc import Sequence
-from math import nan
+from math import isnan, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,10 @@ class Circles(NamedTuple):
     def take(self, index: Integers | slice) -> "Circles":
         return Circles(*(column[index] for column in self))
 
+    def arc_y(self, x: Floats) -> Floats:
+        """The elevation of circle lower half circle at x, or of its centre beyond its reach."""
+        return self.y - np.sqrt(np.maximum(self.radius**2 - (x - self.x) ** 2, 0.0))
+
 
 class Pieces(NamedTuple):
     """Stretches of arc, each within one cell, in order of circle and then from toe to scarp."""
@@ -36,16 +40,29 @@ class Pieces(NamedTuple):
 
 def circles_in(ground: Ground, circles: Sequence[Circle]) -> Circles:
     """Put circles of the section into the ground's frame."""
-    if {each.toward for each in circles} - {ground.toward}:
+    if {circle.toward for circle in circles} - {ground.toward}:
         raise ValueError(f"every circle must slide toward the {ground.toward}")
-    x = np.array([each.centre_x for each in circles], dtype=float)
-    y = np.array([each.centre_y for each in circles], dtype=float)
-    radius = np.array([each.radius for each in circles], dtype=float)
-    anchor = np.array([nan if each.anchor_x is None else each.anchor_x for each in circles])
+    x = np.array([circle.centre_x for circle in circles], dtype=float)
+    y = np.array([circle.centre_y for circle in circles], dtype=float)
+    radius = np.array([circle.radius for circle in circles], dtype=float)
+    anchor = np.array([nan if circle.anchor_x is None else circle.anchor_x for circle in circles])
     anchor = ground.sign * (anchor - ground.origin[0])
     if ground.pass_point:
         anchor[np.isnan(anchor)] = ground.pass_point[0]
     return Circles(ground.sign * (x - ground.origin[0]), y - ground.origin[1], radius, anchor)
+
+
+def circles_of(ground: Ground, circles: Circles) -> list[Circle]:
+    """Put circles of the ground's frame back into the section's."""
+    return [
+        Circle(
+            *ground.to_section(x, y),
+            radius,
+            ground.toward,
+            None if isnan(anchor) else ground.to_section(anchor, 0.0)[0],
+        )
+        for x, y, radius, anchor in np.column_stack(circles).tolist()
+    ]
 
 
 def sliding_masses(ground: Ground, circles: Circles) -> Pieces:
@@ -54,21 +71,17 @@ def sliding_masses(ground: Ground, circles: Circles) -> Pieces:
     if not circle.size:
         return Pieces(circle, circle, left, right)
     at = circles.take(circle)
-
-    def arc(x: Floats) -> Floats:
-        return at.y - np.sqrt(np.maximum(at.radius**2 - (x - at.x) ** 2, 0.0))
-
     middle = (left + right) / 2
     strip = ground.strip_at(middle)
-    cell = ground.cell_at(strip, middle, arc(middle) + _TOUCH_M / 100)
+    cell = ground.cell_at(strip, middle, at.arc_y(middle) + _TOUCH_M / 100)
     layer = ground.layer.take(cell)
     buried = layer != AIR
 
     # A mass ends where its arc touches the surface, as at the toe of a cut, though the arc may
     # dip under again at once. Only at the pass point does it carry on.
     top, top_slope = ground.lines[:, :, 0].take(strip, axis=1)
-    opens_left = top + top_slope * left - arc(left) < _TOUCH_M
-    opens_right = top + top_slope * right - arc(right) < _TOUCH_M
+    opens_left = top + top_slope * left - at.arc_y(left) < _TOUCH_M
+    opens_right = top + top_slope * right - at.arc_y(right) < _TOUCH_M
     touches = opens_left[1:] | opens_right[:-1]
     if ground.pass_point:
         touches &= np.abs(left[1:] - ground.pass_point[0]) > SAME_POINT_M
@@ -81,7 +94,8 @@ def sliding_masses(ground: Ground, circles: Circles) -> Pieces:
         | ((right >= ground.edges[-1]) & ~opens_right)
     )
     slides = np.zeros(stretch[-1] + 1, dtype=bool)
-    anchored = _last_of_each(circle, np.where(np.isnan(at.anchor), buried, _before(left, at)))
+    reached = np.flatnonzero(np.where(np.isnan(at.anchor), buried, left < at.anchor - SAME_POINT_M))
+    anchored = reached[last_of_runs(circle[reached])]
     slides[stretch[anchored]] = buried[anchored]
     slides[stretch[escapes]] = False
     kept = np.flatnonzero(slides[stretch])
@@ -93,15 +107,6 @@ def last_of_runs(values: Integers) -> Flags:
     is_last = np.ones(values.size, dtype=bool)
     is_last[:-1] = values[1:] != values[:-1]
     return is_last
-
-
-def _before(left: Floats, circles: Circles) -> Flags:
-    return left < circles.anchor - SAME_POINT_M
-
-
-def _last_of_each(circle: Integers, chosen: Flags) -> Integers:
-    index = np.flatnonzero(chosen)
-    return index[last_of_runs(circle[index])]
 
 
 def _between_crossings(ground: Ground, circles: Circles) -> tuple[Integers, Floats, Floats]:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip.adjustment import slices_of
+from portcal.numerics.slip.circle_slices import slices_of
 from portcal.numerics.slip.equilibrium import cohesive_resistance, frictional_resistance
-from portcal.numerics.slip.ground import build_ground
+from portcal.numerics.slip.ground import build_ground, overburden_at
 from portcal.numerics.slip.section import Circle, Section
 
 
-class Body(NamedTuple):
+class LayerOutline(NamedTuple):
     """A connected part of a layer, as its top and bottom over x. Layers count from 0."""
 
     layer: int
@@ -21,23 +21,8 @@ class Body(NamedTuple):
     bottom: Floats
 
 
-class Slice(NamedTuple):
-    """One line of a Fellenius calculation, in m, degrees and kN/m. Layers count from 1."""
-
-    layer: int
-    x: float
-    width: float
-    theta: float
-    length: float
-    effective_load: float
-    load: float
-    cohesive: float
-    frictional: float
-    driving: float
-
-
-def bodies(section: Section) -> Iterator[Body]:
-    """The layers as they are once stacked."""
+def layer_outlines(section: Section) -> Iterator[LayerOutline]:
+    """The connected parts of each layer of a section, once the layers are stacked."""
     ground = build_ground(section, "left")
     sides = np.column_stack([ground.edges[:-1], ground.edges[1:]])
     heights = ground.lines[0, :, None] + ground.lines[1, :, None] * sides[:, :, None]
@@ -50,29 +35,29 @@ def bodies(section: Section) -> Iterator[Body]:
         for run in np.split(strips, np.flatnonzero(np.diff(strips) > 1) + 1):
             if run.size:
                 x = sides[run].ravel() + ground.origin[0]
-                yield Body(layer, x, top[run].ravel(), bottom[run].ravel())
+                yield LayerOutline(layer, x, top[run].ravel(), bottom[run].ravel())
 
 
-def slice_table(section: Section, circle: Circle) -> list[Slice]:
-    """The slices of one circle, from toe to scarp."""
+def slice_table(section: Section, circle: Circle) -> list[dict[str, float]]:
+    """A row of the Fellenius calculation for each slice of a circle, from toe to scarp.
+
+    Units are m, degrees and kN/m. Slices and layers count from 1.
+    """
     slices = slices_of(section, [circle])
     ground = slices.ground
-
-    def on_base(overburden: Floats) -> Floats:
-        a, b, gamma = overburden.reshape(3, -1)[:, slices.cell]
-        return (a + b * slices.x - gamma * slices.base_y) * slices.width
-
-    load = slices.load + on_base(ground.driving - ground.effective)
-    columns = (
-        slices.layer + 1,
-        ground.origin[0] + ground.sign * slices.x,
-        slices.width,
-        np.degrees(np.arcsin(slices.sin)),
-        slices.length,
-        slices.load,
-        load,
-        cohesive_resistance(slices),
-        frictional_resistance(slices),
-        load * slices.sin,
-    )
-    return [Slice(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    water = overburden_at(ground.driving - ground.effective, slices.cell, slices.x, slices.base_y)
+    load = slices.load + water * slices.width
+    columns = {
+        "number": np.arange(load.size) + 1,
+        "layer": slices.layer + 1,
+        "x": ground.origin[0] + ground.sign * slices.x,
+        "width": slices.width,
+        "theta": np.degrees(np.arcsin(slices.sin)),
+        "length": slices.length,
+        "effective_load": slices.load,
+        "load": load,
+        "cohesive": cohesive_resistance(slices),
+        "frictional": frictional_resistance(slices),
+        "driving": load * slices.sin,
+    }
+    return [{name: values[n].item() for name, values in columns.items()} for n in range(load.size)]

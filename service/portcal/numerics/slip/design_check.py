@@ -1,50 +1,21 @@
 """Check one section with the published partial factors (NILIM Technical Note 955, 3.3)."""
 
-import math
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Literal
 
-import numpy as np
-
-from portcal.numerics.arrays import Flags, Floats
-from portcal.numerics.slip.adjustment import clay_share, slices_of
-from portcal.numerics.slip.equilibrium import METHODS
-from portcal.numerics.slip.families import SMALLEST_M
-from portcal.numerics.slip.ground import SAME_POINT_M
+from portcal.numerics.slip import ground_types
+from portcal.numerics.slip.circle_grids import SMALLEST_M
+from portcal.numerics.slip.circle_slices import slices_of
+from portcal.numerics.slip.diagnostics import Diagnostic, diagnose, lwl_above_water_m
 from portcal.numerics.slip.material_factors import SINGLE_SAFETY_FACTOR, material_factor_check
-from portcal.numerics.slip.overlooked import (
-    beyond_the_sides,
-    is_through_clay,
-    least_among,
-    other_way,
-    through_clay,
-)
-from portcal.numerics.slip.partial_factors import (
-    PUBLISHED_SANDY,
-    PUBLISHED_WITH_CLAY,
-    PartialFactors,
-)
-from portcal.numerics.slip.remarks import Remark, lwl_above_water_m, remarks_on, slides_uphill
-from portcal.numerics.slip.search import Slip, grounds_of, least_safe
-from portcal.numerics.slip.section import FRICTIONAL_ROLES, Circle, GroundType, Section
-from portcal.numerics.slip.slices import Slices
+from portcal.numerics.slip.methods import METHODS
+from portcal.numerics.slip.partial_factors import PartialFactors
+from portcal.numerics.slip.search import Slip, critical_circle
+from portcal.numerics.slip.section import GroundType, Section
+from portcal.numerics.slip.supplementary_searches import SUPPLEMENTARY_SEARCHES, SearchObstacle
 
 Verdict = Literal["met", "not_met", "undecided"]
-Obstacle = Literal[
-    "earthquake",
-    "no_clay_cv",
-    "clay_too_variable",
-    "other_way",
-    "too_narrow",
-    "clay_circle",
-    "bare_clay_circle",
-    "two_sea_levels",
-]
-
-COVER_M = 5.0
-
-# Table H.1: what clay needs whose CV is below these. The Note computes them, but proposes neither.
-_UNPROPOSED_SAFETY_FACTORS = {0.40: 1.472, 0.60: 1.836}
+Obstacle = Literal[ground_types.RowObstacle, SearchObstacle, "two_sea_levels"]
 
 
 @dataclass(frozen=True)
@@ -59,9 +30,9 @@ class DesignCheck:
         cv_below: The limit of the clay row that applies.
         factors: None for clay without cover, which keeps a single factor, or if undecided.
         obstacle: Why there is no verdict.
-        remarks: What the engineer should know.
-        rival: The circle that is the obstacle or, with the remark `clay_circle`, the least safe
-            of those through clay.
+        remarks: The diagnostics, which say what the engineer should know beside the numbers.
+        rival: The circle of the supplementary search that gave the obstacle or, with the
+            diagnostic `clay_circle`, the least safe of those through clay.
     """
 
     slips: dict[str, Slip]
@@ -72,7 +43,7 @@ class DesignCheck:
     cv_below: float | None
     factors: PartialFactors | None
     obstacle: Obstacle | None
-    remarks: tuple[Remark, ...]
+    remarks: tuple[Diagnostic, ...]
     rival: Slip | None = None
 
     @property
@@ -96,8 +67,7 @@ class DesignCheck:
 
 def critical_circles(section: Section, smallest_m: float = SMALLEST_M) -> dict[str, Slip]:
     """The critical circle of each method, and of the 2007 check if `structure` is given."""
-    grounds = grounds_of(section)
-    slips: dict[str, Slip] = {each: least_safe(grounds, each, smallest_m) for each in METHODS}
+    slips = {name: critical_circle(section, name, smallest_m=smallest_m) for name in METHODS}
     if section.structure:
         slips["material_factors"] = material_factor_check(section, smallest_m=smallest_m)
     return slips
@@ -112,112 +82,42 @@ def check_design(section: Section, *, smallest_m: float = SMALLEST_M) -> DesignC
     Raises:
         SectionError: If no circle inside the model is driven to slide.
     """
-    slips = critical_circles(section, smallest_m)
-    check = _by_critical_circle(section, slips)
+    check = _by_critical_circle(section, critical_circles(section, smallest_m))
+    critical = check.slips["fellenius"]
+    # A circle that fails settles the matter. One that holds may hide another that does not.
     if check.verdict != "met":
         return check
-
-    if lwl_above_water_m(section, slips["fellenius"].circle.toward) > 0:
+    if lwl_above_water_m(section, critical.circle.toward) > 0:
         return _undecided(check, "two_sea_levels", None)
 
-    # A circle that fails settles the matter. One that holds may hide another that does not.
-    enough = _strictest(section.clay_cv)
-    is_uphill = slides_uphill(section)
-    if (is_uphill or not section.pass_through) and (rival := other_way(section, smallest_m)):
-        turned = replace(section, slides_toward=rival.circle.toward)
-        is_met = _by_critical_circle(turned, {"fellenius": rival}).verdict == "met"
-        if is_uphill and (rival.safety_factor < enough or not is_met):
-            return _undecided(check, "other_way", rival)
-        if rival.safety_factor < min(enough, slips["fellenius"].safety_factor):
-            check = replace(check, remarks=(*check.remarks, "weaker_other_way"))
-    if (rival := beyond_the_sides(section, smallest_m)) and rival.safety_factor < enough:
-        return _undecided(check, "too_narrow", rival)
-    return check if section.ground else _against_other_rows(section, check, smallest_m)
-
-
-def frictional_cover_m(slices: Slices) -> Floats:
-    """The height through which each arc falls in fill and sand, from the scarp to the clay.
-
-    A crack does not count, nor does sand that lies below the last clay on the way down.
-    """
-    roles = np.array([layer.role for layer in slices.ground.section.layers])
-    is_clay = (roles == "native_clay")[slices.layer]
-    radius = slices.spread(slices.circles.radius)
-    edges = (slices.sin + np.array([[-1], [1]]) * slices.width / (2 * radius)).clip(0, 1)
-    fall = -radius * np.diff(np.sqrt(1 - edges**2), axis=0)[0]
-    clay_so_far = np.cumsum(is_clay)
-    above_clay = clay_so_far > slices.spread((clay_so_far - is_clay)[slices.first])
-    above_clay |= slices.spread(slices.total(is_clay * 1.0)) == 0
-    return slices.total(fall * (np.isin(roles, FRICTIONAL_ROLES)[slices.layer] & above_clay))
-
-
-def suggested_ground(section: Section, circle: Circle) -> GroundType:
-    """The row of the factors' table that a circle points to."""
-    slices = slices_of(section, [circle])
-    if not is_through_clay(slices).item():
-        return "sandy"
-    return "clay_only" if _is_through_bare_clay(slices).item() else "with_clay"
-
-
-def _is_through_bare_clay(slices: Slices) -> Flags:
-    return is_through_clay(slices) & (frictional_cover_m(slices) < COVER_M - SAME_POINT_M)
-
-
-def _against_other_rows(section: Section, check: DesignCheck, smallest_m: float) -> DesignCheck:
-    """A circle that is safer than the critical one may still fail a stricter row of its own."""
-    if check.ground == "sandy" and (rival := through_clay(section, smallest_m)):
-        _, factors = _row(suggested_ground(section, rival.circle), section.clay_cv)
-        enough = factors.required_safety_factor if factors else _strictest(section.clay_cv)
-        if rival.safety_factor < enough:
-            return _undecided(check, "clay_circle", rival)
-        check = replace(check, remarks=(*check.remarks, "clay_circle"), rival=rival)
-    if check.slips["fellenius"].safety_factor < SINGLE_SAFETY_FACTOR:
-        bare = least_among(section, _is_through_bare_clay, smallest_m)
-        if bare and bare.safety_factor < SINGLE_SAFETY_FACTOR:
-            return _undecided(check, "bare_clay_circle", bare)
+    for search in SUPPLEMENTARY_SEARCHES:
+        if not (search.applies(section, critical) and (found := search.find(section, smallest_m))):
+            continue
+        falls_short = found.safety_factor < search.required(section, critical, found)
+        if falls_short and search.obstacle:
+            return _undecided(check, search.obstacle, found)
+        if falls_short and search.warning:
+            check = replace(check, remarks=(*check.remarks, search.warning))
+        if not falls_short and search.note:
+            check = replace(check, remarks=(*check.remarks, search.note), rival=found)
     return check
 
 
-def _undecided(check: DesignCheck, obstacle: Obstacle, rival: Slip | None) -> DesignCheck:
-    remarks = tuple(each for each in check.remarks if each != "clay_circle")
-    return replace(
-        check, factors=None, cv_below=None, obstacle=obstacle, rival=rival, remarks=remarks
-    )
+def _undecided(check: DesignCheck, obstacle: Obstacle, found: Slip | None) -> DesignCheck:
+    # A note speaks of the circle that this one replaces.
+    notes = {search.note for search in SUPPLEMENTARY_SEARCHES}
+    kept = tuple(diagnostic for diagnostic in check.remarks if diagnostic not in notes)
+    return replace(check, factors=None, cv_below=None, obstacle=obstacle, rival=found, remarks=kept)
 
 
 def _by_critical_circle(section: Section, slips: dict[str, Slip]) -> DesignCheck:
     """The Note's own check, which looks at the critical Fellenius circle alone."""
-    slip = slips["fellenius"]
-    share, suggested = clay_share(section, slip.circle), suggested_ground(section, slip.circle)
-    cover_m = frictional_cover_m(slices_of(section, [slip.circle])).item()
-    ground, cv = section.ground or suggested, section.clay_cv
-
-    obstacle: Obstacle | None = None
-    if section.seismic_coefficient:
-        obstacle = "earthquake"
-    elif ground == "with_clay" and cv is None:
-        obstacle = "no_clay_cv"
-    elif ground != "sandy" and cv is not None and cv >= max(PUBLISHED_WITH_CLAY):
-        obstacle = "clay_too_variable"
-
-    applies = remarks_on(section, slip) | {"ground_overruled": ground != suggested}
-    remarks = tuple(each for each in get_args(Remark) if applies.get(each))
-    cv_below, factors = (None, None) if obstacle else _row(ground, cv)
-    return DesignCheck(
-        slips, ground, suggested, share, cover_m, cv_below, factors, obstacle, remarks
-    )
-
-
-def _row(ground: GroundType, cv: float | None) -> tuple[float | None, PartialFactors | None]:
-    """The CV that the row of Table 3.4 stays below, and its factors, if there is such a row."""
-    if ground == "sandy":
-        return None, PUBLISHED_SANDY
-    rows = PUBLISHED_WITH_CLAY.items() if ground == "with_clay" else ()
-    return next((row for row in rows if cv is not None and cv < row[0]), (None, None))
-
-
-def _strictest(cv: float | None) -> float:
-    """The safety factor above which a circle needs no closer look, whatever its ground."""
-    if cv is None or cv < max(PUBLISHED_WITH_CLAY):
-        return SINGLE_SAFETY_FACTOR
-    return next((fs for below, fs in _UNPROPOSED_SAFETY_FACTORS.items() if cv < below), math.inf)
+    circle = slips["fellenius"].circle
+    share = ground_types.clay_share(section, circle)
+    cover_m = ground_types.frictional_cover_m(slices_of(section, [circle])).item()
+    suggested = ground_types.suggested_ground(section, circle)
+    ground = section.ground or suggested
+    obstacle = ground_types.row_obstacle(section, ground)
+    row = (None, None) if obstacle else ground_types.published_row(ground, section.clay_cv)
+    diagnostics = diagnose(section, circle, suggested)
+    return DesignCheck(slips, ground, suggested, share, cover_m, *row, obstacle, diagnostics)

@@ -1,4 +1,4 @@
-"""The safety factor of sliced circles by modified Fellenius, simplified Bishop and Tsuchida.
+"""The safety factor of sliced surfaces by modified Fellenius, simplified Bishop and Tsuchida.
 
 The three differ in the inclination βθ of the resultant interslice force (NILIM Technical Note
 955, equations 5 and 6, whose print is garbled). Multiplied out, their common equation is
@@ -6,53 +6,46 @@ The three differ in the inclination βθ of the resultant interslice force (NILI
     S = Σ a / (F + d),   a = c L + (W′ + q) tan φ cos βθ / cos (1 − β)θ,   d = tan φ tan (1 − β)θ.
 """
 
-from typing import Literal, get_args
-
 import numpy as np
 
-from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
+from portcal.numerics.slip.section import Role
 from portcal.numerics.slip.slices import Slices
 
-Method = Literal["fellenius", "bishop", "tsuchida"]
-METHODS: tuple[Method, ...] = get_args(Method)
-
-_TSUCHIDA_BETA = 1 / 3.5
+TSUCHIDA_BETA = 1 / 3.5
 _TOLERANCE = 1e-7
 _MOST_STEPS = 60
 
 
-def factors_of_safety(slices: Slices, method: Method) -> Floats:
-    """F of each sliced circle, or NaN where nothing drives it."""
-    require_choice("the method", method, METHODS)
-    driving = np.where(slices.driving > 0, slices.driving, np.nan)
-    if method == "fellenius":
-        return slices.total(cohesive_resistance(slices) + frictional_resistance(slices)) / driving
-    if method == "bishop":
-        normal, tangent = slices.load / slices.cos, slices.sin / slices.cos
-    else:
-        theta = np.arcsin(slices.sin)
-        tilt, tangent = np.tan(_TSUCHIDA_BETA * theta), np.tan((1 - _TSUCHIDA_BETA) * theta)
-        normal = slices.load if slices.inertia is None else slices.load - slices.inertia * tilt
-        normal = normal * np.sqrt((1 + tangent**2) / (1 + tilt**2))
-    strength = cohesive_resistance(slices) + np.maximum(normal, 0.0) * slices.tan_phi
-    return _solve(slices, strength, tangent * slices.tan_phi * (strength > 0), driving)
+def fellenius(slices: Slices) -> Floats:
+    """F = R / S of each surface, which is the case β = 1, or NaN where nothing drives it."""
+    resisting = slices.total(cohesive_resistance(slices) + frictional_resistance(slices))
+    return resisting / _driving(slices)
 
 
-def admissible_factors(slices: Slices, method: Method) -> Floats:
-    """F, raised where needed until the denominator is positive all along the arc.
+def bishop(slices: Slices) -> Floats:
+    """F of each circle with level interslice forces, β = 0, or NaN where it has none."""
+    return _solve(slices, slices.load / slices.cos, slices.sin / slices.cos)
+
+
+def tsuchida(slices: Slices) -> Floats:
+    """F of each circle with β = 1/3.5, or NaN where it has none."""
+    theta = np.arcsin(slices.sin)
+    tilt, tangent = np.tan(TSUCHIDA_BETA * theta), np.tan((1 - TSUCHIDA_BETA) * theta)
+    normal = slices.load if slices.inertia is None else slices.load - slices.inertia * tilt
+    return _solve(slices, normal * np.sqrt((1 + tangent**2) / (1 + tilt**2)), tangent)
+
+
+def pole_at_edges(slices: Slices, beta: float) -> Floats:
+    """The F of each surface above which F + d is positive all along it.
 
     Where a steep toe is in sand, F can lie below the pole at the toe's very edge though above
     that at the middle of the first slice. Such a value is an artefact: it climbs to the pole as
-    the slices are made thinner. A search must not take it for a minimum.
+    the slices are made thinner.
     """
-    factors = factors_of_safety(slices, method)
-    if method == "fellenius":
-        return factors
-    edge = slices.sin - slices.width / slices.spread(2 * slices.circles.radius)
-    turn = np.arcsin(np.maximum(edge, -1.0)) * (1 if method == "bishop" else 1 - _TSUCHIDA_BETA)
+    turn = np.arcsin(np.maximum(slices.toe_side_sin, -1.0)) * (1 - beta)
     d = np.tan(turn) * slices.tan_phi * ((slices.load > 0) | (slices.cohesion > 0))
-    return np.maximum(factors, 0.0 - np.minimum.reduceat(d, slices.first))  # never −0
+    return 0.0 - np.minimum.reduceat(d, slices.first)  # never −0
 
 
 def cohesive_resistance(slices: Slices) -> Floats:
@@ -68,13 +61,26 @@ def frictional_resistance(slices: Slices) -> Floats:
     return np.maximum(normal, 0.0) * slices.tan_phi
 
 
-def _solve(slices: Slices, a: Floats, d: Floats, driving: Floats) -> Floats:
-    """The one root above the pole, the F below which a denominator is negative.
+def resistance_shares(slices: Slices, role: Role) -> Floats:
+    """The share of each surface's Fellenius resistance that comes from the layers of one role."""
+    resistance = cohesive_resistance(slices) + frictional_resistance(slices)
+    has_role, whole = slices.ground.section.has_role(role), slices.total(resistance)
+    return slices.total(resistance * has_role[slices.layer]) / np.where(whole, whole, 1.0)
+
+
+def _driving(slices: Slices) -> Floats:
+    return np.where(slices.driving > 0, slices.driving, np.nan)
+
+
+def _solve(slices: Slices, normal: Floats, tangent: Floats) -> Floats:
+    """The one root above the pole, given each slice's factors on tan φ in a and in d.
 
     There the reciprocal of the sum is concave, rising and nearly straight. Newton's method on it
     never passes the root from below, and a step from above is kept short of the pole. Plain
     iteration, by contrast, can settle under the pole when a steep toe is in sand.
     """
+    a = cohesive_resistance(slices) + np.maximum(normal, 0.0) * slices.tan_phi
+    d, driving = tangent * slices.tan_phi * (a > 0), _driving(slices)
     pole = np.maximum(-np.minimum.reduceat(d, slices.first), 0.0)
     whole = slices.total(a)
     with np.errstate(divide="ignore", invalid="ignore"):

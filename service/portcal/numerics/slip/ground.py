@@ -7,7 +7,7 @@ same arrays.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from portcal.numerics.slip.section import Direction, Point, Polyline, Section
 
 SAME_POINT_M = 1e-5  # gaps and overlaps below this are rounding, and are closed
 AIR, BELOW_MODEL = -1, -2
+_SIGNS = {"left": 1.0, "right": -1.0}
 
 
 class WeightFactors(NamedTuple):
@@ -70,7 +71,7 @@ class Ground:
     @property
     def sign(self) -> float:
         """The direction of the ground's x in the section's."""
-        return 1.0 if self.toward == "left" else -1.0
+        return _SIGNS[self.toward]
 
     def from_section(self, points: Polyline) -> Floats:
         """Rows of x and y in the ground's frame."""
@@ -98,10 +99,15 @@ class Ground:
 def build_ground(
     section: Section, toward: Direction, factors: WeightFactors | None = None
 ) -> Ground:
-    """Stack the layers in file order, and tabulate the weight that lies on any point."""
-    require_choice("toward", toward, get_args(Direction))
-    sign = 1.0 if toward == "left" else -1.0
-    origin = section.surface[0 if toward == "left" else -1]
+    """Stack a section's layers in file order, and tabulate the weight that lies on any point.
+
+    Args:
+        toward: The side to which masses slide, which sets the frame.
+        factors: On the unit weights, for the 2007 check.
+    """
+    require_choice("toward", toward, _SIGNS)
+    sign = _SIGNS[toward]
+    origin = section.surface[:: int(sign)][0]
 
     def framed(line: Polyline) -> Floats:
         points = _in_frame(line, origin, sign)[:: int(sign)]
@@ -119,7 +125,7 @@ def build_ground(
     if section.water and section.lwl is not None:
         sea_level = round(section.lwl - origin[1], 9)
     polylines = [*strata, water, level(sea_level), level(0.0 if factors else far_below)]
-    loaded = [framed(((each.from_x, 0), (each.to_x, 0)))[:, 0] for each in section.surcharges]
+    loaded = [framed(((load.from_x, 0), (load.to_x, 0)))[:, 0] for load in section.surcharges]
 
     edges = _strip_edges(polylines, loaded)
     middle = (edges[:-1] + edges[1:]) / 2
@@ -173,6 +179,12 @@ def build_ground(
     )
 
 
+def overburden_at(overburden: Floats, cell: Integers, x: Floats, y: Floats) -> Floats:
+    """The weight in kN/m² on points in these cells, from a ground's `effective` or `driving`."""
+    a, b, gamma = overburden.reshape(3, -1)[:, cell]
+    return a + b * x - gamma * y
+
+
 def _in_frame(points: Polyline, origin: Point, sign: float) -> Floats:
     # Rounding takes out the last bits, which are all that a shift changes.
     return np.round((np.array(points, dtype=float) - origin) * (sign, 1.0), 9) + 0.0
@@ -180,14 +192,12 @@ def _in_frame(points: Polyline, origin: Point, sign: float) -> Floats:
 
 def _properties(section: Section) -> Floats:
     """A column for each layer, then two of zeros for BELOW_MODEL and AIR to index."""
-    columns = [
-        (
-            *(each.wet_weight, each.saturated_weight, each.phi, each.c0, each.k),
-            *(each.role == "native_clay", each.role == "void"),
-        )
-        for each in section.layers
+    rows = [
+        (layer.wet_weight, layer.saturated_weight, layer.phi, layer.c0, layer.k)
+        for layer in section.layers
     ]
-    return np.pad(np.array(columns, dtype=float).T, ((0, 0), (0, 2)))
+    roles = section.has_role("native_clay"), section.has_role("void")
+    return np.pad(np.column_stack([np.array(rows, dtype=float), *roles]).T, ((0, 0), (0, 2)))
 
 
 def _line_at(polyline: Floats, x: Floats) -> Floats:

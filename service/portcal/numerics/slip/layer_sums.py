@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip.adjustment import slices_of
-from portcal.numerics.slip.equilibrium import frictional_resistance
+from portcal.numerics.slip.circle_slices import CircleSlices, slices_of
+from portcal.numerics.slip.equilibrium import cohesive_resistance, frictional_resistance
 from portcal.numerics.slip.ground import SAME_POINT_M
 from portcal.numerics.slip.section import Circle, Section
-from portcal.numerics.slip.slices import DIVISIONS, Slices
+from portcal.numerics.slip.slices import DIVISIONS
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,7 @@ def layer_sums(
     layers = np.arange(len(section.layers))
     base_in = slices.layer[:, None] == layers
     cell_in = slices.ground.layer[slices.strip, 1:-1, None] == layers
-
-    def total(per_slice: Floats) -> Floats:
-        return np.add.reduceat(per_slice, slices.first, axis=0)
-
+    total = slices.total
     effective, driving, normal = _load_changes(slices, cell_in)
     friction = frictional_resistance(slices)
     friction_change = (effective * slices.cos[:, None] + normal) * (
@@ -75,7 +72,7 @@ def layer_sums(
     lowest = np.minimum.reduceat(np.where(base_in, slices.base_y[:, None], np.inf), slices.first)
     return LayerSums(
         section=section,
-        cohesion=total(base_in * (slices.cohesion * slices.length)[:, None]),
+        cohesion=total(base_in * cohesive_resistance(slices)[:, None]),
         cohesion_at_datum=c0 * total(base_in * (slices.length * (slices.cohesion > 0))[:, None]),
         friction=total(base_in * friction[:, None]),
         friction_change=np.stack([total(friction_change * on[:, None]) for on in base_in.T], 1),
@@ -85,21 +82,20 @@ def layer_sums(
     )
 
 
-def _load_changes(slices: Slices, cell_in: Floats) -> tuple[Floats, Floats, Floats]:
+def _load_changes(slices: CircleSlices, cell_in: Floats) -> tuple[Floats, Floats, Floats]:
     """[slice, load] change in W′ + q, in S, and in the seismic part of the normal force."""
     ground, section = slices.ground, slices.ground.section
     sin, x = slices.sin[:, None], slices.x
     # A weight's factor applies before the water's weight is taken off.
     cell_weights, column = slices.cell_weights(), slices.column()
     weight = np.einsum("sc,scl->sl", cell_weights, cell_in)
-    depth = slices.spread(slices.circles.y)[:, None] - (column[:, :-1] + column[:, 1:]) / 2
-    lever = depth / slices.spread(slices.circles.radius)[:, None]
+    lever = slices.cell_levers_m() / slices.spread(slices.circles.radius)[:, None]
     swing = section.seismic_coefficient * np.einsum("sc,scl->sl", cell_weights * lever, cell_in)
 
     surcharge = np.zeros((x.size, len(section.surcharges)))
-    for number, each in enumerate(section.surcharges):
-        start, end = np.sort(ground.from_section(((each.from_x, 0), (each.to_x, 0)))[:, 0])
-        surcharge[:, number] = each.pressure * slices.width * ((start < x) & (x < end))
+    for number, load in enumerate(section.surcharges):
+        start, end = np.sort(ground.from_section(((load.from_x, 0), (load.to_x, 0)))[:, 0])
+        surcharge[:, number] = load.pressure * slices.width * ((start < x) & (x < end))
 
     # A rise of the residual water turns a film of wet ground into saturated ground.
     level = (ground.water[0, slices.strip] + ground.water[1, slices.strip] * x)[:, None]

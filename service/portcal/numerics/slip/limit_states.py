@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.layer_sums import LayerSums
 
@@ -94,21 +95,23 @@ def limit_states(
     c0 / b₁ + k z as its tables imply. A layer with both c and φ has one factor on the two.
     """
     section = sums.section
-    roles = np.array([layer.role for layer in section.layers])
-    is_clay = roles == "native_clay"
-    strength_cv = np.select(
-        [is_clay, roles == "native_sand", roles == "fill"],
-        [
-            case.cv * variance_reduction(sums.thickness, CLAY_CORRELATION_M),
-            FRICTION_CV * variance_reduction(sums.thickness, SAND_CORRELATION_M),
-            np.full_like(sums.thickness, FRICTION_CV),
-        ],
+    cv_by_role = {
+        "native_clay": case.cv * variance_reduction(sums.thickness, CLAY_CORRELATION_M),
+        "native_sand": FRICTION_CV * variance_reduction(sums.thickness, SAND_CORRELATION_M),
+        "fill": np.full_like(sums.thickness, FRICTION_CV),
+        **dict.fromkeys(("rigid", "weight_only", "void"), np.zeros_like(sums.thickness)),
+    }
+    strength_cv = np.column_stack(
+        [cv_by_role[layer.role][:, number] for number, layer in enumerate(section.layers)]
     )
-    surcharge_cv = [each.cv for each in section.surcharges]
-    load_cv = np.concatenate([WEIGHT_CV * (roles != "void"), surcharge_cv, [WATER_LEVEL_CV]])
+    surcharge_cv = [load.cv for load in section.surcharges]
+    weight_cv = WEIGHT_CV * ~section.has_role("void")
+    load_cv = np.concatenate([weight_cv, surcharge_cv, [WATER_LEVEL_CV]])
 
-    biased = sums.cohesion if clay_mean == "as_stated" else sums.cohesion_at_datum
-    mean = sums.cohesion + sums.friction + is_clay * biased * (1 / case.b1 - 1)
+    biased = {"as_tabulated": sums.cohesion_at_datum, "as_stated": sums.cohesion}
+    require_choice("clay_mean", clay_mean, biased)
+    is_clay = section.has_role("native_clay")
+    mean = sums.cohesion + sums.friction + is_clay * biased[clay_mean] * (1 / case.b1 - 1)
     by_layer = np.concatenate([mean[:, :, None], sums.friction_change * load_cv], axis=2)
     whole = by_layer.sum(axis=1, keepdims=True)
     return LimitStates(
@@ -120,8 +123,8 @@ def limit_states(
 
 def joined(states: Sequence[LimitStates]) -> LimitStates:
     """Put limit states of one section, at whatever strengths, one after another."""
-    names = [each.name for each in fields(LimitStates)]
-    return LimitStates(*(np.concatenate([getattr(each, n) for each in states]) for n in names))
+    names = [field.name for field in fields(LimitStates)]
+    return LimitStates(*(np.concatenate([getattr(part, n) for part in states]) for n in names))
 
 
 def design_points(states: LimitStates, delta_z: Floats | float = 0.0) -> DesignPoints:

@@ -1,223 +1,189 @@
 """Make a section from a plain mapping, such as a TOML file gives, and refuse a faulty one."""
 
 import difflib
-import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import fields
+import re
+import reprlib
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, fields, replace
 from itertools import pairwise
 from numbers import Real
-from typing import Any, NoReturn, get_args
+from typing import Any, TypeVar
 
+import msgspec
+import msgspec.inspect as types
 import numpy as np
 
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground
 from portcal.numerics.slip.section import (
     STRENGTHLESS_ROLES,
-    Direction,
-    GroundType,
     Layer,
     LineLoad,
     Point,
     Polyline,
-    Role,
     Section,
     SectionError,
-    Structure,
     Surcharge,
 )
 
-# A file has one table for each item of these lists, under the singular name.
-_LISTS = {"layers": "layer", "surcharges": "surcharge", "line_loads": "line_load"}
+_Record = TypeVar("_Record", Section, Layer, Surcharge, LineLoad)
+
+# The keys of the fields that a file names otherwise.
+_KEYS = {
+    "layers": "layer",
+    "surcharges": "surcharge",
+    "line_loads": "line_load",
+    "from_x": "from",
+    "to_x": "to",
+}
+_A_LINE = "a list of two or more points, [[x, y], [x, y], ...]"
 _SLOT_M = 0.5
 _LARGEST = 1e9  # beyond any survey grid, and far from overflow
-_HEAVIEST_KN_M3 = 1000.0  # a deck's load may be entered as a thin heavy layer; kg/m³ may not
 
 
 def section_from_mapping(mapping: Mapping[str, Any]) -> Section:
-    """Make a section from the keys of the section format.
+    """Make a section from the keys of the section format. A value of None counts as absent.
 
     Raises:
         SectionError: With the key, and the layer or load, that is at fault.
     """
-    table = _Table(mapping, "", [_LISTS.get(each.name, each.name) for each in fields(Section)])
-    layers = tuple(map(_layer, table.tables("layer", [each.name for each in fields(Layer)])))
-    surface = table.polyline("surface")
-    if not layers:
-        table.refuse("layer", "is missing: a section needs at least one [[layer]]")
-    if all(layer.role in STRENGTHLESS_ROLES for layer in layers):
-        table.refuse("layer", "roles are all weight_only or void, so nothing has any strength")
-    graded = [number for number, layer in enumerate(layers, 1) if layer.k]
-    if graded and "cohesion_datum" not in table:
-        table.refuse("cohesion_datum", f"is missing, and layer {graded[0]} has k")
-    surcharges = table.tables("surcharge", ("from", "to", "pressure", "cv"))
-    line_loads = table.tables("line_load", ("x", "y", "horizontal", "vertical"))
-    section = Section(
-        surface=surface,
-        layers=layers,
-        water=table.polyline("water") if "water" in table else None,
-        lwl=table.number("lwl") if "lwl" in table else None,
-        hwl=table.number("hwl") if "hwl" in table else None,
-        water_unit_weight=table.number("water_unit_weight", 10.0, least=1, below=100),
-        cohesion_datum=table.number("cohesion_datum", 0.0),
-        pass_through=table.point("pass_through") if "pass_through" in table else None,
-        slides_toward=table.choice("slides_toward", get_args(Direction)),
-        surcharges=tuple(_surcharge(each, surface) for each in surcharges),
-        line_loads=tuple(_line_load(each, surface) for each in line_loads),
-        seismic_coefficient=table.number("seismic_coefficient", 0.0, least=0, below=1),
-        structure=table.choice("structure", get_args(Structure)),
-        ground=table.choice("ground", get_args(GroundType)),
-        clay_cv=table.number("clay_cv", least=0, below=1) if "clay_cv" in table else None,
-        in_calibration=table.flag("in_calibration"),
-        name=table.text("name"),
-        name_ja=table.text("name_ja"),
+    bare = _record(Section, mapping, "", layers=(), surcharges=(), line_loads=())
+    surface = bare.surface
+    section = replace(
+        bare,
+        layers=tuple(_layer(*table) for table in _tables(mapping, "layer")),
+        surcharges=tuple(_surcharge(*table, surface) for table in _tables(mapping, "surcharge")),
+        line_loads=tuple(_line_load(*table, surface) for table in _tables(mapping, "line_load")),
     )
-    _check_geometry(section, table)
+    if not section.layers:
+        raise SectionError("layer is missing: a section needs at least one [[layer]]")
+    if section.has_role(*STRENGTHLESS_ROLES).all():
+        raise SectionError("layer roles are all weight_only or void, so nothing has any strength")
+    graded = [number for number, layer in enumerate(section.layers, 1) if layer.k]
+    if graded and mapping.get("cohesion_datum") is None:
+        raise SectionError(f"cohesion_datum is missing, and layer {graded[0]} has k")
+    _check_geometry(section)
     return section
 
 
-class _Table:
-    """One table of the mapping, which knows its place for the sake of messages."""
+def _tables(mapping: Mapping[str, Any], key: str) -> list[tuple[Mapping[str, Any], str]]:
+    """The tables under a key, each with its place for the sake of messages."""
+    tables = mapping.get(key, ())
+    if not _is_list(tables) or not all(isinstance(table, Mapping) for table in tables):
+        raise SectionError(f"{key} must be a list of tables, each headed [[{key}]]")
+    return [(table, f"{key} {number}: ") for number, table in enumerate(tables, 1)]
 
-    def __init__(self, values: Mapping[str, Any], place: str, keys: Collection[str]) -> None:
-        self.values, self.place = values, place
-        for key in values:
-            if key in keys:
-                continue
-            if place and key in {each.name for each in fields(Section)}:
-                self.refuse(key, "belongs to the whole section: put it above the first [[table]]")
-            self.refuse(str(key), f"is not a known key{_suggestion(key, keys)}")
 
-    def __contains__(self, key: str) -> bool:
-        return self.values.get(key) is not None
+def _record(kind: type[_Record], table: Mapping[str, Any], place: str, **given: Any) -> _Record:
+    """Make a record from a table, with each value that is not `given` held to its field's type."""
+    known = {_KEYS.get(field.name, field.name): field for field in fields(kind)}
+    for key in (key for key in table if key not in known):
+        if place and key in {field.name for field in fields(Section)}:
+            why = "belongs to the whole section: put it above the first [[table]]"
+        elif nearest := difflib.get_close_matches(str(key).lower(), known, n=1):
+            why = f"is not a known key; did you mean {nearest[0]}?"
+        else:
+            why = f"is not a known key; the keys are {', '.join(known)}"
+        raise SectionError(f"{place}{key} {why}")
+    for key, field in known.items():
+        if field.name in given:
+            continue
+        if table.get(key) is not None:
+            given[field.name] = _converted(table[key], field.type, place + key)
+        elif field.default is MISSING:
+            raise SectionError(f"{place}{key} is missing")
+    return kind(**given)
 
-    def refuse(self, key: str, why: str) -> NoReturn:
-        raise SectionError(f"{self.place}{key} {why}")
 
-    def required(self, key: str) -> Any:
-        if key not in self:
-            self.refuse(key, "is missing")
-        return self.values[key]
+def _converted(value: Any, kind: Any, name: str) -> Any:
+    """A value as its type, or a SectionError that says what `name` must be."""
+    is_line, plain = kind in (Polyline, Polyline | None), _plain(value)
+    try:
+        converted = msgspec.convert(plain, kind)
+    except msgspec.ValidationError as error:
+        if is_line and (at := re.search(r"\$\[(\d+)]", str(error))):
+            return _converted(value[int(at[1])], Point, f"{name} point {int(at[1]) + 1}")
+        expected = _in_words(types.type_info(kind), isinstance(plain, float))
+        raise SectionError(f"{name} must be {expected}, not {reprlib.repr(value)}") from None
+    return _checked_line(converted, name) if is_line else converted
 
-    def number(
-        self,
-        key: str,
-        default: float | None = None,
-        *,
-        least: float = -math.inf,
-        below: float = math.inf,
-    ) -> float:
-        if key not in self and default is not None:
-            return default
-        value = self.required(key)
-        if not _is_number(value):
-            self.refuse(key, f"must be a finite number, without quotes or a unit, not {value!r}")
-        if not least <= value < below:
-            upper = f" and below {below:g}" if below < math.inf else ""
-            self.refuse(key, f"must be at least {least:g}{upper}, not {value:g}")
+
+def _plain(value: Any, depth: int = 2) -> Any:
+    """Real numbers as floats and sequences as lists, for msgspec. The rest fits no type."""
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Real) and value <= _LARGEST and not value < -_LARGEST:
         return float(value)
-
-    def point(self, key: str) -> Point:
-        return self._point(key, self.required(key))
-
-    def polyline(self, key: str) -> Polyline:
-        value = self.required(key)
-        if not _is_list(value) or len(value) < 2:
-            self.refuse(key, "must be a list of two or more points, [[x, y], [x, y], ...]")
-        points = [self._point(f"{key} point {n}", each) for n, each in enumerate(value, 1)]
-        for number, ((before, _), (x, _)) in enumerate(pairwise(points), 2):
-            if x < before - SAME_POINT_M:
-                self.refuse(key, f"runs backwards at point {number}: x = {x:g} follows {before:g}")
-        if points[-1][0] - points[0][0] <= SAME_POINT_M:
-            self.refuse(key, "has no width: all its points have the same x")
-        return tuple(points)
-
-    def choice(self, key: str, choices: Collection[str]) -> Any:
-        value = self.values.get(key)
-        if value is not None and not (isinstance(value, str) and value in choices):
-            self.refuse(key, f"must be one of {', '.join(choices)}, not {value!r}")
-        return value
-
-    def flag(self, key: str) -> bool:
-        value = self.values.get(key, False)
-        if not isinstance(value, bool):
-            self.refuse(key, f"must be true or false, without quotes, not {value!r}")
-        return value
-
-    def text(self, key: str) -> str | None:
-        value = self.values.get(key)
-        if value is not None and not isinstance(value, str):
-            self.refuse(key, f"must be text in quotes, not {value!r}")
-        return value
-
-    def tables(self, key: str, keys: Collection[str]) -> list["_Table"]:
-        value = self.values.get(key, ())
-        if not _is_list(value) or not all(isinstance(each, Mapping) for each in value):
-            self.refuse(key, f"must be a list of tables, each headed [[{key}]]")
-        return [_Table(each, f"{key} {n}: ", keys) for n, each in enumerate(value, 1)]
-
-    def _point(self, what: str, value: Any) -> Point:
-        if not (_is_list(value) and len(value) == 2 and all(map(_is_number, value))):
-            self.refuse(what, f"must be two finite numbers, [x, y], not {value!r}")
-        return float(value[0]), float(value[1])
-
-
-def _is_number(value: Any) -> bool:
-    is_real = isinstance(value, Real) and not isinstance(value, bool)
-    return is_real and -_LARGEST <= value <= _LARGEST
+    return [_plain(item, depth - 1) for item in value] if depth and _is_list(value) else ...
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str)
 
 
-def _suggestion(key: object, keys: Collection[str]) -> str:
-    nearest = difflib.get_close_matches(str(key).lower(), keys, n=1)
-    return f"; did you mean {nearest[0]}?" if nearest else f"; the keys are {', '.join(keys)}"
+def _in_words(kind: types.Type, is_number: bool) -> str:
+    match kind:
+        case types.UnionType(types=(present, _)):
+            return _in_words(present, is_number)
+        case types.FloatType(ge=least, lt=below) if is_number:
+            return f"at least {least:g}" + (f" and below {below:g}" if below else "")
+        case types.LiteralType(values=choices):
+            return f"one of {', '.join(map(str, choices))}"
+    return {
+        types.FloatType: "a finite number, without quotes or a unit",
+        types.BoolType: "true or false, without quotes",
+        types.StrType: "text in quotes",
+        types.TupleType: "two finite numbers, [x, y]",
+        types.VarTupleType: _A_LINE,
+    }[type(kind)]
 
 
-def _layer(table: _Table) -> Layer:
-    table.required("role")
-    wet_weight = table.number("wet_weight", least=0, below=_HEAVIEST_KN_M3)
-    saturated = table.number("saturated_weight", wet_weight, least=0, below=_HEAVIEST_KN_M3)
-    layer = Layer(
-        role=table.choice("role", get_args(Role)),
-        bottom=table.polyline("bottom"),
-        wet_weight=wet_weight,
-        saturated_weight=saturated,
-        phi=table.number("phi", 0.0, least=0, below=90),
-        c0=table.number("c0", 0.0),
-        k=table.number("k", 0.0),
-        name=table.text("name"),
-    )
+def _checked_line(points: Polyline, name: str) -> Polyline:
+    if len(points) < 2:
+        raise SectionError(f"{name} must be {_A_LINE}")
+    for number, ((before, _), (x, _)) in enumerate(pairwise(points), 2):
+        if x < before - SAME_POINT_M:
+            where = f"point {number}: x = {x:g} follows {before:g}"
+            raise SectionError(f"{name} runs backwards at {where}")
+    if points[-1][0] - points[0][0] <= SAME_POINT_M:
+        raise SectionError(f"{name} has no width: all its points have the same x")
+    return points
+
+
+def _layer(table: Mapping[str, Any], place: str) -> Layer:
+    if table.get("saturated_weight") is None:
+        table = {**table, "saturated_weight": table.get("wet_weight")}
+    layer = _record(Layer, table, place)
     if layer.c0 < 0 and not layer.k:
-        table.refuse("c0", f"can be negative only together with k, and is {layer.c0:g}")
-    strengths = [key for key in ("phi", "c0", "k") if getattr(layer, key)]
-    if layer.role in STRENGTHLESS_ROLES and strengths:
-        table.refuse(strengths[0], f"is given, but a {layer.role} layer has no strength")
-    if layer.role not in STRENGTHLESS_ROLES and not strengths:
-        cure = "c0 = 999 to keep circles out" if layer.role == "rigid" else "phi or c0"
-        table.refuse("role", f"is {layer.role} with no strength: give {cure}, or use weight_only")
+        raise SectionError(f"{place}c0 can be negative only together with k, and is {layer.c0:g}")
+    role, strengths = layer.role, [key for key in ("phi", "c0", "k") if getattr(layer, key)]
+    if role in STRENGTHLESS_ROLES and strengths:
+        raise SectionError(f"{place}{strengths[0]} is given, but a {role} layer has no strength")
+    if role not in STRENGTHLESS_ROLES and not strengths:
+        cure = "c0 = 999 to keep circles out" if role == "rigid" else "phi or c0"
+        raise SectionError(
+            f"{place}role is {role} with no strength: give {cure}, or use weight_only"
+        )
     return layer
 
 
-def _surcharge(table: _Table, surface: Polyline) -> Surcharge:
-    from_x, to_x = table.number("from"), table.number("to")
-    if to_x <= from_x:
-        table.refuse("to", f"must be greater than from ({from_x:g}), not {to_x:g}")
-    if to_x <= surface[0][0] or from_x >= surface[-1][0]:
-        table.refuse("from", f"and to lie outside the surface, {_extent(surface)}")
-    pressure = table.number("pressure", least=0)
-    return Surcharge(from_x, to_x, pressure, table.number("cv", 0.0, least=0, below=1))
+def _surcharge(table: Mapping[str, Any], place: str, surface: Polyline) -> Surcharge:
+    load = _record(Surcharge, table, place)
+    if load.to_x <= load.from_x:
+        raise SectionError(
+            f"{place}to must be greater than from ({load.from_x:g}), not {load.to_x:g}"
+        )
+    if load.to_x <= surface[0][0] or load.from_x >= surface[-1][0]:
+        raise SectionError(f"{place}from and to lie outside the surface, {_extent(surface)}")
+    return load
 
 
-def _line_load(table: _Table, surface: Polyline) -> LineLoad:
-    x = table.number("x")
-    if not surface[0][0] <= x <= surface[-1][0]:
-        table.refuse("x", f"= {x:g} lies outside the surface, {_extent(surface)}")
-    if "horizontal" not in table and "vertical" not in table:
-        table.refuse("horizontal", "and vertical are both missing")
-    horizontal, vertical = table.number("horizontal", 0.0), table.number("vertical", 0.0)
-    return LineLoad(x, table.number("y"), horizontal, vertical)
+def _line_load(table: Mapping[str, Any], place: str, surface: Polyline) -> LineLoad:
+    load = _record(LineLoad, table, place)
+    if not surface[0][0] <= load.x <= surface[-1][0]:
+        raise SectionError(f"{place}x = {load.x:g} lies outside the surface, {_extent(surface)}")
+    if table.get("horizontal") is None and table.get("vertical") is None:
+        raise SectionError(f"{place}horizontal and vertical are both missing")
+    return load
 
 
 def _extent(line: Polyline) -> str:
@@ -236,16 +202,16 @@ def _gap_in_floor(ground: Ground) -> tuple[float, float] | None:
     return None
 
 
-def _check_geometry(section: Section, table: _Table) -> None:
+def _check_geometry(section: Section) -> None:
     surface, water = section.surface, section.water
     if water and max(water[0][0] - surface[0][0], surface[-1][0] - water[-1][0]) > SAME_POINT_M:
-        table.refuse("water", f"must cover the whole surface, {_extent(surface)}")
+        raise SectionError(f"water must cover the whole surface, {_extent(surface)}")
     ground = build_ground(section, "left")
     if not (ground.layer >= 0).any():
-        table.refuse("layer", "bottoms are nowhere below the surface, so there is no ground")
+        raise SectionError("layer bottoms are nowhere below the surface, so there is no ground")
     if gap := _gap_in_floor(ground):
         start, end = (x + ground.origin[0] for x in gap)
-        table.refuse("layer", f"bottoms leave a gap from x = {start:.10g} to {end:.10g}")
+        raise SectionError(f"layer bottoms leave a gap from x = {start:.10g} to {end:.10g}")
     if section.pass_through is None or ground.pass_point is None:
         return
     x, y = ground.pass_point
@@ -259,4 +225,4 @@ def _check_geometry(section: Section, table: _Table) -> None:
         where = f"below the last layer, which ends at {heights[:, -1].min() + ground.origin[1]:g}"
     else:
         return
-    table.refuse("pass_through", f"{list(section.pass_through)} is outside the ground: {where}")
+    raise SectionError(f"pass_through {list(section.pass_through)} is outside the ground: {where}")

@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from portcal.numerics.slip.families import SMALLEST_M
+from portcal.numerics.arguments import require_choice
+from portcal.numerics.slip.circle_grids import SMALLEST_M
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, WeightFactors, build_ground
+from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.search import Slip, least_safe
 from portcal.numerics.slip.section import Direction, Section, SectionError, Structure
 
@@ -23,7 +25,7 @@ _BREAKWATER = MaterialFactors(WeightFactors(1.00, 0.90, 0.90), 1.10, 1.00)
 _QUAY = MaterialFactors(WeightFactors(1.10, 0.90, 1.00), 1.70, 1.10)
 
 # Tables B.1 to B.5. The Note gives revetments none; those of a quay reproduce its ratios best.
-MATERIAL_FACTORS: dict[Structure, MaterialFactors] = {
+MATERIAL_FACTORS: dict[Structure, MaterialFactors | None] = {
     "composite_breakwater": _BREAKWATER,
     "block_covered_breakwater": _BREAKWATER,
     "gravity_quay_high_seismic": _QUAY._replace(surcharge=1.80),
@@ -31,6 +33,7 @@ MATERIAL_FACTORS: dict[Structure, MaterialFactors] = {
     "gravity_revetment": _QUAY,
     "sloping_revetment": _QUAY,
     "sheet_pile_quay": _QUAY._replace(surcharge=1.60),
+    "sloping_breakwater": None,  # keeps the single safety factor
 }
 
 
@@ -40,14 +43,15 @@ def material_factor_check(section: Section, *, smallest_m: float = SMALLEST_M) -
     Raises:
         SectionError: If the section names no `structure`, or no circle slides.
     """
-    return least_safe(factored_grounds(section), "fellenius", smallest_m)
+    return least_safe(factored_grounds(section), FELLENIUS, smallest_m)
 
 
 def factored_grounds(section: Section) -> list[Ground]:
     """The ground with design values, for each direction in which it may slide."""
     if section.structure is None:
         raise SectionError("the 2007 factors depend on structure, which the section lacks")
-    factors = MATERIAL_FACTORS.get(section.structure)
+    require_choice("structure", section.structure, MATERIAL_FACTORS)
+    factors = MATERIAL_FACTORS[section.structure]
     if factors is None:
         weakened = _weakened(section, 1 / SINGLE_SAFETY_FACTOR)
         return [build_ground(weakened, toward) for toward in section.directions]
@@ -70,8 +74,8 @@ def scaled_phi(phi: float, factor: float) -> float:
 
 def _weakened(section: Section, factor: float) -> Section:
     layers = [
-        replace(each, c0=each.c0 * factor, k=each.k * factor, phi=scaled_phi(each.phi, factor))
-        for each in section.layers
+        replace(layer, c0=layer.c0 * factor, k=layer.k * factor, phi=scaled_phi(layer.phi, factor))
+        for layer in section.layers
     ]
     return replace(section, layers=tuple(layers))
 

@@ -14,7 +14,7 @@ from portcal.numerics.arrays import Flags, Floats
 
 _MOST_STARTS = 40
 _MOST_ROUNDS = 120
-_LEARNING_RATE = 0.6
+_ADAPTATION_RATE = 0.6
 _TOLERANCE = 2e-5
 
 
@@ -58,8 +58,8 @@ def refine(
         rows, order = np.arange(len(active))[:, None], np.argsort(values, axis=1, kind="stable")
         points, values = points[rows, order[:, :elite]], values[rows, order[:, :elite]]
         steps = (points - best[active, None]) * np.isfinite(values)[:, :, None]
-        learned = steps.transpose(0, 2, 1) @ steps / elite
-        covariance[active] += _LEARNING_RATE * (learned - covariance[active])
+        observed = steps.transpose(0, 2, 1) @ steps / elite
+        covariance[active] += _ADAPTATION_RATE * (observed - covariance[active])
 
         spread = np.maximum(values[:, -1], value[active]) - np.minimum(values[:, 0], value[active])
         improved = values[:, 0] < value[active]
@@ -67,13 +67,13 @@ def refine(
         if round_ >= 2:
             moving = (spread > _TOLERANCE) & (np.trace(covariance[active], 0, 1, 2) > 1e-10)
             may_win = value[active] - 10 * spread <= value.min()
-            active = active[moving & may_win & ~_is_overtaken(best, value)[active]]
+            active = active[moving & may_win & ~_is_duplicate(best, value)[active]]
         if not active.size:
             break
     return best[value.argmin()], float(value.min())
 
 
-def _is_overtaken(points: Floats, values: Floats) -> Flags:
+def _is_duplicate(points: Floats, values: Floats) -> Flags:
     """Whether a better cloud has reached the same place."""
     near = np.abs(points[:, None] - points).max(axis=2) < 0.2
     return (near & (values < values[:, None])).any(axis=1)

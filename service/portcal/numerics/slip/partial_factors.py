@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.limit_states import CLAY_CASES
 
@@ -27,11 +28,14 @@ class PartialFactors(NamedTuple):
 
     def in_form(self, form: Form) -> "PartialFactors":
         """The same check with the model factor folded into one of the others (Appendix G)."""
-        if form == "model_in_load":
-            return PartialFactors(self.gamma_s / self.gamma_model, self.gamma_r, 1.0)
-        if form == "model_in_resistance":
-            return PartialFactors(self.gamma_s, self.gamma_r * self.gamma_model, 1.0)
-        return self
+        gamma_s, gamma_r, gamma_model = self
+        forms = {
+            "three_factor": self,
+            "model_in_load": PartialFactors(gamma_s / gamma_model, gamma_r, 1.0),
+            "model_in_resistance": PartialFactors(gamma_s, gamma_r * gamma_model, 1.0),
+        }
+        require_choice("the form", form, forms)
+        return forms[form]
 
 
 # Table 3.4. The clay rows are keyed by the CV that they stay below.

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import compress
 from typing import Literal
 
@@ -10,15 +9,16 @@ import numpy as np
 
 from portcal.numerics.arguments import require_positive
 from portcal.numerics.arrays import Flags, Floats
-from portcal.numerics.slip.arcs import Circles, circles_in
-from portcal.numerics.slip.equilibrium import Method, admissible_factors, factors_of_safety
-from portcal.numerics.slip.families import SMALLEST_M, Family, families
+from portcal.numerics.slip.arcs import Circles, circles_in, circles_of
+from portcal.numerics.slip.circle_grids import SMALLEST_M, CircleGrid, circle_grids
+from portcal.numerics.slip.circle_slices import CircleSlices, cut_circles
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground
+from portcal.numerics.slip.methods import SlipMethod, method_named
 from portcal.numerics.slip.minimise import local_minima, refine
 from portcal.numerics.slip.section import Circle, Point, Section, SectionError
-from portcal.numerics.slip.slices import DIVISIONS, Slices, cut_slices
+from portcal.numerics.slip.slices import DIVISIONS
 
-Objective = Callable[[Slices], Floats]
+Objective = Callable[[CircleSlices], Floats]
 Edge = Literal["side", "floor", "search"]
 
 _SEARCH_DIVISIONS = 24  # enough to place the minimum, which is then sliced finely
@@ -70,23 +70,24 @@ class Slip:
 
 
 def critical_circle(
-    section: Section, method: Method = "fellenius", *, smallest_m: float = SMALLEST_M
+    section: Section, method: str = "fellenius", *, smallest_m: float = SMALLEST_M
 ) -> Slip:
     """Find the circle with the least safety factor.
 
     Args:
+        method: `fellenius`, `bishop` or `tsuchida`.
         smallest_m: The least length of arc, and the least radius or, without a pass point, chord.
 
     Raises:
         SectionError: If no circle inside the model is driven to slide.
     """
-    return least_safe(grounds_of(section), method, smallest_m)
+    return least_safe(grounds_of(section), method_named(method), smallest_m)
 
 
 def safety_factors(
     section: Section,
     circles: Sequence[Circle],
-    method: Method = "fellenius",
+    method: str = "fellenius",
     *,
     divisions: int = DIVISIONS,
 ) -> Floats:
@@ -94,10 +95,10 @@ def safety_factors(
     if divisions < 1:
         raise ValueError(f"an arc needs at least one division, not {divisions}")
     values = np.full(len(circles), np.nan)
-    objective = partial(factors_of_safety, method=method)
-    directions = [each.toward for each in circles]
+    objective = method_named(method).factors
+    directions = [circle.toward for circle in circles]
     for toward in set(directions):
-        ground, chosen = build_ground(section, toward), [each == toward for each in directions]
+        ground, chosen = build_ground(section, toward), [way == toward for way in directions]
         framed = circles_in(ground, list(compress(circles, chosen)))
         values[np.fromiter(chosen, bool)] = evaluate(ground, framed, objective, divisions)
     return values
@@ -129,31 +130,32 @@ def evaluate(
     real = np.flatnonzero(circles.radius > 0)
     for start in range(0, real.size, _BATCH):
         batch = real[start : start + _BATCH]
-        slices = cut_slices(ground, circles.take(batch), divisions)
+        slices = cut_circles(ground, circles.take(batch), divisions)
         values[batch[slices.kept]] = objective(slices)
     return values
 
 
-def least_safe(grounds: Sequence[Ground], method: Method, smallest_m: float = SMALLEST_M) -> Slip:
-    slices = search(grounds, partial(admissible_factors, method=method), smallest_m)
-    return describe(slices, float(admissible_factors(slices, method)[0]), smallest_m)
+def least_safe(grounds: Sequence[Ground], method: SlipMethod, smallest_m: float) -> Slip:
+    """The critical circle of a method over all the grounds. Raises SectionError if none slides."""
+    slices = search(grounds, method.admissible_factors, smallest_m)
+    return slip_of(slices, method.admissible_factors(slices).item(), smallest_m)
 
 
 def search(
     grounds: Sequence[Ground], objective: Objective, smallest_m: float = SMALLEST_M
-) -> Slices:
+) -> CircleSlices:
     """The slices of the one circle on which an objective is least. NaN excludes a circle."""
     require_positive("smallest_m", smallest_m)
 
-    def of_true_slips(slices: Slices) -> Floats:
+    def of_true_slips(slices: CircleSlices) -> Floats:
         is_slip = (slices.total(slices.length) >= smallest_m) & ~_is_buried(slices)
         return np.where(is_slip, objective(slices), np.nan)
 
     found = [
         (float(value), slices)
         for ground in grounds
-        for family in families(ground, smallest_m)
-        for slices in _least_of(ground, family, of_true_slips)
+        for grid in circle_grids(ground, smallest_m)
+        for slices in _least_of(ground, grid, of_true_slips)
         for value in objective(slices)
         if not np.isnan(value)
     ]
@@ -162,10 +164,10 @@ def search(
             "no circle inside the model is driven to slide: "
             "check slides_toward and pass_through, and that the model is wide and deep enough"
         )
-    return min(found, key=lambda each: each[0])[1]
+    return min(found, key=lambda candidate: candidate[0])[1]
 
 
-def _is_buried(slices: Slices) -> Flags:
+def _is_buried(slices: CircleSlices) -> Flags:
     """Whether the toe ends in a crack deeper than the radius.
 
     That mass is a column between two cracks. Any sideways force on it topples it, on paper only.
@@ -178,41 +180,34 @@ def _is_buried(slices: Slices) -> Flags:
     )
 
 
-def _least_of(ground: Ground, family: Family, objective: Objective) -> Iterator[Slices]:
+def _least_of(ground: Ground, grid: CircleGrid, objective: Objective) -> Iterator[CircleSlices]:
     def function(positions: Floats) -> Floats:
-        values = evaluate(ground, family.circles(positions), objective, _SEARCH_DIVISIONS)
+        values = evaluate(ground, grid.circles(positions), objective, _SEARCH_DIVISIONS)
         return np.where(np.isnan(values), np.inf, values)
 
-    grid = np.indices(family.shape, dtype=float).reshape(len(family.shape), -1).T
-    starts = [local_minima(function(grid).reshape(family.shape))]
-    for probe in family.probes:
+    starts = [local_minima(function(grid.nodes).reshape(grid.shape))]
+    for probe in grid.probes:
         values = function(probe)
         if np.isfinite(values.min()):
             starts.append(probe[values.argmin(), None])
     if sum(map(len, starts)):
-        best, _ = refine(function, np.vstack(starts), np.array(family.shape) - 1.0)
-        circle = family.circles(best[None])
-        fine = cut_slices(ground, circle)
+        best, _ = refine(function, np.vstack(starts), np.array(grid.shape) - 1.0)
+        circle = grid.circles(best[None])
+        fine = cut_circles(ground, circle)
         # A minimum on the brink of being excluded must not be lost to finer slices.
         is_lost = np.isnan(objective(fine)).all()
-        yield cut_slices(ground, circle, _SEARCH_DIVISIONS) if is_lost else fine
+        yield cut_circles(ground, circle, _SEARCH_DIVISIONS) if is_lost else fine
 
 
-def describe(slices: Slices, safety_factor: float, smallest_m: float = SMALLEST_M) -> Slip:
-    """Put the one circle of the slices back into the section's frame."""
-    ground = slices.ground
-    x, y, radius, anchor = (float(column[0]) for column in slices.circles)
-    toe, scarp = (
-        ground.to_section(end, y - np.sqrt(max(radius**2 - (end - x) ** 2, 0.0)))
-        for end in (slices.toe_x[0], slices.scarp_x[0])
-    )
-    anchor_x = None if np.isnan(anchor) else ground.to_section(anchor, 0.0)[0]
-    circle = Circle(*ground.to_section(x, y), radius, ground.toward, anchor_x)
-    edge = _edge(slices, smallest_m)
+def slip_of(slices: CircleSlices, safety_factor: float, smallest_m: float = SMALLEST_M) -> Slip:
+    """The record, in the section's frame, of the one circle that the slices are of."""
+    ground, ends = slices.ground, np.concatenate([slices.toe_x, slices.scarp_x])
+    toe, scarp = map(ground.to_section, ends, slices.circles.arc_y(ends))
+    (circle,), edge = circles_of(ground, slices.circles), _edge(slices, smallest_m)
     return Slip(safety_factor, circle, float(slices.driving[0]), toe, scarp, edge)
 
 
-def _edge(slices: Slices, smallest_m: float) -> Edge | None:
+def _edge(slices: CircleSlices, smallest_m: float) -> Edge | None:
     ground, toe, scarp = slices.ground, slices.toe_x[0], slices.scarp_x[0]
     near = _NEAR * (scarp - toe)
     if toe < near or scarp > ground.edges[-1] - near:
@@ -222,13 +217,13 @@ def _edge(slices: Slices, smallest_m: float) -> Edge | None:
     # An arc can also be held by the corner of a step in the floor, between two slices' middles.
     beside = np.concatenate([ground.edges - near, ground.edges + near])
     beside = beside[(beside > toe) & (beside < scarp)]
-    x, y, radius, anchor = (column[0] for column in slices.circles)
-    arc = y - np.sqrt(radius**2 - (beside - x) ** 2)
+    arc = slices.circles.arc_y(beside)
     strips = ground.strip_at(np.concatenate([beside - 2 * near, beside + 2 * near]))
     if (np.tile(arc, 2) < ground.heights(strips, np.tile(beside, 2))[:, -1]).any():
         return "floor"
     if not ground.pass_point:
         return "search" if slices.length.sum() < 2 * smallest_m else None
     # The centre has run up to the vertical through the pass point, or far away, or onto it.
+    x, _, radius, anchor = (column[0] for column in slices.circles)
     is_upright, is_far = anchor - x < 0.1 * radius, radius > 3.9 * anchor
     return "search" if is_upright or is_far or radius < 1.02 * smallest_m else None

@@ -1,10 +1,21 @@
-"""A cross-section as frozen records. Units are m, kN/m³, kN/m² and degrees; y is elevation."""
+"""A cross-section as frozen records. Units are m, kN/m³, kN/m² and degrees; y is elevation.
+
+The annotations are the section format: `section_from_mapping` holds each key to its field's type.
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from portcal.numerics.arrays import Flags
 
 Point = tuple[float, float]
 Polyline = tuple[Point, ...]
+Share = Annotated[float, Meta(ge=0, lt=1)]
+# In kN/m³. A deck's load may be entered as a thin heavy layer; kg/m³ may not.
+UnitWeight = Annotated[float, Meta(ge=0, lt=1000)]
 Direction = Literal["left", "right"]
 Role = Literal["rigid", "weight_only", "void", "fill", "native_sand", "native_clay"]
 GroundType = Literal["sandy", "with_clay", "clay_only"]
@@ -20,6 +31,7 @@ Structure = Literal[
 ]
 
 FRICTIONAL_ROLES: tuple[Role, ...] = ("fill", "native_sand")
+SOIL_ROLES: tuple[Role, ...] = (*FRICTIONAL_ROLES, "native_clay")
 STRENGTHLESS_ROLES: tuple[Role, ...] = ("weight_only", "void")
 
 
@@ -36,9 +48,9 @@ class Layer:
 
     role: Role
     bottom: Polyline
-    wet_weight: float
-    saturated_weight: float
-    phi: float = 0.0
+    wet_weight: UnitWeight
+    saturated_weight: UnitWeight
+    phi: Annotated[float, Meta(ge=0, lt=90)] = 0.0
     c0: float = 0.0
     k: float = 0.0
     name: str | None = None
@@ -50,8 +62,8 @@ class Surcharge:
 
     from_x: float
     to_x: float
-    pressure: float
-    cv: float = 0.0
+    pressure: Annotated[float, Meta(ge=0)]
+    cv: Share = 0.0
 
 
 @dataclass(frozen=True)
@@ -73,16 +85,16 @@ class Section:
     water: Polyline | None = None
     lwl: float | None = None
     hwl: float | None = None
-    water_unit_weight: float = 10.0
+    water_unit_weight: Annotated[float, Meta(ge=1, lt=100)] = 10.0
     cohesion_datum: float = 0.0
     pass_through: Point | None = None
     slides_toward: Direction | None = None
     surcharges: tuple[Surcharge, ...] = ()
     line_loads: tuple[LineLoad, ...] = ()
-    seismic_coefficient: float = 0.0
+    seismic_coefficient: Share = 0.0
     structure: Structure | None = None
     ground: GroundType | None = None
-    clay_cv: float | None = None
+    clay_cv: Share | None = None
     in_calibration: bool = False
     name: str | None = None
     name_ja: str | None = None
@@ -91,6 +103,10 @@ class Section:
     def directions(self) -> tuple[Direction, ...]:
         """The ways in which a slip is looked for."""
         return (self.slides_toward,) if self.slides_toward else ("left", "right")
+
+    def has_role(self, *roles: Role) -> Flags:
+        """Whether each layer has one of the roles."""
+        return np.array([layer.role in roles for layer in self.layers])
 
 
 @dataclass(frozen=True)

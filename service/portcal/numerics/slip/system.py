@@ -9,7 +9,7 @@ import numpy as np
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.layer_sums import layer_sums
 from portcal.numerics.slip.limit_states import ClayCase, ClayMean, joined, limit_states
-from portcal.numerics.slip.rivals import sums_beside
+from portcal.numerics.slip.representative_surfaces import sums_beside
 from portcal.numerics.slip.sampling import Draws, moments
 from portcal.numerics.slip.section import Circle, Section
 
@@ -24,20 +24,20 @@ class SystemPf(NamedTuple):
 def system_pf(
     section: Section,
     frozen: Circle,
-    rivals: Mapping[ClayCase, Sequence[Circle]],
+    surfaces: Mapping[ClayCase, Sequence[Circle]],
     clay_mean: ClayMean,
     draws: Draws,
 ) -> SystemPf:
-    """Sample each case on the frozen circle and its own rivals, all on the same draws."""
+    """Sample each case on the frozen circle and its representative surfaces, on the same draws."""
     sums = layer_sums(section, [frozen])
     states = []
-    for case, circles in rivals.items():
-        by_direction = [[x for x in circles if x.toward == way] for way in section.directions]
-        beside = [sums_beside(sums, each) for each in by_direction if each]
-        states += [limit_states(each, case, clay_mean) for each in (sums, *beside)]
-    bounds = np.cumsum([0, *(1 + len(each) for each in rivals.values())])
+    for case, circles in surfaces.items():
+        by_direction = [[c for c in circles if c.toward == way] for way in section.directions]
+        beside = [sums_beside(sums, group) for group in by_direction if group]
+        states += [limit_states(summed, case, clay_mean) for summed in (sums, *beside)]
+    bounds = np.cumsum([0, *(1 + len(circles) for circles in surfaces.values())])
 
-    failures = np.zeros((len(rivals), 2))
+    failures = np.zeros((len(surfaces), 2))
     for resisting, driving in moments(joined(states), draws):
         # Not Z < 0, which would fail a nearly balanced circle whenever its S turns negative.
         fails = resisting < driving

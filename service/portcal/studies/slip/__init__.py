@@ -2,6 +2,7 @@
 
 from portcal.studies.slip import calculation
 from portcal.studies.slip.comparison import compare
+from portcal.studies.slip.labels import LABELS
 from portcal.studies.slip.replica import PAPER
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Study
@@ -24,4 +25,5 @@ STUDY = Study(
     settings=SlipSettings,
     files=("sections/*.toml", PAPER.files),
     kinds=("section",),
+    labels=LABELS,
 )

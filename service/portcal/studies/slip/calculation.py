@@ -15,7 +15,7 @@ from portcal.numerics.slip.partial_factors import (
 )
 from portcal.studies.slip import calibration, tables
 from portcal.studies.slip.calibration import Sampled
-from portcal.studies.slip.searches import Searched, search_all
+from portcal.studies.slip.searches import SearchResult, search_all
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import (
     Headline,
@@ -54,9 +54,9 @@ def compute(job: Job[SlipSettings]) -> Tables:
     sections = [section_from_mapping(json.loads(text)) for text in listed["definition"]]
     searched = dict(zip(names, search_all(sections, job.tasks), strict=True))
     states = {
-        name: calibration.grid_states(each.sums, settings.clay_mean)
-        for name, each in searched.items()
-        if each.sums
+        name: calibration.grid_states(result.sums, settings.clay_mean)
+        for name, result in searched.items()
+        if result.sums
     }
     members = [name for name in listed.filter("in_calibration")["section_id"] if name in states]
     sandy = [name for name in members if searched[name].adjustments[0].strength == "friction"]
@@ -64,7 +64,7 @@ def compute(job: Job[SlipSettings]) -> Tables:
     pools = _pools(members) if members or settings.target_pf else {}
     sampled, found = calibration.sample_for_targets(states, [*pools.values()], settings, job.tasks)
     targets = dict(zip(pools, found, strict=True))
-    shifted = {name: each.shifted(targets[None]) for name, each in sampled.items() if targets}
+    shifted = {name: sampled[name].shifted(targets[None]) for name in sampled if targets}
 
     rows: list[Row] = []
     for n, target_fs in enumerate(TARGET_SAFETY_FACTORS):
@@ -76,7 +76,7 @@ def compute(job: Job[SlipSettings]) -> Tables:
             rows += tables.rows_without(left_out, rest, sandy, targets[left_out])
     factors = tables.partial_factors(rows)
 
-    shares = pl.Series([each.clay_share for each in searched.values()], dtype=pl.Float64)
+    shares = pl.Series([result.clay_share for result in searched.values()], dtype=pl.Float64)
     return {
         "slip_sections": listed.with_columns(clay_share=shares),
         "slip_safety": tables.safety(searched),
@@ -113,17 +113,17 @@ def _headlines(factors: pl.DataFrame) -> Iterator[Headline]:
             yield Headline(figure, subject, row[figure], 3)
 
 
-def _section_warnings(searched: Mapping[str, Searched]) -> Iterator[StudyWarning]:
-    def is_at_edge(each: Searched) -> bool:
+def _section_warnings(searched: Mapping[str, SearchResult]) -> Iterator[StudyWarning]:
+    def is_at_edge(result: SearchResult) -> bool:
         """Whether a circle that the calibration rests on is. The others are marked in tables."""
-        slips = [each.slips["fellenius"], *(found.slip for found in each.adjustments)]
+        slips = [result.slips["fellenius"], *(found.slip for found in result.adjustments)]
         return any(slip.edge for slip in slips)
 
-    sliding = {name: each for name, each in searched.items() if each.slips}
+    sliding = {name: result for name, result in searched.items() if result.slips}
     affected = {
         "no_circle": [name for name in searched if name not in sliding],
-        "not_adjustable": [name for name, each in sliding.items() if not each.adjustments],
-        "at_edge": [name for name, each in sliding.items() if is_at_edge(each)],
+        "not_adjustable": [name for name, result in sliding.items() if not result.adjustments],
+        "at_edge": [name for name, result in sliding.items() if is_at_edge(result)],
     }
     for code, names in affected.items():
         if names:
@@ -135,7 +135,7 @@ def _warnings(
 ) -> Iterator[StudyWarning]:
     if not members:
         yield StudyWarning("no_calibration", {})
-    if unseen := [name for name, each in sampled.items() if not each.pf.all()]:
+    if unseen := [name for name, section in sampled.items() if not section.pf.all()]:
         yield StudyWarning("no_failures", {"sections": ", ".join(unseen)})
     if sampled and targets:
         failures = round(targets[None][0] * next(iter(sampled.values())).tally.samples)

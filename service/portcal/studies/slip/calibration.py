@@ -71,13 +71,19 @@ class FactorSet(NamedTuple):
     factors: PartialFactors | None
 
 
+def draws(settings: SlipSettings, section_id: str) -> Draws:
+    """The samples of one section, which the study, its comparison and its review all share."""
+    return Draws(settings.samples, settings.seed, section_id)
+
+
 def on_grid(by_state: Floats) -> Floats:
+    """The values of a section's first states as [target, case]."""
     return by_state[: GRID[0] * GRID[1]].reshape(GRID)
 
 
 def grid_states(sums: Sequence[LayerSums], clay_mean: ClayMean) -> LimitStates:
     """The limit states of a section's frozen circles, by target and then by case."""
-    return joined([limit_states(each, case, clay_mean) for each in sums for case in CLAY_CASES])
+    return joined([limit_states(one, case, clay_mean) for one in sums for case in CLAY_CASES])
 
 
 def pooled_targets(pfs: Sequence[Floats]) -> Floats:
@@ -103,13 +109,13 @@ def sample_for_targets(
             return [np.full(GRID[0], settings.target_pf) for _ in pools]
         return [pooled_targets([pfs[name] for name in pool]) for pool in pools]
 
-    guesses = np.ravel(targets({name: _form_pf(each) for name, each in states.items()}))
+    guesses = np.ravel(targets({name: _form_pf(states[name]) for name in states}))
     margin = 1.0 if settings.target_pf else _GUESS_MARGIN
     wanted = (guesses.min() / margin, guesses.max() * margin) if pools else (0.0, 0.0)
     sampled = sample(states, settings, wanted, tasks)
-    found = targets({name: each.pooled_pf for name, each in sampled.items()})
+    found = targets({name: section.pooled_pf for name, section in sampled.items()})
     needed = np.ravel(found)
-    if not all(each.tally.covers(pf) for each in sampled.values() for pf in needed):
+    if not all(section.tally.covers(pf) for section in sampled.values() for pf in needed):
         sampled = sample(states, settings, (needed.min(), needed.max()), tasks)
     return sampled, found
 
@@ -120,13 +126,11 @@ def sample(
     pf_range: tuple[float, float],
     tasks: Tasks,
 ) -> dict[str, Sampled]:
-    items = [
-        (each, Draws(settings.samples, settings.seed, name), pf_range)
-        for name, each in states.items()
-    ]
+    """Tally each section's states, keeping the samples that a target Pf in the range needs."""
+    items = [(states[name], draws(settings, name), pf_range) for name in states]
     cpu_seconds = _CPU_SECONDS_PER_SAMPLE * settings.samples * len(items)
     tallies = tasks.map(_tally, items, label="slip samples", cpu_seconds=cpu_seconds)
-    return {name: Sampled(states[name], each) for name, each in zip(states, tallies, strict=True)}
+    return dict(zip(states, map(Sampled, states.values(), tallies), strict=True))
 
 
 def factor_sets(factors: Mapping[str, Floats], sandy: Sequence[str]) -> list[FactorSet]:
@@ -136,10 +140,10 @@ def factor_sets(factors: Mapping[str, Floats], sandy: Sequence[str]) -> list[Fac
         return len(parts), mean_factors(np.array(parts)) if parts else None
 
     with_clay = [
-        FactorSet("with_clay", case.cv, *mean([each[n] for each in factors.values()]))
+        FactorSet("with_clay", case.cv, *mean([by_case[n] for by_case in factors.values()]))
         for n, case in enumerate(CLAY_CASES)
     ]
-    on_sand = [each for name, each in factors.items() if name in sandy]
+    on_sand = [by_case for name, by_case in factors.items() if name in sandy]
     return [*with_clay, FactorSet("sandy", None, *mean(on_sand))]
 
 

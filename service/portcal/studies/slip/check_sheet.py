@@ -1,12 +1,14 @@
 """The check of one section in words, and as a calculation sheet."""
 
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
+from portcal import wording
 from portcal.numerics.slip import DesignCheck, Section
 from portcal.numerics.slip.breakdown import slice_table
-from portcal.numerics.slip.remarks import OUTSIDE_SCOPE, hidden_layers, light_layers
+from portcal.numerics.slip.diagnostics import OutsideScope, hidden_layers, light_layers
 from portcal.report.tables import Row
+from portcal.studies.slip.labels import LABELS
 from portcal.wording import Wording
 
 _REINVESTIGATE_CV = 0.60
@@ -19,6 +21,10 @@ class Explanation(NamedTuple):
     reason: str
     scope: list[str]
     warnings: list[str]
+
+
+def load_wording(language: str) -> Wording:
+    return wording.load(language, "slip", "slip_check", labels=LABELS)
 
 
 def explain(words: Wording, section: Section, check: DesignCheck) -> Explanation:
@@ -39,9 +45,10 @@ def explain(words: Wording, section: Section, check: DesignCheck) -> Explanation
         "light": ", ".join(map(str, light_layers(section))),
         "clay_fs": check.rival and check.rival.safety_factor,
     }
-    remarks = {each: words(f"check.remark.{each}", **details) for each in check.remarks}
-    scope = [text for remark, text in remarks.items() if remark in OUTSIDE_SCOPE]
-    warnings += [text for remark, text in remarks.items() if remark not in OUTSIDE_SCOPE]
+    scope: list[str] = []
+    for diagnostic in check.remarks:
+        listed = scope if diagnostic in get_args(OutsideScope) else warnings
+        listed.append(words(f"check.remark.{diagnostic}", **details))
     return Explanation(ground, _reason(words, section, check), scope, warnings)
 
 
@@ -88,7 +95,6 @@ def calculation_sheet(
     """Give the PDF of a check."""
     from portcal.report import rendering
 
-    slices = slice_table(section, check.slips["fellenius"].circle)
     return rendering.calculation_sheet(
         "slip_check",
         words,
@@ -101,5 +107,5 @@ def calculation_sheet(
         explanation=explain(words, section, check),
         circles=circle_rows(check),
         layers=[{"number": n, **vars(layer)} for n, layer in enumerate(section.layers, 1)],
-        slices=[{"number": n, **each._asdict()} for n, each in enumerate(slices, 1)],
+        slices=slice_table(section, check.slips["fellenius"].circle),
     )

@@ -55,14 +55,15 @@ class Place(NamedTuple):
         return self, ComparedCell(self.source_table, item, *values, erratum, note)
 
 
-Cells = Iterator[tuple[Place, ComparedCell]]
+Placed = tuple[Place, ComparedCell]
+Cells = Iterator[Placed]
 
 
 def compare(tasks: Tasks) -> Tables:
     replicas = replicate(tasks)
     main_text = (_designs, _methods, _probabilities, _factors, _proposals)
     appendices = (_forms, _appendix_c, _multipliers)
-    placed = [each for part in (*main_text, *appendices) for each in part(replicas)]
+    placed = [cell for part in (*main_text, *appendices) for cell in part(replicas)]
     schema = {
         **dict.fromkeys(("source_table", "quantity", "subject"), pl.String),
         **dict.fromkeys(("target_fs", "clay_cv", "published", "computed"), pl.Float64),
@@ -75,13 +76,11 @@ def compare(tasks: Tasks) -> Tables:
     }
 
 
-def _safety(
-    place: Place, published: float, replicas: Replicas, *methods: str
-) -> tuple[Place, ComparedCell]:
+def _safety(place: Place, published: float, replicas: Replicas, *methods: str) -> Placed:
     """A section's safety factor, or the mean of the sections', or the mean of two methods'."""
     name = place.subject
     chosen = replicas.values() if name == "mean" else [replicas[name]]
-    computed = fmean(each.slips[m].safety_factor for each in chosen for m in methods)
+    computed = fmean(replica.slips[m].safety_factor for replica in chosen for m in methods)
     if name == "mean":
         return place.cell(published, computed, None, note=limits.MIXES_DOUBTFUL)
     if name not in limits.SAFETY_FACTOR[methods[0]]:
@@ -142,9 +141,7 @@ def _multipliers(replicas: Replicas) -> Cells:
                 )
 
 
-def _pf(
-    place: Place, published: float, computed: float, misprint: str | None
-) -> tuple[Place, ComparedCell]:
+def _pf(place: Place, published: float, computed: float, misprint: str | None) -> Placed:
     index = limits.RELIABILITY_INDEX.get(place.subject)
     if index is None:
         return place.cell(published, computed, None, limits.PF_ERRATA[place.subject])
@@ -163,7 +160,7 @@ def _probabilities(replicas: Replicas) -> Cells:
         if name == "target":
             yield from _target(place, row["pf"], rows, replicas)
         elif name == "mean":
-            pfs = np.array([each.pf[target, _CASE[row["cv"]]] for each in replicas.values()])
+            pfs = np.array([replica.pf[target, _CASE[row["cv"]]] for replica in replicas.values()])
             yield place.cell(row["pf"], geometric_mean(pfs), None, note=limits.MIXES_DOUBTFUL)
         else:
             yield _pf(place, row["pf"], replicas[name].pf[target, _CASE[row["cv"]]], row["suspect"])
@@ -171,7 +168,7 @@ def _probabilities(replicas: Replicas) -> Cells:
 
 def _target(place: Place, published: float, rows: list[Row], replicas: Replicas) -> Cells:
     target = _TARGET[place.target_fs or 0]
-    computed = pooled_targets([each.pf for each in replicas.values()])[target]
+    computed = pooled_targets([replica.pf for replica in replicas.values()])[target]
     yield place.cell(published, computed, limits.TARGET_PF_SHARE * published)
     cells = [
         row
@@ -188,7 +185,7 @@ def _target(place: Place, published: float, rows: list[Row], replicas: Replicas)
         limits.HALF_LAST_DIGIT_OF_TARGET_PF,
     )
     theirs = geometric_mean(np.array([row["pf"] for row in cells if row["section"] != "E"]))
-    ours = pooled_targets([each.pf for name, each in replicas.items() if name != "E"])[target]
+    ours = pooled_targets([replicas[name].pf for name in replicas if name != "E"])[target]
     yield place._replace(subject="target without E").cell(
         theirs,
         ours,
@@ -199,14 +196,12 @@ def _target(place: Place, published: float, rows: list[Row], replicas: Replicas)
 
 def _mean_factors(replicas: Replicas, place: Place) -> PartialFactors:
     target = _TARGET[place.target_fs or 0]
-    sandy = [name for name, each in replicas.items() if each.is_sandy]
-    sets = factor_sets({name: each.factors[target] for name, each in replicas.items()}, sandy)
-    return next(each.factors for each in sets if each.clay_cv == place.clay_cv and each.factors)
+    sandy = [name for name, replica in replicas.items() if replica.is_sandy]
+    sets = factor_sets({name: replicas[name].factors[target] for name in replicas}, sandy)
+    return next(row.factors for row in sets if row.clay_cv == place.clay_cv and row.factors)
 
 
-def _mean(
-    place: Place, published: float, computed: float, misprint: str | None
-) -> tuple[Place, ComparedCell]:
+def _mean(place: Place, published: float, computed: float, misprint: str | None) -> Placed:
     if place.clay_cv not in _PROPOSED_CV:
         return place.cell(published, computed, None, misprint, limits.NOT_PROPOSED)
     tolerance = limits.MEAN_FACTOR.get(place.quantity)

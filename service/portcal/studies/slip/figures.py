@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,8 @@ from matplotlib.ticker import LogLocator
 
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip import Section, section_from_mapping
-from portcal.numerics.slip.breakdown import Body, bodies
+from portcal.numerics.slip.breakdown import LayerOutline, layer_outlines
+from portcal.numerics.slip.methods import METHODS
 from portcal.numerics.slip.section import Layer, Role
 from portcal.report import canvas
 from portcal.report.canvas import ACCENT, INK, MUTED, column
@@ -30,7 +32,7 @@ _FILLS: dict[Role, str] = {
     "rigid": "#5f6368",
 }
 _SEA, _ARC = "#eff6fc", "#9c1c1c"
-_DASHES = dict(zip(("fellenius", "bishop", "tsuchida"), ("-", "--", ":"), strict=True))
+_DASHES = dict(zip(METHODS, cycle(("-", "--", ":", "-."))))
 _LEFT_MM, _BELOW_MM, _LEGEND_MM, _LETTER_MM = 13, 9, 10, 1.25
 
 
@@ -40,14 +42,14 @@ def stored_section(words: Wording, definition: str, circles: Sequence[Row]) -> F
 
 def section(words: Wording, drawn: Section, circles: Sequence[Row], most_mm: float) -> Figure:
     """Draw a section to scale, at most so high, with circles as `slip_safety` gives them."""
-    parts = list(bodies(drawn))
-    circles = [each for each in circles if each["method"] in _DASHES and each["radius"]]
+    parts = list(layer_outlines(drawn))
+    circles = [row for row in circles if row["method"] in _DASHES and row["radius"]]
     surface = np.array(drawn.surface)
     left, right = surface[[0, -1], 0]
     low = min(part.bottom.min() for part in parts)
     high = max(y for _, y in [*drawn.surface, *(drawn.water or ())])
     high = max([high, *(load.y for load in drawn.line_loads)])
-    centres = [each["centre_y"] for each in circles if each["method"] == "fellenius"]
+    centres = [row["centre_y"] for row in circles if row["method"] == "fellenius"]
     high = max([high, *(y for y in centres if y < high + 0.5 * (high - low))])
 
     headroom_mm, width_mm = 8, canvas.TEXT_WIDTH_MM - _LEFT_MM - 2
@@ -89,7 +91,7 @@ def section(words: Wording, drawn: Section, circles: Sequence[Row], most_mm: flo
         label = words("figure.section.water")
         handles += axes.plot(*np.array(drawn.water).T, "-.", color=ACCENT, lw=0.7, label=label)
     _draw_loads(axes, drawn, mm_per_m)
-    handles += [_draw_circle(axes, words, each, surface) for each in circles]
+    handles += [_draw_circle(axes, words, row, surface) for row in circles]
     if drawn.pass_through:
         label = words("figure.section.pass")
         handles += axes.plot(*drawn.pass_through, "o", color=INK, mfc="white", ms=3.5, label=label)
@@ -106,7 +108,7 @@ def section(words: Wording, drawn: Section, circles: Sequence[Row], most_mm: flo
     return figure
 
 
-def _label(axes: Axes, part: Body, layer: Layer, mm_per_m: float) -> None:
+def _label(axes: Axes, part: LayerOutline, layer: Layer, mm_per_m: float) -> None:
     """Write a layer's number, and its strength if that fits, in the widest room that it has."""
     x = np.linspace(part.x[0], part.x[-1], 200)
     top, bottom = np.interp(x, part.x, part.top), np.interp(x, part.x, part.bottom)

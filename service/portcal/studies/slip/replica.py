@@ -18,12 +18,12 @@ from portcal.numerics.slip.design_check import critical_circles
 from portcal.numerics.slip.layer_sums import layer_sums
 from portcal.numerics.slip.limit_states import CLAY_CASES, LimitStates, joined, limit_states
 from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS
-from portcal.numerics.slip.sampling import Draws, tally
+from portcal.numerics.slip.sampling import tally
 from portcal.numerics.slip.search import circle_through
 from portcal.numerics.slip.section import Point
 from portcal.studies.comparison import Paper
-from portcal.studies.slip.calibration import Sampled, grid_states
-from portcal.studies.slip.searches import frozen, search_all
+from portcal.studies.slip.calibration import Sampled, draws, grid_states
+from portcal.studies.slip.searches import frozen_sums, search_all
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Row, Tasks
 
@@ -78,25 +78,18 @@ def printed(name: str) -> list[Row]:
 
 
 def replicate(tasks: Tasks) -> dict[str, Replica]:
+    """The Note's computation of each shipped section, by its letter."""
     paths = sorted((shipped.DATA / "sections").glob("*.toml"))
     sections = [section_from_mapping(tomllib.loads(path.read_text("utf-8"))) for path in paths]
     appendix = printed("appendix_c_circles")
     target_pf = {row["target_fs"]: row["target_pf"] for row in printed("table_h1")}
     target_pfs = np.array([target_pf[target] for target in TARGET_SAFETY_FACTORS])
-    items = [
-        _Item(
-            path.stem,
-            section,
-            searched.slips,
-            {row["b1"]: _centre(row) for row in appendix if row["section"] == path.stem},
-            target_pfs,
-        )
-        for path, section, searched in zip(
-            paths, sections, search_all(sections, tasks), strict=True
-        )
-    ]
+    items = []
+    for path, section, found in zip(paths, sections, search_all(sections, tasks), strict=True):
+        centres = {row["b1"]: _centre(row) for row in appendix if row["section"] == path.stem}
+        items.append(_Item(path.stem, section, found.slips, centres, target_pfs))
     replicas = tasks.map(_replicate, items, label="slip comparison", cpu_seconds=0.35 * len(items))
-    return {item.name: each for item, each in zip(items, replicas, strict=True)}
+    return {item.name: replica for item, replica in zip(items, replicas, strict=True)}
 
 
 def _centre(row: Row) -> Point:
@@ -115,20 +108,21 @@ def _replicate(item: _Item) -> Replica:
 
     cases = {case.b1: case for case in CLAY_CASES}
     at_means: list[LimitStates] = [
-        limit_states(layer_sums(adjusted, [each]), cases[b1], "as_stated")
-        for b1, each in circles.items()
+        limit_states(layer_sums(adjusted, [at_mean]), cases[b1], "as_stated")
+        for b1, at_mean in circles.items()
     ]
-    on_grid = grid_states([frozen(section, each) for each in adjustments], settings.clay_mean)
+    sums = [frozen_sums(section, adjustment) for adjustment in adjustments]
+    on_grid = grid_states(sums, settings.clay_mean)
     states = joined([on_grid, *at_means])
-    draws = Draws(settings.samples, settings.seed, name)
-    sampled = Sampled(states, tally(states, draws, (target_pfs.min(), target_pfs.max())))
+    pf_range = target_pfs.min(), target_pfs.max()
+    sampled = Sampled(states, tally(states, draws(settings, name), pf_range))
 
     if name in ALREADY_ADJUSTED:
         slips = critical_circles(_design(section, ALREADY_ADJUSTED[name]), _BEYOND_FOOT_BLOCK_M)
     return Replica(
         slips=slips,
         is_sandy=strength == "friction",
-        multipliers=[each.multiplier * ALREADY_ADJUSTED.get(name, 1) for each in adjustments],
+        multipliers=[found.multiplier * ALREADY_ADJUSTED.get(name, 1) for found in adjustments],
         pf=sampled.pf,
         factors=sampled.shifted(target_pfs).factors,
         mean_circles={

@@ -7,15 +7,15 @@ import numpy as np
 import polars as pl
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip.equilibrium import METHODS
 from portcal.numerics.slip.limit_states import CLAY_CASES
+from portcal.numerics.slip.methods import METHODS
 from portcal.numerics.slip.partial_factors import (
     PROPOSED_CASES,
     TARGET_SAFETY_FACTORS,
     PartialFactors,
 )
 from portcal.studies.slip.calibration import GRID, FactorSet, Sampled, Shifted, factor_sets, on_grid
-from portcal.studies.slip.searches import Searched
+from portcal.studies.slip.searches import SearchResult
 from portcal.studies.study import Row
 
 _CIRCLE = {
@@ -27,24 +27,24 @@ _FACTORS = dict.fromkeys(PartialFactors._fields, pl.Float64)
 _CONFIDENCE = 0.95
 
 
-def safety(searched: Mapping[str, Searched]) -> pl.DataFrame:
+def safety(searched: Mapping[str, SearchResult]) -> pl.DataFrame:
     rows: list[Row] = []
-    for name, each in searched.items():
+    for name, result in searched.items():
         rows += [
             {"section_id": name, "method": method, **slip.as_row()}
-            for method, slip in each.slips.items()
+            for method, slip in result.slips.items()
         ] or [{"section_id": name, "method": method} for method in METHODS]
     schema = {"section_id": pl.String, "method": pl.String, "safety_factor": pl.Float64}
     return pl.DataFrame(rows, schema | _CIRCLE)
 
 
-def adjustments(searched: Mapping[str, Searched]) -> pl.DataFrame:
+def adjustments(searched: Mapping[str, SearchResult]) -> pl.DataFrame:
     rows = [
         {"section_id": name, "target_fs": found.slip.safety_factor}
         | {"strength": found.strength, "multiplier": found.multiplier}
         | found.slip.as_row()
-        for name, each in searched.items()
-        for found in each.adjustments
+        for name, result in searched.items()
+        for found in result.adjustments
     ]
     schema = {"section_id": pl.String, "target_fs": pl.Float64}
     return pl.DataFrame(rows, schema | {"strength": pl.String, "multiplier": pl.Float64} | _CIRCLE)
@@ -98,7 +98,7 @@ def rows_without(
     left_out: str, rest: Mapping[str, Sampled], sandy: Sequence[str], target_pfs: Floats
 ) -> Iterator[Row]:
     """Give the factors at the adopted safety factor, from the other sections alone."""
-    factors = {name: each.shifted(target_pfs[:1]).factors[0] for name, each in rest.items()}
+    factors = {name: section.shifted(target_pfs[:1]).factors[0] for name, section in rest.items()}
     sets = factor_sets(factors, sandy)
     return factor_rows(sets, TARGET_SAFETY_FACTORS[0], target_pfs[0], left_out)
 

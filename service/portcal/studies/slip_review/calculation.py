@@ -5,23 +5,23 @@ from collections.abc import Iterator
 import polars as pl
 
 from portcal.studies.slip.settings import SlipSettings
-from portcal.studies.slip_review import leave_one_out, many_circles, validation
-from portcal.studies.slip_review.subjects import TARGET_FS, subjects_of
+from portcal.studies.slip_review import leave_one_out, system_reliability, validation
+from portcal.studies.slip_review.reviewed_sections import TARGET_FS, reviewed_sections
 from portcal.studies.study import Headline, Job, StudyWarning, Tables, headlines, warnings
 
 
 def compute(job: Job[SlipSettings]) -> Tables:
-    subjects, settings = subjects_of(job.upstream["slip"]), job.settings
+    sections, settings = reviewed_sections(job.upstream["slip"]), job.settings
     factors = job.upstream["slip"]["slip_partial_factors"].filter(
         pl.col("left_out").is_null(), target_fs=TARGET_FS
     )
-    designs = validation.designs(subjects, factors, settings, job.tasks)
+    designs = validation.designs(sections, factors, settings, job.tasks)
     summary = validation.summary(designs)
     return {
-        "slip_system_reliability": many_circles.table(subjects, settings, job.tasks),
+        "slip_system_reliability": system_reliability.table(sections, settings, job.tasks),
         "slip_validation": designs,
         "slip_validation_summary": summary,
-        "slip_leave_one_out": leave_one_out.table(subjects, factors, settings, job.tasks),
+        "slip_leave_one_out": leave_one_out.table(sections, factors, settings, job.tasks),
         "headlines": headlines(_headlines(summary)),
         "warnings": warnings(_warnings(designs)),
     }

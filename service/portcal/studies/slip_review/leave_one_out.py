@@ -9,19 +9,19 @@ from portcal.numerics.slip.limit_states import ClayMean, LimitStates
 from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS, PartialFactors
 from portcal.studies.slip import calibration, tables
 from portcal.studies.slip.settings import SlipSettings
-from portcal.studies.slip_review.subjects import Subject
+from portcal.studies.slip_review.reviewed_sections import ReviewedSection
 from portcal.studies.study import Row, Tasks
 
 _MOVING = (*PartialFactors._fields, "required_fs")
 
 
 def table(
-    subjects: Sequence[Subject], factors: pl.DataFrame, settings: SlipSettings, tasks: Tasks
+    sections: Sequence[ReviewedSection], factors: pl.DataFrame, settings: SlipSettings, tasks: Tasks
 ) -> pl.DataFrame:
     """Each set of factors without each section, and how far that is from the study's `factors`."""
-    members = [each for each in subjects if each.in_calibration and each.frozen]
-    states = {each.name: _states(each, settings.clay_mean) for each in members if len(members) > 1}
-    sandy = [each.name for each in members if each.strength == "friction"]
+    members = [section for section in sections if section.in_calibration and section.frozen]
+    states = {one.name: _states(one, settings.clay_mean) for one in members if len(members) > 1}
+    sandy = [member.name for member in members if member.strength == "friction"]
     pools = [[name for name in states if name != left_out] for left_out in states]
     sampled, targets = calibration.sample_for_targets(states, pools, settings, tasks)
 
@@ -43,7 +43,7 @@ def table(
     )
 
 
-def _states(subject: Subject, clay_mean: ClayMean) -> LimitStates:
-    frozen = [subject.frozen[target] for target in TARGET_SAFETY_FACTORS]
-    sums = [layer_sums(each.section, [each.circle]) for each in frozen]
+def _states(reviewed: ReviewedSection, clay_mean: ClayMean) -> LimitStates:
+    frozen = [reviewed.frozen[target] for target in TARGET_SAFETY_FACTORS]
+    sums = [layer_sums(adjusted.section, [adjusted.circle]) for adjusted in frozen]
     return calibration.grid_states(sums, clay_mean)

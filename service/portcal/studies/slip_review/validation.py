@@ -19,7 +19,7 @@ from portcal.numerics.slip.partial_factors import (
 )
 from portcal.numerics.slip.quadrature import failure_probability
 from portcal.studies.slip.settings import SlipSettings
-from portcal.studies.slip_review.subjects import Subject
+from portcal.studies.slip_review.reviewed_sections import ReviewedSection
 from portcal.studies.study import Row, Tasks
 
 Rule = Literal["recalibrated", "published", "material_factors", "single_factor"]
@@ -28,6 +28,10 @@ RULES: tuple[Rule, ...] = get_args(Rule)
 ON_TARGET = 0.1  # in the mean reliability index: about 30 % in probability
 
 _CPU_SECONDS_PER_DESIGN = 0.04
+_ROW_OF = {  # by the section's own `ground`, or else by the strength that is adjusted
+    **dict.fromkeys(("sandy", "friction"), "sandy"),
+    **dict.fromkeys(("with_clay", "clay_only", "clay"), "with_clay"),
+}
 _SCHEMA = {
     **dict.fromkeys(("section_id", "design_rule", "ground", "status", "edge"), pl.String),
     **dict.fromkeys(("clay_cv", "multiplier", "safety_factor"), pl.Float64),
@@ -36,7 +40,7 @@ _SCHEMA = {
 }
 
 
-class Brief(NamedTuple):
+class Requirement(NamedTuple):
     """Scale a strength until the least Rk/Sk, or Rd/Sd with the 2007 factors, is the ratio."""
 
     section: Section
@@ -47,7 +51,7 @@ class Brief(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """A section that just meets its brief, with its critical circle on characteristic values."""
+    """A section that just meets a rule, with its critical circle on characteristic values."""
 
     multiplier: float
     slip: Slip
@@ -55,44 +59,44 @@ class Design:
 
 
 def designs(
-    subjects: Sequence[Subject], factors: pl.DataFrame, settings: SlipSettings, tasks: Tasks
+    sections: Sequence[ReviewedSection], factors: pl.DataFrame, settings: SlipSettings, tasks: Tasks
 ) -> pl.DataFrame:
     """A row for every section, proposed case and rule. `status` says why one has no numbers."""
     required = dict(factors.select("clay_cv", "required_fs").iter_rows())
     planned = [
-        (subject, case, rule, _brief(subject, case, rule, required))
-        for subject in subjects
+        (reviewed, case, rule, _requirement(reviewed, case, rule, required))
+        for reviewed in sections
         for case in PROPOSED_CASES
         for rule in RULES
     ]
-    briefs = list(dict.fromkeys(brief for *_, brief in planned if isinstance(brief, Brief)))
-    cpu_seconds = _CPU_SECONDS_PER_DESIGN * len(briefs)
-    answers = tasks.map(design, briefs, label="designs", cpu_seconds=cpu_seconds, cached=True)
-    found = dict(zip(briefs, answers, strict=True))
+    distinct = list(dict.fromkeys(asked for *_, asked in planned if not isinstance(asked, str)))
+    cpu_seconds = _CPU_SECONDS_PER_DESIGN * len(distinct)
+    designed = tasks.map(design, distinct, label="designs", cpu_seconds=cpu_seconds, cached=True)
+    found = dict(zip(distinct, designed, strict=True))
 
     target_pf = factors["target_pf"][0]
     rows = [
         {
-            "section_id": subject.name,
-            "in_calibration": subject.in_calibration,
+            "section_id": reviewed.name,
+            "in_calibration": reviewed.in_calibration,
             "clay_cv": case.cv,
             "design_rule": rule,
-            "ground": _ground(subject),
+            "ground": _ground(reviewed),
             "target_beta": target_pf and -scipy.special.ndtri(target_pf),
             **(
-                _achieved(found[brief], case, settings.clay_mean)
-                if isinstance(brief, Brief)
-                else {"status": brief}
+                _achieved(found[requirement], case, settings.clay_mean)
+                if isinstance(requirement, Requirement)
+                else {"status": requirement}
             ),
         }
-        for subject, case, rule, brief in planned
+        for reviewed, case, rule, requirement in planned
     ]
     return pl.DataFrame(rows, _SCHEMA)
 
 
-def design(brief: Brief) -> Design | None:
-    """Search afresh for the least strength that meets a brief. None if no strength just does."""
-    section, strength, ratio, material_factors = brief
+def design(requirement: Requirement) -> Design | None:
+    """The design with the least strength that meets a requirement. None if none just does."""
+    section, strength, ratio, material_factors = requirement
     try:
         found = adjust(section, ratio, strength, material_factors=material_factors)
         designed = with_strength(section, strength, found.multiplier)
@@ -130,45 +134,37 @@ def summary(designs: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(parts, how="diagonal")
 
 
-def _ground(subject: Subject) -> str | None:
+def _ground(reviewed: ReviewedSection) -> str | None:
     """The row of factors. Clay without cover takes the clay's, as it does in the calibration."""
-    if subject.section.ground:
-        return "sandy" if subject.section.ground == "sandy" else "with_clay"
-    return subject.strength and ("sandy" if subject.strength == "friction" else "with_clay")
+    decides = reviewed.section.ground or reviewed.strength
+    return decides and _ROW_OF[decides]
 
 
-def _brief(
-    subject: Subject, case: ClayCase, rule: Rule, required: dict[float | None, float | None]
-) -> Brief | str:
+def _requirement(
+    reviewed: ReviewedSection,
+    case: ClayCase,
+    rule: Rule,
+    required: dict[float | None, float | None],
+) -> Requirement | str:
     """What a rule asks of a section, or the status that says why it asks nothing."""
-    section, strength = subject.section, subject.strength
+    section, strength = reviewed.section, reviewed.strength
     if strength is None:
         return "not_adjustable"
     if rule == "material_factors":
-        return Brief(section, strength, 1.0, True) if section.structure else "no_structure"
-    is_sandy = _ground(subject) == "sandy"
+        return Requirement(section, strength, 1.0, True) if section.structure else "no_structure"
+    is_sandy = _ground(reviewed) == "sandy"
     published = PUBLISHED_SANDY if is_sandy else PUBLISHED_WITH_CLAY[case.cv]
     ratio = {
         "recalibrated": required[None if is_sandy else case.cv],
         "published": published.required_safety_factor,
         "single_factor": SINGLE_SAFETY_FACTOR,
     }[rule]
-    return Brief(section, strength, ratio) if ratio else "no_factors"
+    return Requirement(section, strength, ratio) if ratio else "no_factors"
 
 
 def _achieved(found: Design | None, case: ClayCase, clay_mean: ClayMean) -> Row:
     if found is None:
         return {"status": "not_adjustable"}
     (pf,) = failure_probability(limit_states(found.sums, case, clay_mean))
-    circle = found.slip.circle
-    return {
-        "status": "designed",
-        "multiplier": found.multiplier,
-        "safety_factor": found.slip.safety_factor,
-        "centre_x": circle.centre_x,
-        "centre_y": circle.centre_y,
-        "radius": circle.radius,
-        "edge": found.slip.edge,
-        "pf": pf,
-        "beta": -scipy.special.ndtri(pf),
-    }
+    outcome = {"multiplier": found.multiplier, "pf": pf, "beta": -scipy.special.ndtri(pf)}
+    return {"status": "designed", **found.slip.as_row(), **outcome}

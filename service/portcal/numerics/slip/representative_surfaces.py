@@ -1,7 +1,7 @@
-"""The circles that rival a frozen one: those that are the worst in some sample of the ground.
+"""Representative slip surfaces: a few circles that fail almost whenever any circle does.
 
 Hundreds of trial circles are compared on a small pilot sample, and the search is refined about
-the winners. Neighbouring circles fail together, so a few of them then stand for all the rest.
+those that govern most often. Neighbouring circles fail together, so a few stand for the rest.
 """
 
 from collections.abc import Sequence
@@ -13,9 +13,8 @@ import numpy as np
 import scipy
 
 from portcal.numerics.arrays import Floats, Integers
-from portcal.numerics.slip.arcs import Circles, circles_in
-from portcal.numerics.slip.equilibrium import factors_of_safety
-from portcal.numerics.slip.families import SMALLEST_M, Family, families
+from portcal.numerics.slip.arcs import Circles, circles_in, circles_of
+from portcal.numerics.slip.circle_grids import SMALLEST_M, CircleGrid, circle_grids
 from portcal.numerics.slip.ground import Ground
 from portcal.numerics.slip.layer_sums import LayerSums, layer_sums
 from portcal.numerics.slip.limit_states import (
@@ -25,16 +24,17 @@ from portcal.numerics.slip.limit_states import (
     joined,
     limit_states,
 )
+from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.minimise import local_minima
 from portcal.numerics.slip.search import evaluate, grounds_of
-from portcal.numerics.slip.section import Circle, Section
+from portcal.numerics.slip.section import SOIL_ROLES, Circle, Section
 from portcal.numerics.slip.slices import DIVISIONS, Slices
 
 _SAFEST = 100.0  # beyond this safety factor a circle is all but balanced, or runs through concrete
 _PILOT_DIVISIONS = 16
 _MOST_FROM_A_GRID = 600
 _STEPS = (1 / 2, 1 / 4, 1 / 8)  # of the grid's spacing
-_SEEDS = 12
+_STARTS = 12
 _CANDIDATES = 96
 _LEAST_GAIN = 1e-3  # share of the failure probability that another circle must add
 _PILOT_SAMPLES = 2048
@@ -42,7 +42,7 @@ _PILOT_SHIFT = -2.5  # standard deviations
 
 
 @dataclass(frozen=True)
-class Rivals:
+class RepresentativeSurfaces:
     """The circles to sample beside the frozen one in each case, and how many were tried."""
 
     circles: dict[ClayCase, list[Circle]]
@@ -50,49 +50,51 @@ class Rivals:
 
 
 class _Trial(NamedTuple):
-    grid: int
+    grid_number: int
     position: tuple[float, ...]
     circle: Circle
 
 
-def rival_circles(
+def representative_surfaces(
     section: Section,
     frozen: Circle,
     cases: Sequence[ClayCase],
     clay_mean: ClayMean,
     *,
     doubled: bool = False,
-) -> Rivals:
+) -> RepresentativeSurfaces:
     """Choose, for each case, circles that together fail almost whenever any circle does.
 
     Args:
         doubled: Double the grid, the refinement and the circles kept, to check convergence.
     """
     density = 2 if doubled else 1
-    grids = [(ground, family) for ground in grounds_of(section) for family in families(ground)]
+    grids = [(ground, grid) for ground in grounds_of(section) for grid in circle_grids(ground)]
     pilot = _Pilot(section, frozen, cases, clay_mean)
     trials: list[_Trial] = []
 
-    def attempt(grid: int, positions: Floats) -> None:
-        seen = {each.position for each in trials if each.grid == grid}
+    def try_positions(grid_number: int, positions: Floats) -> None:
+        seen = {trial.position for trial in trials if trial.grid_number == grid_number}
         fresh = [row for row in map(tuple, np.unique(positions, axis=0)) if row not in seen]
-        if fresh and (new := _trials(grid, *grids[grid], np.array(fresh))):
+        if fresh and (new := _trials(grid_number, *grids[grid_number], np.array(fresh))):
             trials.extend(new)
-            pilot.add([each.circle for each in new])
+            pilot.add([trial.circle for trial in new])
 
-    for grid, (ground, family) in enumerate(grids):
-        attempt(grid, _first_positions(ground, family, doubled))
+    for grid_number, (ground, grid) in enumerate(grids):
+        try_positions(grid_number, _first_positions(ground, grid, doubled))
     for step in _STEPS:
-        seeds = [trials[index] for index in pilot.winners(_SEEDS * density)]
-        for grid in sorted({seed.grid for seed in seeds}):
-            about = np.array([seed.position for seed in seeds if seed.grid == grid])
-            attempt(grid, _neighbours(about, step, grids[grid][1]))
+        starts = [trials[index] for index in pilot.most_often_governing(_STARTS * density)]
+        for grid_number in sorted({start.grid_number for start in starts}):
+            about = np.array(
+                [start.position for start in starts if start.grid_number == grid_number]
+            )
+            try_positions(grid_number, _neighbours(about, step, grids[grid_number][1]))
 
     circles = {
-        case: [trials[index].circle for index in pilot.covering(number, density)]
+        case: [trials[index].circle for index in pilot.greedy_cover(number, density)]
         for number, case in enumerate(cases)
     }
-    return Rivals(circles, len(trials))
+    return RepresentativeSurfaces(circles, len(trials))
 
 
 def sums_beside(
@@ -112,43 +114,40 @@ def _safety_factors(ground: Ground, circles: Circles) -> Floats:
 
     def unless_tiny(slices: Slices) -> Floats:
         is_tiny = slices.total(slices.length) < SMALLEST_M
-        return np.where(is_tiny, np.nan, factors_of_safety(slices, "fellenius"))
+        return np.where(is_tiny, np.nan, FELLENIUS.factors(slices))
 
     values = evaluate(ground, circles, unless_tiny, _PILOT_DIVISIONS)
     return np.where(values <= _SAFEST, values, np.inf)
 
 
-def _first_positions(ground: Ground, family: Family, doubled: bool) -> Floats:
+def _first_positions(ground: Ground, grid: CircleGrid, doubled: bool) -> Floats:
     """The search's own grid, thinned if it is large, with every valley's lowest point."""
-    nodes = np.indices(family.shape, dtype=float).reshape(len(family.shape), -1).T
-    values = _safety_factors(ground, family.circles(nodes))
+    nodes = grid.nodes
+    values = _safety_factors(ground, grid.circles(nodes))
     ranked = nodes[np.argsort(values, kind="stable")[: np.isfinite(values).sum()]]
     if len(ranked) > _MOST_FROM_A_GRID:
         # All of the least safe circles stay, and ever fewer of the safer ones.
         spread = np.geomspace(1, len(ranked) - _MOST_FROM_A_GRID + 1, _MOST_FROM_A_GRID) - 1
         ranked = ranked[np.arange(_MOST_FROM_A_GRID) + spread.astype(int)]
-    positions = [ranked, local_minima(values.reshape(family.shape))]
-    for probe in family.probes:
-        order = np.argsort(_safety_factors(ground, family.circles(probe)), kind="stable")
-        positions.append(probe[order[:_SEEDS]])
+    positions = [ranked, local_minima(values.reshape(grid.shape))]
+    for probe in grid.probes:
+        order = np.argsort(_safety_factors(ground, grid.circles(probe)), kind="stable")
+        positions.append(probe[order[:_STARTS]])
     first = np.vstack(positions)
     return np.vstack([first, first + 0.5]) if doubled else first
 
 
-def _neighbours(positions: Floats, step: float, family: Family) -> Floats:
-    dimensions = len(family.shape)
+def _neighbours(positions: Floats, step: float, grid: CircleGrid) -> Floats:
+    dimensions = len(grid.shape)
     moves = step * np.array(list(product((-1, 0, 1), repeat=dimensions)))
-    return (positions[:, None] + moves).reshape(-1, dimensions).clip(0, np.array(family.shape) - 1)
+    return (positions[:, None] + moves).reshape(-1, dimensions).clip(0, np.array(grid.shape) - 1)
 
 
-def _trials(grid: int, ground: Ground, family: Family, positions: Floats) -> list[_Trial]:
-    circles = [
-        Circle(*ground.to_section(x, y), radius, ground.toward, ground.to_section(anchor, 0.0)[0])
-        for x, y, radius, anchor in np.column_stack(family.circles(positions)).tolist()
-    ]
+def _trials(grid_number: int, ground: Ground, grid: CircleGrid, positions: Floats) -> list[_Trial]:
+    circles = circles_of(ground, grid.circles(positions))
     # Judged as they will be summed: the change of frame can move one that touches the floor.
     admitted = np.isfinite(_safety_factors(ground, circles_in(ground, circles)))
-    return [_Trial(grid, tuple(positions[n]), circles[n]) for n in np.flatnonzero(admitted)]
+    return [_Trial(grid_number, tuple(positions[n]), circles[n]) for n in np.flatnonzero(admitted)]
 
 
 class _Pilot:
@@ -165,56 +164,57 @@ class _Pilot:
         _, layers, loads = self._sums.friction_change.shape
         generator = np.random.default_rng(0)
         strengths = generator.standard_normal((layers, _PILOT_SAMPLES))
-        has_strength = [each.role.startswith(("fill", "native")) for each in section.layers]
-        shifts = _PILOT_SHIFT * np.eye(layers + 1, layers)[[*has_strength, True]]
+        shifts = _PILOT_SHIFT * np.eye(layers + 1, layers)[[*section.has_role(*SOIL_ROLES), True]]
         strengths += shifts[np.arange(_PILOT_SAMPLES) % len(shifts)].T
         likelihood = np.exp(shifts @ strengths - (shifts**2).sum(axis=1, keepdims=True) / 2)
         self._weights = 1 / likelihood.mean(axis=0)
         self._v, self._u = (
-            np.insert(each, 0, 1.0, axis=0).astype(np.float32)
-            for each in (strengths, generator.standard_normal((loads, _PILOT_SAMPLES)))
+            np.insert(draws, 0, 1.0, axis=0).astype(np.float32)
+            for draws in (strengths, generator.standard_normal((loads, _PILOT_SAMPLES)))
         )
         self._frozen = self._demands_on(self._sums)[0]
         self._demands: list[Floats] = []
         self._worst = np.full_like(self._frozen, -np.inf)
-        self._winner = np.zeros(self._frozen.shape, dtype=np.int64)
+        self._governing = np.zeros(self._frozen.shape, dtype=np.int64)
 
     def add(self, circles: Sequence[Circle]) -> None:
         """Take in circles that slide one way. They are numbered in the order of adding."""
         for demands in self._demands_on(sums_beside(self._sums, circles, _PILOT_DIVISIONS)):
-            self._winner[demands > self._worst] = len(self._demands)
+            self._governing[demands > self._worst] = len(self._demands)
             np.maximum(self._worst, demands, out=self._worst)
             self._demands.append(demands)
 
-    def winners(self, count: int) -> Integers:
+    def most_often_governing(self, count: int) -> Integers:
         """The circles that are the worst in the largest share of some case's failures."""
         shares = np.max([self._shares(case) for case in range(len(self._cases))], axis=0)
         return _largest(shares, count)
 
-    def covering(self, case: int, density: int) -> list[int]:
+    def greedy_cover(self, case: int, density: int) -> list[int]:
         """Take the circle that adds most probability, again and again, until little is added."""
         candidates = _largest(self._shares(case), _CANDIDATES * density)
         if not candidates.size:
             return []
-        chances = self._chances(np.array([self._demands[n][case] for n in candidates]))
-        covered = self._chances(self._frozen[case])
+        failures = self._failure_weights(np.array([self._demands[n][case] for n in candidates]))
+        covered = self._failure_weights(self._frozen[case])
         chosen: list[int] = []
         needed = 0
         while True:
-            gains = np.maximum(chances - covered, 0.0).sum(axis=1)
+            gains = np.maximum(failures - covered, 0.0).sum(axis=1)
             best = gains.argmax()
             needed += gains[best] > _LEAST_GAIN * covered.sum()
             if len(chosen) + 1 >= density * (needed + 1) or not gains[best]:
                 return chosen
             chosen.append(int(candidates[best]))
-            covered = np.maximum(covered, chances[best])
+            covered = np.maximum(covered, failures[best])
 
     def _shares(self, case: int) -> Floats:
-        chances = self._chances(self._worst[case])
-        return np.bincount(self._winner[case], chances, len(self._demands)) / (chances.sum() or 1.0)
+        failures = self._failure_weights(self._worst[case])
+        return np.bincount(self._governing[case], failures, len(self._demands)) / (
+            failures.sum() or 1.0
+        )
 
-    def _chances(self, demands: Floats) -> Floats:
-        """The weighted chance that the model error ΔM is below S / R."""
+    def _failure_weights(self, demands: Floats) -> Floats:
+        """The weighted probability that the model error ΔM is below S / R."""
         return self._weights * scipy.special.ndtr((demands - 1) / MODEL_ERROR_CV)
 
     def _demands_on(self, sums: LayerSums) -> Floats:

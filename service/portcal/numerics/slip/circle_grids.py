@@ -1,4 +1,4 @@
-"""The families of trial circles that a search covers, each laid over a grid."""
+"""The grids of trial circles that a search covers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _BULGES = np.array([0.01, 0.08, 0.18, 0.3, 0.42, 0.54, 0.66, 0.78, 0.9, 1.0])
 
 
 @dataclass(frozen=True)
-class Family:
+class CircleGrid:
     """Circles as a function of position in a grid. Positions are rows, and need not be whole.
 
     Attributes:
@@ -29,9 +29,14 @@ class Family:
     circles: Callable[[Floats], Circles]
     probes: tuple[Floats, ...] = ()
 
+    @property
+    def nodes(self) -> Floats:
+        """Every whole position."""
+        return np.indices(self.shape, dtype=float).reshape(len(self.shape), -1).T
 
-def families(ground: Ground, smallest_m: float = SMALLEST_M) -> list[Family]:
-    """Circles through the pass point. Without one, free circles and those under each wall."""
+
+def circle_grids(ground: Ground, smallest_m: float = SMALLEST_M) -> list[CircleGrid]:
+    """The grid through the pass point. Without one, a free grid and one under each wall."""
     if ground.pass_point:
         return [_through(ground, ground.pass_point, smallest_m)]
     under_walls = [_through(ground, heel, smallest_m) for heel in _heels(ground)]
@@ -50,7 +55,7 @@ def _with_nodes(axis: Floats, nodes: Floats) -> Floats:
     return np.union1d(axis[room], nodes)
 
 
-def _through(ground: Ground, point: Point, smallest_m: float) -> Family:
+def _through(ground: Ground, point: Point, smallest_m: float) -> CircleGrid:
     """Centres on the toe side of a point and not below it.
 
     The axes are the height of the centre above the point, from zero, and the depth of the
@@ -86,7 +91,7 @@ def _through(ground: Ground, point: Point, smallest_m: float) -> Family:
         if fits.any():
             columns = np.interp(radius - height, depths, np.arange(depths.size))
             probes.append(np.column_stack([rows, columns])[fits])
-    return Family((heights.size, depths.size), circles, tuple(probes))
+    return CircleGrid((heights.size, depths.size), circles, tuple(probes))
 
 
 def _heels(ground: Ground) -> list[Point]:
@@ -100,7 +105,7 @@ def _heels(ground: Ground) -> list[Point]:
     return sorted(heels)
 
 
-def _free(ground: Ground, smallest_m: float) -> Family:
+def _free(ground: Ground, smallest_m: float) -> CircleGrid:
     """Arcs between any two points of the surface, from nearly straight to upright at one end.
 
     No crack is allowed here. One of any depth would cut a sliver off every steep face.
@@ -143,7 +148,7 @@ def _free(ground: Ground, smallest_m: float) -> Family:
         if fits.any():
             third = np.interp(bulge[fits], _BULGES, np.arange(_BULGES.size))
             probes.append(np.column_stack([pairs[fits], third]))
-    return Family((stations.size, stations.size, _BULGES.size), circles, tuple(probes))
+    return CircleGrid((stations.size, stations.size, _BULGES.size), circles, tuple(probes))
 
 
 def _long_boundaries(ground: Ground) -> Floats:
@@ -166,8 +171,8 @@ def _stations(ground: Ground, distance: Floats) -> Floats:
     run, rise = np.diff(surface, axis=0)[is_long].T
     turn = np.abs(np.diff(np.arctan2(rise, run))).round(6)
     sharpest = np.argsort(-turn, kind="stable")[: min(_MOST_CORNERS, np.count_nonzero(turn))]
-    loads = [(x, 0.0) for each in section.surcharges for x in (each.from_x, each.to_x)]
-    loads += [(each.x, 0.0) for each in section.line_loads]
+    loads = [(x, 0.0) for load in section.surcharges for x in (load.from_x, load.to_x)]
+    loads += [(load.x, 0.0) for load in section.line_loads]
     load_x = ground.from_section(tuple(loads))[:, 0] if loads else np.empty(0)
     corners = np.append(distance[1:][is_long][sharpest], np.interp(load_x, surface[:, 0], distance))
 

@@ -9,10 +9,11 @@ from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS
 from portcal.studies.study import Tables
 
 TARGET_FS = TARGET_SAFETY_FACTORS[0]
+_CIRCLE = ("centre_x", "centre_y", "radius", "slides_toward", "anchor_x")
 
 
 @dataclass(frozen=True)
-class Frozen:
+class AdjustedSection:
     """A section adjusted to one target safety factor, with its critical circle."""
 
     section: Section
@@ -20,7 +21,7 @@ class Frozen:
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReviewedSection:
     """A section as given.
 
     Attributes:
@@ -32,27 +33,18 @@ class Subject:
     section: Section
     in_calibration: bool
     strength: Strength | None
-    frozen: dict[float, Frozen]
+    frozen: dict[float, AdjustedSection]
 
 
-def subjects_of(slip: Tables) -> list[Subject]:
-    subjects = []
+def reviewed_sections(slip: Tables) -> list[ReviewedSection]:
+    """The sections of the slip study's tables, in the order of its report."""
+    reviewed = []
     for row in slip["slip_sections"].sort("position").iter_rows(named=True):
         name, section = row["section_id"], section_from_mapping(json.loads(row["definition"]))
-        found = slip["slip_adjustments"].filter(section_id=name).to_dicts()
-        frozen = {
-            each["target_fs"]: Frozen(
-                with_strength(section, each["strength"], each["multiplier"]),
-                Circle(
-                    each["centre_x"],
-                    each["centre_y"],
-                    each["radius"],
-                    each["slides_toward"],
-                    each["anchor_x"],
-                ),
-            )
-            for each in found
-        }
-        strength = found[0]["strength"] if found else None
-        subjects.append(Subject(name, section, row["in_calibration"], strength, frozen))
-    return subjects
+        strength, frozen = None, {}
+        for found in slip["slip_adjustments"].filter(section_id=name).iter_rows(named=True):
+            strength, circle = found["strength"], Circle(*(found[key] for key in _CIRCLE))
+            adjusted = with_strength(section, strength, found["multiplier"])
+            frozen[found["target_fs"]] = AdjustedSection(adjusted, circle)
+        reviewed.append(ReviewedSection(name, section, row["in_calibration"], strength, frozen))
+    return reviewed

@@ -1,26 +1,25 @@
-"""What an engineer should know of a section and its critical circle, beside the numbers."""
+"""Diagnostics: what an engineer should know of a section and its critical circle."""
 
 from typing import Literal
 
-import numpy as np
-
-from portcal.numerics.slip.adjustment import resistance_shares, slices_of
+from portcal.numerics.slip.circle_slices import slices_of
+from portcal.numerics.slip.equilibrium import resistance_shares
 from portcal.numerics.slip.ground import build_ground
-from portcal.numerics.slip.search import Slip, grounds_of
+from portcal.numerics.slip.search import grounds_of
 from portcal.numerics.slip.section import (
     FRICTIONAL_ROLES,
+    SOIL_ROLES,
     STRENGTHLESS_ROLES,
+    Circle,
     Direction,
+    GroundType,
     Layer,
     Section,
 )
 
-Remark = Literal[
-    "earthquake",
-    "free_search",
-    "line_loads",
-    "mixed_strength",
-    "unlike_role",
+OutsideScope = Literal["earthquake", "free_search", "line_loads", "mixed_strength", "unlike_role"]
+Diagnostic = Literal[
+    OutsideScope,
     "ground_overruled",
     "clay_circle",
     "shallow",
@@ -34,30 +33,23 @@ Remark = Literal[
     "weaker_other_way",
 ]
 
-OUTSIDE_SCOPE: tuple[Remark, ...] = (
-    "earthquake",
-    "free_search",
-    "line_loads",
-    "mixed_strength",
-    "unlike_role",
-)
 _SHALLOW_M = 0.5
 _RIGID_SHARE = 0.05
 _LIGHTEST_KN_M3 = 3.0  # above any soil's weight in t/m³
 
 
-def remarks_on(section: Section, slip: Slip) -> dict[Remark, bool]:
-    """Whether each remark applies to a section and its critical Fellenius circle."""
-    slices = slices_of(section, [slip.circle])
-    crossed = [section.layers[n] for n in slices.layer]
-    soils = [layer for layer in crossed if _is_soil(layer)]
-    is_strengthless = np.isin([layer.role for layer in crossed], STRENGTHLESS_ROLES)
-    return {
+def diagnose(section: Section, critical: Circle, suggested: GroundType) -> tuple[Diagnostic, ...]:
+    """The diagnostics of a section, its critical circle and the row that this suggests."""
+    slices = slices_of(section, [critical])
+    soils = [section.layers[n] for n in slices.layer if section.layers[n].role in SOIL_ROLES]
+    is_strengthless = section.has_role(*STRENGTHLESS_ROLES)[slices.layer]
+    applies: dict[Diagnostic, bool] = {
         "earthquake": section.seismic_coefficient > 0,
         "free_search": section.pass_through is None,
         "line_loads": bool(section.line_loads),
-        "mixed_strength": any(each.phi and (each.c0 or each.k) for each in soils),
+        "mixed_strength": any(soil.phi and (soil.c0 or soil.k) for soil in soils),
         "unlike_role": any(map(_lacks_the_strength_of_its_role, soils)),
+        "ground_overruled": section.ground not in (None, suggested),
         "shallow": bool((slices.column()[:, 0] - slices.base_y).max() < _SHALLOW_M),
         "strengthless": bool(slices.length[is_strengthless].sum() > slices.length.sum() / 2),
         "cuts_rigid": bool(resistance_shares(slices, "rigid")[0] > _RIGID_SHARE),
@@ -65,8 +57,9 @@ def remarks_on(section: Section, slip: Slip) -> dict[Remark, bool]:
         "hidden_layers": bool(hidden_layers(section)),
         "light_layers": bool(light_layers(section)),
         "lwl_without_water": section.lwl is not None and section.water is None,
-        "two_sea_levels": bool(lwl_above_water_m(section, slip.circle.toward)),
+        "two_sea_levels": bool(lwl_above_water_m(section, critical.toward)),
     }
+    return tuple(diagnostic for diagnostic, holds in applies.items() if holds)
 
 
 def lwl_above_water_m(section: Section, toward: Direction) -> float:
@@ -98,11 +91,7 @@ def light_layers(section: Section) -> tuple[int, ...]:
         return layer.wet_weight < _LIGHTEST_KN_M3 or (floats and section.water is not None)
 
     numbered = enumerate(section.layers, 1)
-    return tuple(number for number, layer in numbered if _is_soil(layer) and is_light(layer))
-
-
-def _is_soil(layer: Layer) -> bool:
-    return layer.role in (*FRICTIONAL_ROLES, "native_clay")
+    return tuple(n for n, layer in numbered if layer.role in SOIL_ROLES and is_light(layer))
 
 
 def _lacks_the_strength_of_its_role(soil: Layer) -> bool:
