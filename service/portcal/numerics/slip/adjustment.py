@@ -20,6 +20,7 @@ from portcal.numerics.slip.section import (
     Role,
     Section,
     SectionError,
+    has_role,
 )
 from portcal.numerics.slip.slices import Slices
 
@@ -99,7 +100,7 @@ def adjust(
     if circle and material_factors:
         raise ValueError("the 2007 check has its own critical circle, and takes no given one")
     what, roles, resistance, _ = _SCALINGS[strength]
-    is_scaled = section.has_role(*roles)
+    is_scaled = has_role(section, *roles)
 
     def negative_multiplier(slices: Slices) -> Floats:
         whole = slices.total(cohesive_resistance(slices) + frictional_resistance(slices))

@@ -15,6 +15,7 @@ from portcal.numerics.slip.section import (
     GroundType,
     Layer,
     Section,
+    has_role,
 )
 
 OutsideScope = Literal["earthquake", "free_search", "line_loads", "mixed_strength", "unlike_role"]
@@ -42,7 +43,7 @@ def diagnose(section: Section, critical: Circle, suggested: GroundType) -> tuple
     """The diagnostics of a section, its critical circle and the row that this suggests."""
     slices = slices_of(section, [critical])
     soils = [section.layers[n] for n in slices.layer if section.layers[n].role in SOIL_ROLES]
-    is_strengthless = section.has_role(*STRENGTHLESS_ROLES)[slices.layer]
+    is_strengthless = has_role(section, *STRENGTHLESS_ROLES)[slices.layer]
     applies: dict[Diagnostic, bool] = {
         "earthquake": section.seismic_coefficient > 0,
         "free_search": section.pass_through is None,

@@ -9,7 +9,7 @@ The three differ in the inclination βθ of the resultant interslice force (NILI
 import numpy as np
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip.section import Role
+from portcal.numerics.slip.section import Role, has_role
 from portcal.numerics.slip.slices import Slices
 
 TSUCHIDA_BETA = 1 / 3.5
@@ -64,8 +64,8 @@ def frictional_resistance(slices: Slices) -> Floats:
 def resistance_shares(slices: Slices, role: Role) -> Floats:
     """The share of each surface's Fellenius resistance that comes from the layers of one role."""
     resistance = cohesive_resistance(slices) + frictional_resistance(slices)
-    has_role, whole = slices.ground.section.has_role(role), slices.total(resistance)
-    return slices.total(resistance * has_role[slices.layer]) / np.where(whole, whole, 1.0)
+    counts, whole = has_role(slices.ground.section, role), slices.total(resistance)
+    return slices.total(resistance * counts[slices.layer]) / np.where(whole, whole, 1.0)
 
 
 def _driving(slices: Slices) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 
 from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats, Integers
-from portcal.numerics.slip.section import Direction, Point, Polyline, Section
+from portcal.numerics.slip.section import Direction, Point, Polyline, Section, has_role
 
 SAME_POINT_M = 1e-5  # gaps and overlaps below this are rounding, and are closed
 AIR, BELOW_MODEL = -1, -2
@@ -196,7 +196,7 @@ def _properties(section: Section) -> Floats:
         (layer.wet_weight, layer.saturated_weight, layer.phi, layer.c0, layer.k)
         for layer in section.layers
     ]
-    roles = section.has_role("native_clay"), section.has_role("void")
+    roles = has_role(section, "native_clay"), has_role(section, "void")
     return np.pad(np.column_stack([np.array(rows, dtype=float), *roles]).T, ((0, 0), (0, 2)))
 
 

@@ -16,7 +16,7 @@ from portcal.numerics.slip.partial_factors import (
     PUBLISHED_WITH_CLAY,
     PartialFactors,
 )
-from portcal.numerics.slip.section import FRICTIONAL_ROLES, Circle, GroundType, Section
+from portcal.numerics.slip.section import FRICTIONAL_ROLES, Circle, GroundType, Section, has_role
 
 RowObstacle = Literal["earthquake", "no_clay_cv", "clay_too_variable"]
 
@@ -37,14 +37,14 @@ def frictional_cover_m(slices: CircleSlices) -> Floats:
     A crack does not count, nor does sand that lies below the last clay on the way down.
     """
     section = slices.ground.section
-    is_clay = section.has_role("native_clay")[slices.layer]
+    is_clay = has_role(section, "native_clay")[slices.layer]
     radius = slices.spread(slices.circles.radius)
     edges = (slices.sin + np.array([[-1], [1]]) * slices.width / (2 * radius)).clip(0, 1)
     fall = -radius * np.diff(np.sqrt(1 - edges**2), axis=0)[0]
     clay_so_far = np.cumsum(is_clay)
     above_clay = clay_so_far > slices.spread((clay_so_far - is_clay)[slices.first])
     above_clay |= slices.spread(slices.total(is_clay.astype(float))) == 0
-    return slices.total(fall * (section.has_role(*FRICTIONAL_ROLES)[slices.layer] & above_clay))
+    return slices.total(fall * (has_role(section, *FRICTIONAL_ROLES)[slices.layer] & above_clay))
 
 
 def is_through_clay(slices: CircleSlices) -> Flags:

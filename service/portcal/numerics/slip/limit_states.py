@@ -13,6 +13,7 @@ import numpy as np
 from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.layer_sums import LayerSums
+from portcal.numerics.slip.section import has_role
 
 ClayMean = Literal["as_tabulated", "as_stated"]
 
@@ -105,12 +106,12 @@ def limit_states(
         [cv_by_role[layer.role][:, number] for number, layer in enumerate(section.layers)]
     )
     surcharge_cv = [load.cv for load in section.surcharges]
-    weight_cv = WEIGHT_CV * ~section.has_role("void")
+    weight_cv = WEIGHT_CV * ~has_role(section, "void")
     load_cv = np.concatenate([weight_cv, surcharge_cv, [WATER_LEVEL_CV]])
 
     biased = {"as_tabulated": sums.cohesion_at_datum, "as_stated": sums.cohesion}
     require_choice("clay_mean", clay_mean, biased)
-    is_clay = section.has_role("native_clay")
+    is_clay = has_role(section, "native_clay")
     mean = sums.cohesion + sums.friction + is_clay * biased[clay_mean] * (1 / case.b1 - 1)
     by_layer = np.concatenate([mean[:, :, None], sums.friction_change * load_cv], axis=2)
     whole = by_layer.sum(axis=1, keepdims=True)

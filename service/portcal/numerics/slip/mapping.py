@@ -23,6 +23,7 @@ from portcal.numerics.slip.section import (
     Section,
     SectionError,
     Surcharge,
+    has_role,
 )
 
 _Record = TypeVar("_Record", Section, Layer, Surcharge, LineLoad)
@@ -56,7 +57,7 @@ def section_from_mapping(mapping: Mapping[str, Any]) -> Section:
     )
     if not section.layers:
         raise SectionError("layer is missing: a section needs at least one [[layer]]")
-    if section.has_role(*STRENGTHLESS_ROLES).all():
+    if has_role(section, *STRENGTHLESS_ROLES).all():
         raise SectionError("layer roles are all weight_only or void, so nothing has any strength")
     graded = [number for number, layer in enumerate(section.layers, 1) if layer.k]
     if graded and mapping.get("cohesion_datum") is None:

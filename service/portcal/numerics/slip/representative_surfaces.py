@@ -27,7 +27,7 @@ from portcal.numerics.slip.limit_states import (
 from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.minimise import local_minima
 from portcal.numerics.slip.search import evaluate, grounds_of
-from portcal.numerics.slip.section import SOIL_ROLES, Circle, Section
+from portcal.numerics.slip.section import SOIL_ROLES, Circle, Section, has_role
 from portcal.numerics.slip.slices import DIVISIONS, Slices
 
 _SAFEST = 100.0  # beyond this safety factor a circle is all but balanced, or runs through concrete
@@ -164,7 +164,7 @@ class _Pilot:
         _, layers, loads = self._sums.friction_change.shape
         generator = np.random.default_rng(0)
         strengths = generator.standard_normal((layers, _PILOT_SAMPLES))
-        shifts = _PILOT_SHIFT * np.eye(layers + 1, layers)[[*section.has_role(*SOIL_ROLES), True]]
+        shifts = _PILOT_SHIFT * np.eye(layers + 1, layers)[[*has_role(section, *SOIL_ROLES), True]]
         strengths += shifts[np.arange(_PILOT_SAMPLES) % len(shifts)].T
         likelihood = np.exp(shifts @ strengths - (shifts**2).sum(axis=1, keepdims=True) / 2)
         self._weights = 1 / likelihood.mean(axis=0)

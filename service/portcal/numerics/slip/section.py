@@ -104,10 +104,6 @@ class Section:
         """The ways in which a slip is looked for."""
         return (self.slides_toward,) if self.slides_toward else ("left", "right")
 
-    def has_role(self, *roles: Role) -> Flags:
-        """Whether each layer has one of the roles."""
-        return np.array([layer.role in roles for layer in self.layers])
-
 
 @dataclass(frozen=True)
 class Circle:
@@ -125,3 +121,8 @@ class Circle:
     radius: float
     toward: Direction
     anchor_x: float | None = None
+
+
+def has_role(section: Section, *roles: Role) -> Flags:
+    """Whether each layer of a section has one of the roles."""
+    return np.array([layer.role in roles for layer in section.layers])

@@ -11,6 +11,7 @@ import numpy as np
 
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.slip.ground import Ground
+from portcal.numerics.slip.section import has_role
 
 Shape = Literal["circle", "polyline"]
 
@@ -98,6 +99,6 @@ class Slices(ABC):
     def cell_inertia(self) -> Floats:
         """[slice, cell] seismic force toward the toe, on the total weight of all but voids."""
         section = self.ground.section
-        is_solid = np.append(~section.has_role("void"), [False, False])
+        is_solid = np.append(~has_role(section, "void"), [False, False])
         force = section.seismic_coefficient * self.cell_weights()
         return force * is_solid[self.ground.layer[self.strip, 1:-1]]

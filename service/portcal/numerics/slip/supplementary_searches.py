@@ -17,7 +17,7 @@ from portcal.numerics.slip.ground_types import strictest_safety_factor, suggeste
 from portcal.numerics.slip.material_factors import SINGLE_SAFETY_FACTOR
 from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.search import Slip, grounds_of, search, slip_of
-from portcal.numerics.slip.section import Direction, Polyline, Section, SectionError
+from portcal.numerics.slip.section import Direction, Polyline, Section, SectionError, has_role
 
 SearchObstacle = Literal["other_way", "too_narrow", "clay_circle", "bare_clay_circle"]
 
@@ -94,7 +94,7 @@ def _beyond_the_sides(section: Section, smallest_m: float) -> Slip | None:
 
 
 def _is_sandy_beside_clay(section: Section, critical: Slip) -> bool:
-    has_clay = not section.ground and bool(section.has_role("native_clay").any())
+    has_clay = not section.ground and bool(has_role(section, "native_clay").any())
     return has_clay and suggested_ground(section, critical.circle) == "sandy"
 
 
