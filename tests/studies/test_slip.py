@@ -89,10 +89,10 @@ def test_a_trial_section_is_computed_and_moves_no_factor(tasks):
 
 def test_changing_one_section_repeats_its_searches_alone(tasks):
     compute(tasks)
-    before = len(tasks.learned)
+    before = len(tasks.newly_cached)
     changed = {"N": printed("N") | {"lwl": -0.1}, "K": printed("K") | {"name": "Renamed"}}
     compute(tasks, others=changed, settings=replace(FEW, seed=1, clay_mean="as_stated"))
-    assert len(tasks.learned) == before + 1
+    assert len(tasks.newly_cached) == before + 1
 
 
 def test_two_workers_give_what_one_does(tasks):
