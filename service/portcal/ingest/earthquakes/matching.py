@@ -51,7 +51,7 @@ def neighbours(
     seconds: float = WINDOW_SECONDS,
     km: float = WINDOW_KM,
 ) -> pl.DataFrame:
-    """Give each `row` and `event_id` within the window, with its `cost` and two gaps."""
+    """Give each `row` and `event_id` within the window, with its `cost` and three gaps."""
     ours = records.select("row", *_COORDINATES)
     theirs = known.select("event_id", *_COORDINATES).sort("time")
     theirs = theirs.rename({name: f"{name}_known" for name in _COORDINATES})
@@ -70,7 +70,8 @@ def neighbours(
             pairs.filter(_distance_km() <= km).select(
                 "row",
                 "event_id",
-                cost=_cost(km),
+                cost=_cost(),
+                distance_km=_distance_km(),
                 magnitude_gap=_gap("magnitude").abs(),
                 seconds_late=_seconds_late(),
             )
@@ -106,26 +107,30 @@ def _nearest_first(records: pl.DataFrame, known: pl.DataFrame, rules: int) -> pl
 
     A service sends only what has changed, so an early aftershock comes without its mainshock.
     """
-    near = neighbours(records, known)
+    around = neighbours(records, known, km=WIDE_WINDOW_KM)
+    is_near = pl.col("distance_km") <= WINDOW_KM
+    near = around.filter(is_near)
     if rules >= 2:
-        near = pl.concat([near, _simultaneous(records, known)])
+        near = pl.concat([near, _simultaneous(around.filter(~is_near), records, known)])
     pairs = _side_by_side(near, records, known)
     apart = [_unlike_in_size(pairs), *([_apart_in_time(pairs)] if rules >= 2 else [])]
     near = near.join(pl.concat(apart), on=["row", "event_id"], how="anti")
     return near.sort("cost", "row", "event_id")
 
 
-def _simultaneous(records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
-    """Give two agencies' records that agree in time and size, but lie beyond the usual window."""
-    near = neighbours(records, known, SAME_ORIGIN_SECONDS, WIDE_WINDOW_KM)
-    pairs = _side_by_side(near, records, known)
+def _simultaneous(far: pl.DataFrame, records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    """Give those of the `far` pairs that are of two agencies, and agree in time and size."""
+    alike = far.filter(
+        pl.col("seconds_late").abs() <= SAME_ORIGIN_SECONDS,
+        pl.col("magnitude_gap").round(2) <= UNLIKE_MAGNITUDES,
+    )
+    pairs = _side_by_side(alike, records, known)
     excluded = pairs.filter(
         pl.col("agency").eq_missing(pl.col("agency_known"))
         | (pl.col("issuer") == pl.col("issuer_known"))
         | (_distance_km() <= WINDOW_KM)
     )
-    near = near.filter(pl.col("magnitude_gap").round(2) <= UNLIKE_MAGNITUDES)
-    return near.join(excluded, on=["row", "event_id"], how="anti")
+    return alike.join(excluded, on=["row", "event_id"], how="anti")
 
 
 def _side_by_side(near: pl.DataFrame, records: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
@@ -220,7 +225,8 @@ def _distance_km() -> pl.Expr:
     return 2 * EARTH_RADIUS_KM * haversine.clip(0, 1).sqrt().arcsin()
 
 
-def _cost(km: float = WINDOW_KM) -> pl.Expr:
-    """A minute, the window's distance and one unit of magnitude weigh the same."""
+def _cost() -> pl.Expr:
+    """A minute, 100 km and one unit of magnitude weigh the same; in the wide window, 200 km."""
+    km = pl.when(_distance_km() <= WINDOW_KM).then(WINDOW_KM).otherwise(WIDE_WINDOW_KM)
     gaps = _seconds_late() / WINDOW_SECONDS, _distance_km() / km, _gap("magnitude")
     return pl.sum_horizontal(gap**2 for gap in gaps)
