@@ -8,7 +8,7 @@ import scipy.stats
 
 from benchmarks import measure
 from benchmarks import simulated_catalogues as simulated
-from portcal.numerics import attenuation, extremes, resampling
+from portcal.numerics import extremes, resampling
 from portcal.numerics.arrays import Floats
 from portcal.studies.seismic.window import Window
 from portcal.studies.seismic_review import chain, intervals
@@ -28,9 +28,8 @@ def looped_fits(zone: chain.Zone, record: Window, resamples: int) -> Floats:
     """Give the same by one `scipy.stats.linregress` for each port, replicate and candidate."""
     counts = resampling.bootstrap_years(record.record_years, resamples, chain.SEED)
     repeats = counts[:, chain.year_indices(record)]
-    place = (zone.ports[name].to_numpy() for name in ("lat", "lon"))
-    gal = attenuation.site_accelerations_gal(
-        *place, record.hypocentres, SETTINGS.relation, SETTINGS.source
+    gal = record.accelerations_gal(
+        zone.ports["lat"].to_numpy(), zone.ports["lon"].to_numpy(), SETTINGS
     )
     positions = np.arange(1, SETTINGS.peaks + 1) / (SETTINGS.peaks + 1)
     variates = [

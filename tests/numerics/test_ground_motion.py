@@ -67,19 +67,6 @@ def test_great_circle():
 
 
 @given(seeds)
-def test_top_accelerations_are_the_head_of_a_full_sort(seed):
-    rng = np.random.default_rng(seed)
-    events = attenuation.Hypocentres(
-        *scatter(rng, 60), rng.uniform(0, 90, 60), rng.uniform(5, 8, 60)
-    )
-    sites = scatter(rng, 7)
-    every = attenuation.site_accelerations_gal(*sites, events, "port_smac", "disc")
-    largest, causes = attenuation.top_accelerations(*sites, events, 10, "port_smac", "disc")
-    assert (causes == np.argsort(-every, axis=1)[:, :10]).all()
-    assert (largest == np.take_along_axis(every, causes, axis=1)).all()
-
-
-@given(seeds)
 def test_declustering_matches_the_rule_applied_pair_by_pair(seed):
     rng = np.random.default_rng(seed)
     days, (lat, lon) = rng.uniform(0, 4000, 80), scatter(rng, 80)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from portcal.numerics import attenuation, extremes
+from portcal.numerics import extremes
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.load_factors import seismic_coefficient
 from portcal.studies import load_tables
@@ -19,12 +19,13 @@ from portcal.studies.study import Tables, Tasks
 
 _SITES_PER_TASK = 200
 _CPU_SECONDS_PER_PAIR = 5e-8
+_EVENT_COLUMNS = ("event_id", "time", "lat", "lon", "depth_km", "magnitude", "place")
 
 
 class _Block(NamedTuple):
     lat_deg: Floats
     lon_deg: Floats
-    events: attenuation.Hypocentres
+    window: Window
     settings: SeismicSettings
 
 
@@ -36,9 +37,8 @@ def site_tables(
     tasks: Tasks,
 ) -> Tables:
     """Give the load tables of each site's largest accelerations, and the events behind them."""
-    events = window.hypocentres
     blocks = [
-        _Block(part["lat"].to_numpy(), part["lon"].to_numpy(), events, settings)
+        _Block(part["lat"].to_numpy(), part["lon"].to_numpy(), window, settings)
         for part in sites.iter_slices(_SITES_PER_TASK)
     ]
     cpu_seconds = sites.height * window.mainshocks.height * _CPU_SECONDS_PER_PAIR
@@ -53,7 +53,7 @@ def site_tables(
     return {
         **tables,
         "top_accelerations": tables["top_accelerations"].with_columns(event_ids),
-        "seismic_events": window.mainshocks[np.unique(causes)].drop("year"),
+        "seismic_events": window.mainshocks[np.unique(causes)].select(_EVENT_COLUMNS),
     }
 
 
@@ -77,7 +77,5 @@ def fitted(
 
 
 def _largest(block: _Block) -> tuple[Floats, Integers]:
-    lat_deg, lon_deg, events, settings = block
-    return attenuation.top_accelerations(
-        lat_deg, lon_deg, events, settings.peaks, settings.relation, settings.source
-    )
+    lat_deg, lon_deg, window, settings = block
+    return window.top_accelerations(lat_deg, lon_deg, settings.peaks, settings)

@@ -38,3 +38,7 @@ class SeismicSettings:
         20, "How many of each site's largest accelerations are fitted."
     )
     target_beta: TargetBeta = setting(1.0, "Safety index of the headline load factors.")
+
+    @property
+    def uses_ruptures(self) -> bool:
+        return self.ruptures and self.source != "point"

@@ -7,14 +7,20 @@ import numpy as np
 import polars as pl
 
 from portcal.errors import InputError
-from portcal.numerics.attenuation import Hypocentres
+from portcal.numerics import attenuation
+from portcal.numerics.arrays import Floats, Integers
+from portcal.numerics.attenuation.relation import Predictors
+from portcal.numerics.geodesy import great_circle_km
 from portcal.studies.events import mainshocks_of
+from portcal.studies.seismic import ruptures
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.study import StudyWarning
 
 # A year is thin with under this share of the median count of the ten years before it.
 _THIN_SHARE = 0.25
 SHORT_YEARS = 30
+# Site-event pairs held at once: small enough to stay in the processor's cache.
+_PAIRS_PER_BLOCK = 100_000
 
 
 class TooFewEventsError(InputError):
@@ -34,10 +40,42 @@ class Window:
     def record_years(self) -> int:
         return self.last_year - self.first_year + 1
 
-    @property
-    def hypocentres(self) -> Hypocentres:
-        columns = ("lat", "lon", "depth_km", "magnitude")
-        return Hypocentres(*(self.mainshocks[name].to_numpy() for name in columns))
+    def accelerations_gal(
+        self, lat_deg: Floats, lon_deg: Floats, settings: SeismicSettings
+    ) -> Floats:
+        """Give the median acceleration of every mainshock (columns) at every site (rows).
+
+        The magnitude saturates in the relation alone: a disc keeps the radius of the true one.
+        """
+        lat, lon, depth_km, magnitude = (
+            self.mainshocks[name].to_numpy() for name in ("lat", "lon", "depth_km", "magnitude")
+        )
+        epicentral_km = great_circle_km(lat_deg[:, None], lon_deg[:, None], lat, lon)
+        distance_km = attenuation.source_distance_km(
+            magnitude, epicentral_km, depth_km, settings.source
+        )
+        if settings.uses_ruptures:
+            for position, surface in ruptures.surfaces(self.mainshocks):
+                distance_km[:, position] = ruptures.distance_km(surface, lat_deg, lon_deg)
+        at = Predictors(np.minimum(magnitude, settings.max_magnitude), distance_km, depth_km)
+        return attenuation.median_gal(at, settings.relation)
+
+    def top_accelerations(
+        self, lat_deg: Floats, lon_deg: Floats, count: int, settings: SeismicSettings
+    ) -> tuple[Floats, Integers]:
+        """Give each site's `count` largest accelerations, largest first, and their mainshocks."""
+        largest_gal = np.empty((len(lat_deg), count))
+        causes = np.empty((len(lat_deg), count), dtype=np.int64)
+        sites_per_block = max(8, _PAIRS_PER_BLOCK // self.mainshocks.height)
+        for start in range(0, len(lat_deg), sites_per_block):
+            block = slice(start, start + sites_per_block)
+            gal = self.accelerations_gal(lat_deg[block], lon_deg[block], settings)
+            kept = np.argpartition(gal, -count, axis=1)[:, -count:]
+            kept_gal = np.take_along_axis(gal, kept, axis=1)
+            ranking = np.lexsort((kept, -kept_gal), axis=1)
+            largest_gal[block] = np.take_along_axis(kept_gal, ranking, axis=1)
+            causes[block] = np.take_along_axis(kept, ranking, axis=1)
+        return largest_gal, causes
 
     def summary(self) -> pl.DataFrame:
         return self.events.select(

@@ -91,14 +91,8 @@ def table(
 def _loads(zone: chain.Zone, record: window.Window, variant: AssumptionVariant) -> dict[str, float]:
     settings = variant.settings
     depth = settings.peaks * (_SCATTER_DEPTH_PER_PEAK if variant.scatter_log10 else 1)
-    gal, _ = attenuation.top_accelerations(
-        zone.ports["lat"].to_numpy(),
-        zone.ports["lon"].to_numpy(),
-        record.hypocentres,
-        min(depth, record.mainshocks.height),
-        settings.relation,
-        settings.source,
-    )
+    place = zone.ports["lat"].to_numpy(), zone.ports["lon"].to_numpy()
+    gal, _ = record.top_accelerations(*place, min(depth, record.mainshocks.height), settings)
     if variant.scatter_log10:
         gal = _scattered(gal, variant.scatter_log10, settings.peaks)
     loads = chain.headline_loads(gal, record.record_years, settings, settings.target_beta)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from portcal.numerics import attenuation, extremes, resampling
+from portcal.numerics import extremes, resampling
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.extremes import Maximum
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS, load_factor, seismic_coefficient
@@ -45,10 +45,8 @@ def replicate_peaks(
 
     They come in blocks of ports. A replicate with too few mainshocks is padded with NaN and −1.
     """
-    events = record.hypocentres
     for block in zone.ports.iter_slices(_PORTS_PER_BLOCK):
-        place = block["lat"].to_numpy(), block["lon"].to_numpy()
-        gal = attenuation.site_accelerations_gal(*place, events, settings.relation, settings.source)
+        gal = record.accelerations_gal(block["lat"].to_numpy(), block["lon"].to_numpy(), settings)
         causes = np.stack([resampling.largest(row, groups, counts, settings.peaks) for row in gal])
         padded = np.pad(gal, ((0, 0), (0, 1)), constant_values=np.nan)
         yield np.stack([row[these] for row, these in zip(padded, causes, strict=True)]), causes
