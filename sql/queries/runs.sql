@@ -57,7 +57,7 @@ SELECT study, figure, subject, value, decimals FROM history.headlines
 WHERE run_id = $run_id ORDER BY study, position;
 
 -- name: warnings
-SELECT study, code, details, message FROM history.warnings
+SELECT study, code, details, message, is_serious FROM history.warnings
 WHERE run_id = $run_id ORDER BY study, position;
 
 -- name: one

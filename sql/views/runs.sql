@@ -76,7 +76,8 @@ SELECT
     code,  -- Kind of warning.
     message,  -- The warning in English.
     details,  -- The values in the message, as JSON.
-    position
+    position,
+    is_serious  -- True if a figure that a committee acts on may be wrong or missing for this reason.
 FROM store.run_results
 JOIN store.results USING (result_id)
 JOIN result.warnings USING (result_id)
@@ -84,7 +85,7 @@ UNION ALL
 SELECT
     run_id, study, 'out_of_date',
     format('The {} results are out of date: they are as of run {}, and this run left the study out.', study, confirmed_by),
-    json_object('run', confirmed_by), -1
+    json_object('run', confirmed_by), -1, true
 FROM store.run_results
 JOIN store.results USING (result_id)
 WHERE confirmed_by <> run_id AND study = report

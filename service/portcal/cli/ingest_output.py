@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import click
 
-from portcal.cli.output import print_json
+from portcal.cli.output import print_json, progress_on_one_line
 from portcal.cli.run_output import exit_if_unreported, print_changes, print_run
 from portcal.errors import PortcalError
 from portcal.ingest.storing import Ingested
@@ -52,7 +52,8 @@ def finish(
     if trigger:
         before = next((run.run_id for run in workspace.history() if run.is_current), None)
         try:
-            result = workspace.run(report=report, workers=workers, trigger=trigger)
+            with progress_on_one_line():
+                result = workspace.run(report=report, workers=workers, trigger=trigger)
         except PortcalError as error:
             message = f"The {trigger} stands, but the run after it failed: {error}"
             if as_json:
@@ -67,6 +68,6 @@ def finish(
             print_changes(changes)
         else:
             click.echo("This is the first run, so there is nothing to compare it with.\n")
-        print_run(result, changes)
+        print_run(workspace, result, changes)
     if result:
         exit_if_unreported(result)

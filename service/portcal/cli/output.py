@@ -1,14 +1,20 @@
 """Printing results: tables for people and JSON for programs."""
 
 import json
+import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
 import click
+
+_ERASE_LINE = "\x1b[K"
 
 
 def print_json(document: object) -> None:
@@ -53,6 +59,27 @@ def print_table(
     click.echo(
         tabulate(lines, headings, colalign=align, disable_numparse=True, preserve_whitespace=True)
     )
+
+
+@contextmanager
+def progress_on_one_line() -> Iterator[None]:
+    """On a terminal, let each step of the log take the place of the last. Warnings stay."""
+
+    def overwrite(record: logging.LogRecord) -> bool:
+        is_step = record.levelno <= logging.INFO
+        step = record.getMessage()[: shutil.get_terminal_size().columns - 1] if is_step else ""
+        click.echo(f"{_ERASE_LINE}{step}\r", err=True, nl=False)
+        return not is_step
+
+    handlers = logging.getLogger("portcal").handlers if sys.stderr.isatty() else []
+    for handler in handlers:
+        handler.addFilter(overwrite)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(overwrite)
+            click.echo(_ERASE_LINE, err=True, nl=False)
 
 
 def moment(time: datetime | None) -> str:

@@ -4,45 +4,92 @@ from itertools import groupby
 
 import click
 
+from portcal import wording
 from portcal.cli.output import near_path, print_table
 from portcal.engine.outcomes import HeadlineFigure, Reports, RunResult, work_done
-from portcal.report import narrative
+from portcal.report import decisions, narrative
 from portcal.report.changes import Changes
 from portcal.report.outline import wording_of
+from portcal.store.database import Store
+from portcal.workspace import Workspace
 
 _MOST_SUBJECTS = 20
+_MOST_WARNINGS = 2
+_DECISION_COLUMNS = (
+    "subject",
+    "quantity",
+    "adopted",
+    "indicated",
+    "interval",
+    "action",
+    "to_print",
+)
 
 
-def print_run(result: RunResult, changes: Changes | None = None) -> None:
-    """Print a run's headlines, warnings and reports. `changes` narrows it to what they touch."""
+def print_run(
+    workspace: Workspace,
+    result: RunResult,
+    changes: Changes | None = None,
+    *,
+    in_full: bool = False,
+) -> None:
+    """Print a run's decisions and where its reports are, on one screen unless `in_full`.
+
+    A run that decides nothing prints its headlines. `changes` narrows those to what they touch.
+    """
     covered = [study for study, outcome in result.studies.items() if outcome != "carried"]
     if changes:
-        covered = [each.study for each in changes.studies]
-    for study, figures in groupby(result.headlines, lambda each: each.study):
-        if study in covered:
+        covered = [changed.study for changed in changes.studies]
+    has_decided = _print_decisions(workspace, result, list(result.studies) if changes else covered)
+    for study, figures in groupby(result.headlines, lambda figure: figure.study):
+        if study in covered and (in_full or not has_decided):
             _print_headlines(study, list(figures))
-    for warning in result.warnings:
+    shown = result.warnings[: _MOST_WARNINGS if has_decided and not in_full else None]
+    for warning in shown:
         click.echo(f"Warning: {warning}")
     click.echo(f"Run {result.run_id} {work_done(result)}.")
     if result.is_scenario:
         click.echo("It is a scenario: the current results are as they were.")
+    if has_decided and not in_full:
+        more = len(result.warnings) - len(shown)
+        click.echo(
+            f"`run --all` prints each study's figures{f' and {more} more warnings' * bool(more)}."
+        )
     if result.reports:
         print_reports(result.reports)
 
 
-def print_changes(changes: Changes, most: int = 10) -> None:
+def print_changes(changes: Changes, most: int = 3) -> None:
+    from portcal import studies  # an ingest with no run must not pay for importing them
+
     if changes.before_run == changes.after_run:
         click.echo(f"There is no other result to compare run {changes.after_run} with.")
         return
-    from portcal import studies  # an ingest with no run must not pay for importing them
+    story = narrative.tell(changes, studies.outlines(), "en", most=most)
+    click.secho(f"What moved from run {changes.before_run} to run {changes.after_run}", bold=True)
+    for study in story.studies:
+        click.secho(f"\n{study.name}", bold=True)
+        for sentence in (*study.verdicts, *study.moved):
+            click.echo(f"  {sentence}")
+        for number, sentence in enumerate(study.causes):
+            click.echo(f"  {'    ' if number else 'Why:'} {sentence}")
+    click.echo(f"\n{story.calm}\n" if story.calm else "")
 
-    moved, causes = narrative.tell(changes, studies.outlines(), "en", most=most)
-    runs = f"from run {changes.before_run} to run {changes.after_run}"
-    runs += " (each study's largest change first)" if len(moved) > 2 else ""
-    for heading, sentences in ((f"What moved {runs}", moved), ("Why", causes)):
-        if sentences:
-            click.secho(heading, bold=True)
-            click.echo("".join(f"  {sentence}\n" for sentence in sentences))
+
+def _print_decisions(workspace: Workspace, result: RunResult, covered: list[str]) -> bool:
+    from portcal import studies
+
+    words = wording.across_studies("en", outlines := studies.outlines())
+    with Store(workspace.path).reading() as connection:
+        lines = decisions.lines(connection, result.run_id, outlines, words, covered)
+    if main := decisions.main_lines(lines):
+        click.secho(click.wrap_text(decisions.answer(main, words), 100), bold=True)
+        print_table(
+            ["For", "Value", "Adopted", "Indicated", "Interval", "Action", "Print"],
+            ([*(getattr(line, name) for name in _DECISION_COLUMNS)] for line in main),
+            numeric=(2, 3, 6),
+        )
+    return bool(main)
 
 
 def print_reports(reports: Reports) -> None:

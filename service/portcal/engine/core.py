@@ -5,6 +5,7 @@ Methods import what they need when called, so that a small query does not pay fo
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -102,6 +103,18 @@ class Engine:
 
         with self.writer("ingest"):
             return intake.ingest(self.store, paths, options, dry_run=dry_run, on_refusal=on_refusal)
+
+    def adopt(self, run_id: int | None, name: str) -> Ingested:
+        from portcal.engine import adoption
+        from portcal.ingest.source import Options
+
+        settings = self.settings()
+        self.store.require()
+        with self.writer("adopt"), tempfile.TemporaryDirectory() as scratch:
+            with self.store.reading() as connection:
+                text = adoption.edition_text(connection, run_id, name, settings)
+            (file := Path(scratch, "edition.toml")).write_bytes(text.encode(errors="replace"))
+            return self.ingest([file], Options(kind="edition"))[0]
 
     def fetch(self, url: str | None = None) -> Ingested:
         from portcal.ingest import intake

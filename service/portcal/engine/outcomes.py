@@ -1,6 +1,6 @@
 """The records that a workspace's methods return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from pathlib import Path
 
@@ -18,6 +18,24 @@ class HeadlineFigure:
     subject: str
     value: float | None
     decimals: int
+
+
+@dataclass(frozen=True)
+class DecidedValue:
+    """The main columns of a row of the `decisions` view."""
+
+    study: str
+    subject: str
+    quantity: str
+    edition: str
+    adopted: float
+    indicated: float | None
+    indicated_low: float | None
+    indicated_high: float | None
+    indicated_rounded: float | None
+    action: str
+    reason: str
+    ports_exceeded: int | None
 
 
 @dataclass(frozen=True)
@@ -41,6 +59,7 @@ class RunResult:
     warnings: list[str]
     reports: Reports | None
     report_error: str | None
+    decisions: list[DecidedValue]
 
 
 @dataclass(frozen=True)
@@ -88,6 +107,7 @@ def run_result(
         rows = queries.rows(connection, name, run_id=run_id)
         return [row for study in studies.load() for row in rows if row["study"] == study]
 
+    warnings = sorted(by_study("runs.warnings"), key=lambda row: not row["is_serious"])
     [run] = queries.rows(connection, "runs.one", run_id=run_id)
     return RunResult(
         run_id=run_id,
@@ -95,7 +115,11 @@ def run_result(
         is_scenario=run["is_scenario"],
         studies={row["study"]: row["outcome"] for row in by_study("runs.results")},
         headlines=[HeadlineFigure(**row) for row in by_study("runs.headlines")],
-        warnings=[row["message"] for row in by_study("runs.warnings")],
+        warnings=[row["message"] for row in warnings],
         reports=reports,
         report_error=report_error,
+        decisions=[
+            DecidedValue(*(row[field.name] for field in fields(DecidedValue)))
+            for row in by_study("editions.decisions")
+        ],
     )

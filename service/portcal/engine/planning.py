@@ -63,7 +63,7 @@ class Step:
 
 
 def chosen(names: Collection[str]) -> list[Study]:
-    """Give the named studies, or all, with those that they need, in the order of computing."""
+    """Give the named studies, or all, with those that they need or lead to, in their order."""
     known = studies.load()
     for name in names:
         if name not in known:
@@ -72,6 +72,7 @@ def chosen(names: Collection[str]) -> list[Study]:
     for study in reversed(known.values()):
         if study.name in wanted:
             wanted.update(study.upstream)
+    wanted |= {s.name for s in known.values() if s.follows and wanted >= {*s.upstream}}
     return [study for study in known.values() if study.name in wanted]
 
 
@@ -88,11 +89,15 @@ def plan(
         forced: Studies to compute even so. Those downstream of them are then computed too.
     """
 
-    @cache  # a review may select just as its parent does
+    query, digested = cache(partial(frames.query, connection)), dict[int, tuple[object, str]]()
+
     def selected(select: Any, own: Any) -> tuple[_Inputs, dict[str, str]]:
-        query = partial(frames.query, connection)
+        """A review may select what its parent does, so each table is read and digested once."""
         inputs = select(Selection(query, own, as_of_year)) if select else {}
-        return inputs, {name: _digest(table) for name, table in inputs.items()}
+        for table in inputs.values():
+            if id(table) not in digested:
+                digested[id(table)] = table, _digest(table)
+        return inputs, {name: digested[id(table)][1] for name, table in inputs.items()}
 
     steps, result_ids = [], dict[str, int | None]()
     for owner in chosen(names):

@@ -167,7 +167,8 @@ def _storable(study: Study, tables: Tables) -> Tables:
             for code, details in storable["warnings"].select("code", "details").iter_rows()
         ]
         storable["warnings"] = storable["warnings"].with_columns(
-            message=pl.Series(messages, dtype=pl.String)
+            message=pl.Series(messages, dtype=pl.String),
+            is_serious=pl.col("code").is_in(study.serious_warnings),
         )
     return storable
 
@@ -202,7 +203,9 @@ def _carried(
     for step in left_out:
         name = step.study.name
         up_to_date[name] = results.find(connection, step.after(up_to_date).key)
-        if (row := current.get(name)) and step.study.parent not in moved:
+        if (row := current.get(name)) and not (
+            step.study.parent and moved & {*step.study.upstream}
+        ):
             confirmed_by = run_id if up_to_date[name] == row["result_id"] else row["confirmed_by"]
             carried[name] = RunLink(row["result_id"], "carried", confirmed_by)
     return carried

@@ -31,12 +31,15 @@ class Distribution:
             is x = location + scale · y, and a candidate fixes its shape, if it has one.
         maximum: Gives the mean and standard deviation of the largest peak in a lifetime, from
             shape, scale, location, peaks a year and the lifetime in years.
+        non_exceedance: Gives the chance that no peak in a lifetime passes y, from y, the shape,
+            peaks a year and the lifetime in years. It is the law behind `maximum`.
         min_shape: At or below it that maximum has no variance, and a fit is not chosen as best.
     """
 
     reduced_variate: Callable[[Floats, Floats], Floats]
     is_logarithmic: bool
     maximum: Callable[[Floats, Floats, Floats, float, float], tuple[Floats, Floats]]
+    non_exceedance: Callable[[Floats, Floats, Floats, float], Floats]
     min_shape: float | None
     citation: str
     label: Mapping[str, str]
@@ -52,6 +55,20 @@ def _gumbel_maximum(
 ) -> tuple[Floats, Floats]:
     mean = location + scale * (_EULER + np.log(peaks_per_year * life_years))
     return mean, np.pi * scale / np.sqrt(6)
+
+
+def _gumbel_non_exceedance(
+    y: Floats, shape: Floats, peaks_per_year: Floats, life_years: float
+) -> Floats:
+    return np.exp(-peaks_per_year * life_years * np.exp(-y))
+
+
+def _weibull_non_exceedance(
+    y: Floats, shape: Floats, peaks_per_year: Floats, life_years: float
+) -> Floats:
+    """The annual law is 1 − λ(1 − P), as in `_weibull_maximum`."""
+    annual = 1 - peaks_per_year * np.exp(-(np.maximum(y, 0) ** shape))
+    return np.maximum(annual, 0) ** life_years
 
 
 def _quadrature_nodes() -> Floats:
@@ -100,6 +117,7 @@ DISTRIBUTIONS = {
         reduced_variate=gumbel_variate,
         is_logarithmic=False,
         maximum=_gumbel_maximum,
+        non_exceedance=_gumbel_non_exceedance,
         min_shape=None,
         citation="PHRI Technical Note 708, equations 3 to 11",
         label={"en": "Gumbel", "ja": "グンベル"},
@@ -108,6 +126,7 @@ DISTRIBUTIONS = {
         reduced_variate=lambda probability, shape: (-np.log1p(-probability)) ** (1 / shape),
         is_logarithmic=False,
         maximum=_weibull_maximum,
+        non_exceedance=_weibull_non_exceedance,
         min_shape=None,
         citation="PHRI Technical Note 708, equations 3 to 11",
         label={"en": "Weibull", "ja": "ワイブル"},
@@ -116,6 +135,7 @@ DISTRIBUTIONS = {
         reduced_variate=gumbel_variate,
         is_logarithmic=True,
         maximum=_frechet_maximum,
+        non_exceedance=_gumbel_non_exceedance,
         min_shape=2,
         citation="Shiraishi and Ueda, on wind and wave loads (type II)",
         label={"en": "Fréchet", "ja": "フレシェ"},

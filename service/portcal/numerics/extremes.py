@@ -189,6 +189,23 @@ def lifetime_maximum(laws: Laws, peaks_per_year: float, life_years: float) -> Ma
     return Maximum(mean, deviation / mean)
 
 
+def lifetime_exceedance(
+    laws: Laws, load: ArrayLike, peaks_per_year: ArrayLike, life_years: float
+) -> Floats:
+    """Give the chance that the largest peak in `life_years` exceeds a load."""
+    family, shape, scale, location, load, rate = np.broadcast_arrays(
+        laws.family, laws.shape, laws.scale, laws.location, load, peaks_per_year
+    )
+    chance = np.empty(family.shape)
+    for distribution, these in _by_family(family):
+        if distribution.is_logarithmic:
+            y = shape[these] * np.log(load[these] / scale[these])
+        else:
+            y = (load[these] - location[these]) / scale[these]
+        chance[these] = 1 - distribution.non_exceedance(y, shape[these], rate[these], life_years)
+    return chance
+
+
 def _by_family(family: ArrayLike) -> Iterator[tuple[Distribution, Flags]]:
     """Give the record of each family that occurs, and where it occurs. An unknown one raises."""
     codes = np.asarray(family)

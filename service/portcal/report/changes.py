@@ -39,6 +39,23 @@ class MovedFigure:
 
 
 @dataclass(frozen=True)
+class ChangedVerdict:
+    """An edition, action, finding or rounded value that differs, or a port that passed its load.
+
+    `before` is None for what is new. The names are those of a `quantity` that is an id.
+    """
+
+    study: str
+    kind: str
+    subject: str
+    quantity: str
+    before: str | None
+    after: str | None
+    name_en: str | None = None
+    name_ja: str | None = None
+
+
+@dataclass(frozen=True)
 class ChangedStudy:
     """A study with another result. `because` holds inputs, settings or code, or else first."""
 
@@ -76,6 +93,7 @@ class Changes:
     figures: list[MovedFigure]
     settings: list[ChangedSetting]
     files: list[ChangedFile]
+    verdicts: list[ChangedVerdict]
 
     def __reduce__(self) -> tuple[object, ...]:
         return _assembled, (self.causes_types, vars(self))
@@ -138,6 +156,7 @@ def between(
             for row in figures
             if row["study"] == study
         ],
+        "verdicts": changed_verdicts(connection, before_run, after_run, outlines),
         "settings": list(_settings((before, after), sides)),
         "files": list(_files(connection, (before, after), fed, outlines)),
     }
@@ -145,6 +164,32 @@ def between(
     for study, causes in types.items():
         found |= vars(causes.find(Difference(because.get(study, ()), rows)))
     return _assembled(tuple(types.values()), found)
+
+
+def changed_verdicts(
+    connection: DuckDBPyConnection, before_run: int, after_run: int, outlines: Outlines
+) -> list[ChangedVerdict]:
+    """Give the changes that matter most. One that came while its study had lapsed counts too."""
+    changed = []
+    for pair in queries.rows(
+        connection, "report/changes.pairs", before=before_run, after=after_run
+    ):
+        if outline := outlines.get(pair["study"]):
+            for query in outline.verdicts:
+                old, new = (
+                    {
+                        (row.pop("kind"), row.pop("subject"), row.pop("quantity")): row
+                        for row in queries.rows(
+                            connection, query, run_id=run_id, report=outline.report
+                        )
+                    }
+                    for run_id in (pair["before"], after_run)
+                )
+                for key, row in new.items():
+                    before, after = old.get(key, {}).get("value"), row.pop("value")
+                    if before != after:
+                        changed.append(ChangedVerdict(outline.name, *key, before, after, **row))
+    return changed
 
 
 def subject_names(

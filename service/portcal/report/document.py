@@ -322,6 +322,8 @@ def _environment(own_templates: Path | None) -> jinja2.Environment:
         "fixed": tables.fixed,
         "scientific": tables.powers_of_ten,
         "day_in_japan": tables.day_in_japan,
+        "as_dict": lambda record: record._asdict(),
+        "time_in_japan": tables.time_in_japan,
         "from_json": json.loads,
         "phrase": _phrase,
         "raised": _raised,

@@ -6,20 +6,46 @@ from dataclasses import fields
 from pathlib import Path
 from typing import NamedTuple
 
+from duckdb import DuckDBPyConnection
+
 from portcal import wording
-from portcal.report.changes import Changes, MovedFigure
-from portcal.report.outline import Outlines, wording_of
+from portcal.report.changes import ChangedVerdict, Changes, MovedFigure, subject_names
+from portcal.report.outline import Outline, Outlines, wording_of
 from portcal.report.tables import fixed
+from portcal.store import queries
 from portcal.wording import Wording
 
 _LONGEST_NAME = 36
+_NAMED = 6
+_WEIGHTS = {"edition": 0, "action": 1, "exceeded": 2, "rounded": 4}  # findings come between
+
+
+class StudyStory(NamedTuple):
+    """What changed in one study's report, and that study's own causes."""
+
+    name: str
+    verdicts: list[str]
+    moved: list[str]
+    causes: list[str]
 
 
 class Narrative(NamedTuple):
-    """Sentences on what moved and on why. `moved` is never empty."""
+    """The studies that changed, those with a changed verdict first and then the most moved.
 
-    moved: list[str]
-    causes: list[str]
+    `calm` is the sentence to print if no figure moved by as much as its last digit.
+    """
+
+    studies: list[StudyStory]
+    calm: str | None
+
+    @property
+    def moved(self) -> list[str]:
+        told = [line for story in self.studies for line in (*story.verdicts, *story.moved)]
+        return [*told, *filter(None, [self.calm])]
+
+    @property
+    def causes(self) -> list[str]:
+        return list(dict.fromkeys(cause for story in self.studies for cause in story.causes))
 
 
 def tell(
@@ -31,24 +57,104 @@ def tell(
     most: int = 20,
     own_templates: Path | None = None,
 ) -> Narrative:
-    """Tell the changes to these studies, or to all, with at most `most` of each kind."""
-    studies = outlines if studies is None else studies
+    """Tell the changes to these studies, or to all, with at most `most` of each kind for each."""
     words = wording.across_studies(language, outlines, overrides=own_templates)
-    figures = [each for each in changes.figures if each.study in studies]
-    visible = [each for each in figures if len(set(_values(each))) > 1]
-    visible.sort(key=lambda each: -abs(each.relative_change or 0))
-    # Each study's largest comes first, so that one study's many figures cannot hide another's.
-    largest = {each.study: each for each in reversed(visible)}
-    visible.sort(key=lambda each: each is not largest[each.study])
-    of_study = {
-        study: wording_of(language, outlines[study], overrides=own_templates)
-        for study in {each.study for each in visible[:most]}
-    }
-    moved = [_figure(each, words, of_study[each.study]) for each in visible[:most]]
-    moved += rest(words, "figures", len(visible) - most)
-    if not visible:
-        moved.append(words("barely_moved" if figures else "nothing_moved"))
-    return Narrative(moved, list(_causes(changes, outlines, words, studies, most)))
+    followed = [name for name in outlines if studies is None or name in studies]
+    figures = [figure for figure in changes.figures if figure.study in followed]
+    visible = [figure for figure in figures if len(set(_values(figure))) > 1]
+    visible.sort(key=lambda figure: -abs(figure.relative_change or 0))
+
+    ranked = []
+    for report in dict.fromkeys(outlines[name].report for name in followed):
+        own = [outlines[name] for name in followed if outlines[name].report == report]
+        names = [outline.name for outline in own]
+        moved = [figure for figure in visible if figure.study in names]
+        verdicts = [verdict for verdict in changes.verdicts if verdict.study in names]
+        if not any(changed.study in names for changed in changes.studies):
+            continue
+        own_words = {o.name: wording_of(language, o, overrides=own_templates) for o in own if moved}
+        story = StudyStory(
+            words(f"study.{report}"),
+            list(_verdicts(verdicts, report, words)),
+            [_figure(figure, words, own_words[figure.study]) for figure in moved[:most]]
+            + rest(words, "figures", len(moved) - most),
+            list(_causes(changes, own, words, most)),
+        )
+        largest = abs(moved[0].relative_change or 0) if moved else -1
+        ranked.append(((not verdicts, -largest), story))
+    stories = [story for _, story in sorted(ranked, key=lambda entry: entry[0])]
+    # Beside studies that moved, the causes of one that did not are only noise.
+    stories = [story for story in stories if story.verdicts or story.moved] or stories
+    calm = None if visible else words("barely_moved" if figures else "nothing_moved")
+    return Narrative(stories, calm)
+
+
+def first_figures(
+    connection: DuckDBPyConnection,
+    run_id: int,
+    outlines: Outlines,
+    studies: Collection[str],
+    words: Wording,
+    own_templates: Path | None = None,
+) -> Iterator[str]:
+    """Give a sentence with the values of each study's first headline figure."""
+    figures = queries.rows(connection, "runs.headlines", run_id=run_id)
+    names = subject_names(connection, [run_id], outlines)
+    for study in studies:
+        if rows := [row for row in figures if row["study"] == study and row["value"] is not None]:
+            own = wording_of(words.language, outlines[study], overrides=own_templates)
+            values = [
+                "{} {}".format(
+                    names.get((study, row["subject"]), {}).get(f"name_{words.language}")
+                    or subject_name(row["subject"], own),
+                    fixed(row["value"], row["decimals"]),
+                )
+                for row in rows
+                if row["figure"] == rows[0]["figure"]
+            ]
+            figure = _figure_name(rows[0]["figure"], own)
+            yield words(
+                "figure.first",
+                study=words(f"study.{study}"),
+                figure=figure,
+                values=listed(values, _NAMED, words),
+            )
+
+
+def _figure_name(figure: str, words: Wording) -> str:
+    in_full = f"headline.in_full.{figure}"
+    return words(in_full if in_full in words else f"headline.{figure}")
+
+
+def subject_of_decision(study: str, subject: str, words: Wording) -> str:
+    """Name a zone, a row of factors or the like."""
+    own, common = f"subject.{study}.of.{subject}", f"subject.{study}.named"
+    name = shortened(subject)
+    return words(own) if own in words else words(common, name=name) if common in words else name
+
+
+def _verdicts(verdicts: Sequence[ChangedVerdict], report: str, words: Wording) -> Iterator[str]:
+    """Give a sentence for each change, joining the quantities of a subject that changed alike."""
+    groups: dict[tuple[str, str, str | None, str | None], list[str]] = {}
+    for one in sorted(verdicts, key=lambda one: _WEIGHTS.get(one.kind, 3)):
+        name = one.name_ja if words.language == "ja" else one.name_en
+        name = name or (one.quantity and words(f"quantity.{one.quantity}").lower())
+        groups.setdefault((one.kind, one.subject, one.before, one.after), []).append(
+            shortened(name)
+        )
+    for (kind, subject, *values), names in groups.items():
+        before, after = (
+            words(key) if (key := f"value.{kind}.{value}") in words else value or "–"
+            for value in values
+        )
+        yield words(
+            f"verdict.{kind}",
+            subject=subject_of_decision(report, subject, words),
+            names=listed(names, _NAMED, words),
+            count=len(names),
+            before=before,
+            after=after,
+        )
 
 
 def subject_name(subject: str, words: Wording) -> str:
@@ -68,12 +174,10 @@ def _figure(figure: MovedFigure, words: Wording, of_study: Wording) -> str:
     before, after = _values(figure)
     percent = fixed(100 * (figure.relative_change or 0), 1, signed=True)
     kind = "new" if figure.before is None else "gone" if figure.after is None else "moved"
-    in_full = f"headline.in_full.{figure.figure}"
     return words(
         f"figure.{kind}",
-        study=words(f"study.{figure.study}"),
         subject=_subject(figure, of_study),
-        figure=of_study(in_full if in_full in of_study else f"headline.{figure.figure}"),
+        figure=_figure_name(figure.figure, of_study),
         before=before,
         after=after,
         percent=words("figure.percent", percent=percent) if percent != "0.0" else "",
@@ -87,34 +191,36 @@ def _subject(figure: MovedFigure, of_study: Wording) -> str:
     return of_study(key, name=name) if key in of_study else name
 
 
-def _causes(
-    changes: Changes, outlines: Outlines, words: Wording, studies: Collection[str], most: int
-) -> Iterator[str]:
-    read = [each for each in changes.files if not set(each.studies).isdisjoint(studies)]
+def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int) -> Iterator[str]:
+    """Give what moved the studies of one report, the weightiest first."""
+    names = {outline.name for outline in own}
+    read = [file for file in changes.files if not names.isdisjoint(file.studies)]
     by_kind = {
         file.kind: {str(one.change) for one in read if one.kind == file.kind} for file in read
     }
-    for study in studies:
-        if causes := outlines[study].causes:
-            own = causes(**{field.name: getattr(changes, field.name) for field in fields(causes)})
-            yield from own.sentences(words, by_kind, most)
+    for causes in filter(None, (outline.causes for outline in own)):
+        found = causes(**{field.name: getattr(changes, field.name) for field in fields(causes)})
+        yield from found.sentences(words, by_kind, most)
 
     for change in ("added", "removed"):
-        if files := [each for each in read if each.change == change]:
-            names = [words("file", name=each.file_name, number=each.ingest_id) for each in files]
-            yield words(f"files.{change}", files=listed(names, most, words))
+        if files := [file for file in read if file.change == change]:
+            told = [words("file", name=file.file_name, number=file.ingest_id) for file in files]
+            yield words(f"files.{change}", files=listed(told, most, words))
 
-    settings = [each for each in changes.settings if each.key.split(".")[0] in ("as-of", *studies)]
+    tables = {"as-of", *(table for outline in own for table in outline.settings)}
+    settings = [setting for setting in changes.settings if setting.key.split(".")[0] in tables]
     for setting in settings[:most]:
-        before, after = (_typed(each, words) for each in (setting.before, setting.after))
+        before, after = (_typed(value, words) for value in (setting.before, setting.after))
         yield words("setting", key=setting.key, before=before, after=after)
     yield from rest(words, "settings", len(settings) - most)
 
-    changed = [each for each in changes.studies if each.study in studies]
-    is_unexplained = not (read or settings)
+    reasons = {
+        why for changed in changes.studies if changed.study in names for why in changed.because
+    }
+    is_unexplained = not (read or settings or reasons & {"code", "first"})
     for reason in ("code", "first", *(["inputs"] if is_unexplained else [])):
-        if names := [words(f"study.{each.study}") for each in changed if reason in each.because]:
-            yield words(f"because.{reason}", studies=words("comma").join(names))
+        if reason in reasons:
+            yield words(f"because.{reason}")
 
 
 def listed(names: Sequence[str], most: int, words: Wording) -> str:

@@ -46,7 +46,9 @@ class Outline(NamedTuple):
     figures: str
     causes: type[Causes] | None
     subject_names: str | None
-    urgent_warnings: tuple[str, ...]
+    decides: bool
+    verdicts: tuple[str, ...]
+    subject_members: str | None
     labels: Labels
 
 

@@ -71,9 +71,9 @@ def _summary(
         source,
         job.own_templates,
         tables_only,
-        [outline.figures for outline in job.outlines.values()],
+        ["portcal.report.decision_chart", *(o.figures for o in job.outlines.values())],
     )
-    context = summary.context(connection, job, limits)
+    context = summary.context(connection, job, limits, words)
     return document, document.html(**context, parts=document.parts(list(job.outlines), **context))
 
 

@@ -1,19 +1,21 @@
 """What the summary's template is given: the changes, and each study's headline as a table."""
 
+import json
 from collections.abc import Collection, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 from markupsafe import Markup
 
-from portcal.report import changes, narrative, tables
+from portcal.report import changes, decisions, narrative, tables
 from portcal.report.contents import RenderJob
 from portcal.report.outline import wording_of
 from portcal.report.tables import Column, Row
 from portcal.store import queries
 from portcal.wording import Wording
 
-_MOST_PAGES = 4
+_MOST_PAGES = 6
 
 
 class LayoutLimits(NamedTuple):
@@ -25,13 +27,17 @@ class LayoutLimits(NamedTuple):
     warnings: int
     files: int
     cause_letters: int
+    news: int
+    verdicts: int
+    serious: int
+    has_pictures: bool = True
 
 
-# Tried in turn until the summary fits. The last is small enough for any content.
+# Tried in turn until the summary fits. The last moves the first page's figures to the second.
 LAYOUT_LIMITS = (
-    LayoutLimits(4, 8, 12, 14, 10, 260),
-    LayoutLimits(2, 5, 8, 6, 4, 220),
-    LayoutLimits(1, 2, 5, 3, 1, 130),
+    LayoutLimits(4, 5, 12, 14, 10, 260, news=2, verdicts=4, serious=2),
+    LayoutLimits(2, 3, 8, 6, 4, 220, news=1, verdicts=2, serious=1),
+    LayoutLimits(1, 2, 5, 3, 1, 200, news=2, verdicts=4, serious=2, has_pictures=False),
 )
 
 
@@ -45,12 +51,12 @@ class StudyHeadline(NamedTuple):
 
 
 def fits(anchors: Sequence[Collection[str]]) -> bool:
-    """Tell from the ids on each page whether the answers end on the first of four at most."""
+    """Tell from the ids on each page whether the answers end on the first of six at most."""
     return len(anchors) <= _MOST_PAGES and not any("last-answer" in page for page in anchors[1:])
 
 
 def context(
-    connection: DuckDBPyConnection, job: RenderJob, limits: LayoutLimits
+    connection: DuckDBPyConnection, job: RenderJob, limits: LayoutLimits, shared: Wording
 ) -> dict[str, object]:
     run_id, previous_id = job.lineage.first_run_id, job.lineage.previous_run_id
     language, own_templates = job.variant.language, job.own_templates
@@ -80,7 +86,11 @@ def context(
         story = narrative.tell(
             found, job.outlines, language, most=limits.changes, own_templates=own_templates
         )
-    urgent = [code for outline in job.outlines.values() for code in outline.urgent_warnings]
+    decided = decisions.lines(connection, run_id, job.outlines, shared)
+    main = decisions.main_lines(decided)
+    warnings = queries.rows(connection, "report/summary.warnings", run_id=run_id)
+    for row in warnings:
+        row["text"] = words[row["study"]](f"warning.{row['code']}", **json.loads(row["details"]))
     return {
         "run": queries.rows(connection, "runs.one", run_id=run_id)[0],
         "previous": previous_id and queries.rows(connection, "runs.one", run_id=previous_id)[0],
@@ -92,9 +102,17 @@ def context(
         "headlines": [
             _headline(study, words[study], figures, earlier, limits.subjects) for study in words
         ],
-        "warnings": queries.rows(
-            connection, "report/summary.warnings", run_id=run_id, urgent=urgent
-        ),
+        "warnings": warnings,
+        "decided": decided,
+        "main": [
+            list(own)
+            for _, own in groupby(main, lambda line: (line.row["study"], line.row["subject"]))
+        ],
+        "answer": main and decisions.answer(main, shared),
+        "edition": main and decisions.edition_name(main[0].row["edition"], shared),
+        "undecided": [
+            o.report for o in job.outlines.values() if o.decides and o.name not in results
+        ],
         "limits": limits,
     }
 

@@ -18,6 +18,7 @@ Row = Mapping[str, Any]
 _MISSING = "–"
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
 _PAGE_WIDTH, _WIDEST_COLUMN, _GUTTER = 129, 20, 1.5  # in digits of a dense table
+_MATERIAL = 0.02  # the least change of a factor that a committee acts on
 _LONG = 100  # rows
 _JAPAN = timezone(timedelta(hours=9))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -80,7 +81,7 @@ class Cell(NamedTuple):
 
     shown: str
     padding: str
-    is_changed: bool
+    change: Literal["", "rose", "fell", "other"]
 
     def lead(self, width: float) -> str:
         """Give the space that fills a number out to a width in digits."""
@@ -119,7 +120,7 @@ class Table:
 
     @cached_property
     def cells(self) -> list[list[Cell]]:
-        """Format the rows, and mark the cells that print differently from the previous ones."""
+        """Format the rows, and mark the cells that differ materially from the previous ones."""
         before = {self._key(row): row for row in self.previous} if self.keys else {}
         widest = {
             column.name: max((column.decimals_in(row) for row in self.rows), default=0)
@@ -130,7 +131,8 @@ class Table:
             shown = _shown(row, column, self.words)
             was = _shown(old, column, self.words) if old else _MISSING
             padding = _padding(column.decimals_in(row), widest[column.name])
-            return Cell(shown, padding if shown != _MISSING else "", bool(before) and shown != was)
+            change = _change(row, old, column) if before and shown != was else ""
+            return Cell(shown, padding if shown != _MISSING else "", change)
 
         pairs = ((row, before.get(self._key(row))) for row in self.rows)
         return [[cell(row, old, column) for column in self.columns] for row, old in pairs]
@@ -179,7 +181,7 @@ class Table:
 
     @property
     def has_changes(self) -> bool:
-        return any(cell.is_changed for row in self.cells for cell in row)
+        return any(cell.change for row in self.cells for cell in row)
 
     def _is_plain(self, place: int) -> bool:
         """A sign is wider than a digit, so it would push its line out of the columns."""
@@ -202,8 +204,12 @@ def fixed(value: float | None, decimals: int = 0, signed: bool = False) -> str:
 
 
 def day_in_japan(time: datetime) -> str:
-    """Give the date by which an earthquake is known, which may be a day after that in UTC."""
+    """Give the date in Japan, which may be a day after that in UTC."""
     return f"{time.astimezone(_JAPAN):%Y-%m-%d}"
+
+
+def time_in_japan(time: datetime) -> str:
+    return f"{time.astimezone(_JAPAN):%Y-%m-%d %H:%M}"
 
 
 def powers_of_ten(value: float | None, decimals: int = 2) -> str:
@@ -226,6 +232,18 @@ def _shown(row: Row, column: Column, words: Wording) -> str:
     if column.style == "scientific":
         return powers_of_ten(value, decimals)
     return fixed(value, decimals, column.is_signed)
+
+
+def _change(row: Row, old: Row | None, column: Column) -> Literal["", "rose", "fell", "other"]:
+    """Judge a cell that prints differently. One step of the last digit may be mere rounding."""
+    value, was = row[column.name], old[column.name] if old else None
+    if column.style == "text" or value is None or was is None:
+        return "other"
+    step = float(value) - float(was)
+    last_digit = 10.0 ** -column.decimals_in(row) if column.style == "fixed" else 0
+    if abs(step) < max(_MATERIAL * abs(float(was)), last_digit):
+        return ""
+    return "rose" if step > 0 else "fell"
 
 
 def width_of(text: str) -> float:

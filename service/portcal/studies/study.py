@@ -92,7 +92,15 @@ class Study:
         causes: Finds and tells what moved its results, beyond the files and settings that differ.
         subject_names: A query of `subject`, `name_en` and `name_ja` for `$run_id`, if the
             subjects of its headlines are ids.
-        urgent_warnings: Codes of the warnings that the summary gives before other studies' own.
+        serious_warnings: Codes of the warnings that may make a figure wrong for a decision. They
+            come first everywhere, and the summary's first page gives them.
+        follows: Whether it joins, unasked, any run that covers all the studies upstream of it.
+        read_edition: Checks its parent's table of an edition's file, and gives the values. A
+            study with one gives `decisions`, `edition_reliability` and `edition_proposals`.
+        verdicts: Queries of `kind`, `subject`, `quantity` and `value` for `$run_id`. A change
+            of one leads `diff`, the summary and the mail, and is always mailed.
+        subject_members: A query of `subject` and `members`, for the subjects of its decisions
+            that its wording does not describe.
         labels: Phrases from the records of its models, which join its wording.
     """
 
@@ -110,7 +118,11 @@ class Study:
     compare: Callable[[Tasks], Tables] | None = None
     causes: type[Causes] | None = None
     subject_names: str | None = None
-    urgent_warnings: tuple[str, ...] = ()
+    serious_warnings: tuple[str, ...] = ()
+    follows: bool = False
+    read_edition: Callable[[object, Query], Mapping[str, Mapping[str, float]]] | None = None
+    verdicts: tuple[str, ...] = ()
+    subject_members: str | None = None
     labels: Labels = field(default_factory=dict)
 
     @property
@@ -131,7 +143,9 @@ class Study:
             figures=f"{__package__}.{self.name}.figures",
             causes=self.causes,
             subject_names=self.subject_names,
-            urgent_warnings=self.urgent_warnings,
+            decides=self.read_edition is not None,
+            verdicts=self.verdicts,
+            subject_members=self.subject_members,
             labels=self.labels,
         )
 

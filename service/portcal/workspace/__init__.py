@@ -134,6 +134,17 @@ class Workspace:
         with self._engine.writer("retract"):
             return intake.retract(self._engine.store, _plain(ingest_id))
 
+    def adopt(self, run: int | None = None, *, name: str) -> Ingested:
+        """Make a run's indicated values an edition, and the reference. `run` then judges by it.
+
+        A load that has only fallen keeps its value. `retract` undoes the adoption.
+
+        Args:
+            run: By default, the current one. One that failed or is out of date is refused.
+            name: A name that no other edition has.
+        """
+        return self._engine.adopt(_plain(run), str(name))
+
     def fetch(self, url: str | None = None) -> Ingested:
         """Store what an FDSN event service has added or revised. By default, `fetch.url`'s."""
         return self._engine.fetch(url)

@@ -27,3 +27,15 @@ ORDER BY study, after.position, before.position;
 SELECT ingest_id, file_name, kind FROM ingests
 WHERE list_contains($ids::INTEGER[], ingest_id)
 ORDER BY ingest_id;
+
+-- name: pairs
+-- Each study of the later run whose result is new, with the last run up to the earlier one that had it.
+WITH had AS (
+    SELECT study, max(run_id) AS before, arg_max(result_id, run_id) AS old_id
+    FROM history.study_results JOIN runs USING (run_id)
+    WHERE run_id = $before OR (run_id < $before AND NOT is_scenario)
+    GROUP BY study
+)
+SELECT study, before FROM history.study_results JOIN had USING (study)
+WHERE run_id = $after AND result_id <> old_id
+ORDER BY result_id;

@@ -62,7 +62,7 @@ SELECT
     min(ingest_id) AS ingest_id,
     if(is_shipped, regexp_replace(file_name, '/.*', '/'), file_name) AS file_name,
     is_shipped,
-    if(is_shipped, NULL, strftime(ingested_at, '%Y-%m-%d')) AS day
+    if(is_shipped, NULL, strftime(ingested_at + INTERVAL 9 HOUR, '%Y-%m-%d')) AS day
 FROM ingests
 WHERE list_contains($kinds::VARCHAR[], kind)
     AND ingest_id IN (SELECT unnest(ingest_ids) FROM runs WHERE run_id = $run_id)

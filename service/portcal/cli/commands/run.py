@@ -1,7 +1,7 @@
 import click
 
 from portcal.cli import options
-from portcal.cli.output import print_json
+from portcal.cli.output import print_json, progress_on_one_line
 from portcal.cli.run_output import exit_if_unreported, print_run
 from portcal.workspace import Workspace
 
@@ -26,6 +26,7 @@ def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dic
 )
 @click.option("--force", is_flag=True, help="Recompute and render even what is up to date.")
 @click.option("--no-report", is_flag=True, help="Store the results and render nothing.")
+@click.option("--all", "in_full", is_flag=True, help="Print every study's figures and warnings.")
 @options.workers
 @click.option("--scheduler", metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")
 @options.as_json
@@ -37,11 +38,12 @@ def run(
     overrides: dict[str, str],
     force: bool,
     no_report: bool,
+    in_full: bool,
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    """Recalibrate what is out of date and render the reports.
+    """Recalibrate what is out of date, render the reports, and print the decisions.
 
     The first run creates the workspace. A run with --as-of or --set is a scenario: it is stored
     and reported, but never becomes current and is never mailed.
@@ -49,17 +51,18 @@ def run(
     \b
     portcal run --study seismic --as-of 1981
     """
-    result = workspace.run(
-        studies,
-        as_of=as_of,
-        overrides=overrides,
-        force=force,
-        report=not no_report,
-        workers=workers,
-        scheduler=scheduler,
-    )
+    with progress_on_one_line():
+        result = workspace.run(
+            studies,
+            as_of=as_of,
+            overrides=overrides,
+            force=force,
+            report=not no_report,
+            workers=workers,
+            scheduler=scheduler,
+        )
     if as_json:
         print_json(result)
     else:
-        print_run(result)
+        print_run(workspace, result, in_full=in_full)
     exit_if_unreported(result)

@@ -7,7 +7,7 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from portcal import studies
-from portcal.report import contents
+from portcal.report import changes, contents
 from portcal.report.outline import printed_with
 from portcal.settings import Committee, Settings
 from portcal.store import queries
@@ -96,6 +96,7 @@ class DeliveryLog:
         )
 
     def has_moved(self, committee: Committee, before: int, after: int) -> bool:
+        """Tell whether a figure has moved by `mail.min_change`, or any verdict has changed."""
         [moved] = queries.rows(
             self._connection,
             "service.moved_figures",
@@ -104,7 +105,10 @@ class DeliveryLog:
             studies=studies_of(committee),
             min_change=self._min_change,
         )
-        return moved["count"] > 0
+        if moved["count"] or before == after:
+            return moved["count"] > 0
+        verdicts = changes.changed_verdicts(self._connection, before, after, studies.outlines())
+        return any(verdict.study in studies_of(committee) for verdict in verdicts)
 
     def _delivered(self, committee: Committee) -> list[Delivery]:
         wanted = (committee.name, "delivered")

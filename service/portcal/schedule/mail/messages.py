@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from email.message import EmailMessage
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import jinja2
 from duckdb import DuckDBPyConnection
@@ -11,8 +10,9 @@ from duckdb import DuckDBPyConnection
 from portcal import __version__, wording
 from portcal.engine.outcomes import Reports
 from portcal.errors import PortcalError
-from portcal.report import changes, contents, narrative
+from portcal.report import changes, contents, decisions, narrative
 from portcal.report.document import template_loader
+from portcal.report.tables import day_in_japan
 from portcal.schedule.mail import envelope
 from portcal.schedule.mail.delivery_log import studies_of
 from portcal.settings import Committee, Settings
@@ -20,7 +20,7 @@ from portcal.store import queries
 from portcal.studies import outlines
 
 _TEMPLATE = "mail.txt.j2"
-_MOST_LINES = 12
+_MOST_LINES = 5
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,11 @@ def compose(
 
     def date_of(run_id: int) -> str:
         time = contents.succeeded_run(connection, run_id)["started_at"]
-        return f"{time.astimezone(ZoneInfo(settings.schedule.timezone)):%Y-%m-%d}"
+        return day_in_japan(time)
 
+    main = decisions.main_lines(
+        decisions.lines(connection, message.run_id, outlines(), words, studies)
+    )
     facts = {"committee": committee.name, "run": message.run_id, "date": date_of(message.run_id)}
     context: dict[str, object] = {
         **facts,
@@ -64,11 +67,24 @@ def compose(
             if row["code"] == "out_of_date" and row["study"] in studies
         ],
         "story": None,
+        "decided": main,
+        "answer": main and decisions.answer(main, words),
     }
-    if message.since_run_id is not None:
+    if message.since_run_id is None:
+        # A study that decides nothing gives its first figures instead.
+        decided = {line.row["study"] for line in main}
+        others = [name for name in studies if outlines()[name].report not in decided]
+        context["figures"] = list(
+            narrative.first_figures(
+                connection, message.run_id, outlines(), others, words, own_templates
+            )
+        )
+    else:
         context["since"] = {"run": message.since_run_id, "date": date_of(message.since_run_id)}
         found = changes.between(connection, message.since_run_id, message.run_id, outlines())
-        context["has_moved"] = any(each.study in studies for each in found.figures)
+        context["has_moved"] = not {*studies}.isdisjoint(
+            [f.study for f in found.figures] + [v.study for v in found.verdicts]
+        )
         context["story"] = narrative.tell(
             found,
             outlines(),

@@ -18,6 +18,6 @@ STUDY = Study(
     compute=calculation.compute,
     parent="seismic",
     kinds=("earthquakes", "sites"),
-    urgent_warnings=("worth_a_review",),
+    verdicts=("report/seismic_decisions.findings",),
     labels={f"value.variant.relation.{name}": model.label for name, model in RELATIONS.items()},
 )

@@ -59,7 +59,11 @@ class Design:
 
 
 def designs(
-    sections: Sequence[ReviewedSection], factors: pl.DataFrame, settings: SlipSettings, tasks: Tasks
+    sections: Sequence[ReviewedSection],
+    factors: pl.DataFrame,
+    settings: SlipSettings,
+    tasks: Tasks,
+    rules: Sequence[Rule] = RULES,
 ) -> pl.DataFrame:
     """A row for every section, proposed case and rule. `status` says why one has no numbers."""
     required = dict(factors.select("clay_cv", "required_fs").iter_rows())
@@ -67,7 +71,7 @@ def designs(
         (reviewed, case, rule, _requirement(reviewed, case, rule, required))
         for reviewed in sections
         for case in PROPOSED_CASES
-        for rule in RULES
+        for rule in rules
     ]
     distinct = list(dict.fromkeys(asked for *_, asked in planned if not isinstance(asked, str)))
     cpu_seconds = _CPU_SECONDS_PER_DESIGN * len(distinct)

@@ -1,0 +1,48 @@
+"""The chart of indicated against adopted values on the summary's first page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from portcal.report import canvas
+from portcal.report.canvas import INK, MUTED
+from portcal.report.decisions import DecisionLine
+from portcal.wording import Wording
+
+_MARKS = {"keep": ("o", "white"), "watch": ("s", "#e8a33d"), "revise": ("D", "#9c1c1c")}
+
+
+def decision_chart(words: Wording, lines: Sequence[DecisionLine]) -> Figure:
+    """Draw each indicated value and its interval as a percentage above or below the adopted one."""
+    figure = canvas.blank(54, 100)
+    axes = figure.add_subplot()
+    quantities = list(dict.fromkeys(line.quantity for line in lines))
+    ordered = sorted(lines, key=lambda line: quantities.index(line.quantity))
+    places = np.arange(len(ordered)) + [0.8 * quantities.index(line.quantity) for line in ordered]
+    for place, line in zip(places, ordered, strict=True):
+        row = line.row
+        values = np.array([row[f"indicated{end}"] for end in ("", "_low", "_high")], dtype=float)
+        value, low, high = 100 * (values / row["adopted"] - 1)
+        marker, colour = _MARKS[row["action"]]
+        axes.plot([place, place], [low, high], color=MUTED, lw=1)
+        axes.plot(place, value, marker, mfc=colour, mec=INK, mew=0.6, ms=4.5)
+    for action, (marker, colour) in _MARKS.items():
+        axes.plot(
+            [], [], marker, mfc=colour, mec=INK, mew=0.6, label=words(f"value.action.{action}")
+        )
+    for quantity in quantities:
+        middle = places[[line.quantity == quantity for line in ordered]].mean()
+        axes.text(middle, 1.02, quantity, transform=axes.get_xaxis_transform(), ha="center", size=7)
+
+    axes.axhline(0, color=INK, lw=0.6, zorder=0)
+    ticks = (f"tick.{line.row['study']}.{line.row['subject']}" for line in ordered)
+    labels = [
+        words(tick) if tick in words else canvas.literal(line.row["subject"][:4])
+        for tick, line in zip(ticks, ordered, strict=True)
+    ]
+    axes.set_xticks(places, labels)
+    axes.tick_params(labelsize=7, length=2)
+    axes.set_ylabel(words("figure.decision_chart.axis"), size=7.5)
+    axes.legend(loc="upper left", fontsize=7, handletextpad=0, borderpad=0, labelspacing=0.2)
+    return figure

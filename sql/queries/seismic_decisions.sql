@@ -1,0 +1,2 @@
+-- name: zones
+SELECT DISTINCT zone FROM sites WHERE zone IS NOT NULL;
