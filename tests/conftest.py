@@ -11,6 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from portcal import Workspace
 
+pytest_plugins = ["tests.mail_server"]
+
 gc.set_threshold(100_000)  # as the command line does, and for the same gain in speed
 import_module("scipy.linalg")  # loads both BLAS libraries, whose idle threads would spin
 threadpool_limits(1)

@@ -50,7 +50,7 @@ SELECT
     action,  -- keep, watch or revise.
     reason,  -- Code of the clause that gave the action.
     ports_exceeded,  -- For factored_load: the zone's ports where a mainshock since the edition's data has passed the adopted value.
-    ports_expected,  -- How many the ports' fitted laws lead one to expect in that time.
+    ports_expected,  -- How many would in that time, on average, if every port had just the target index.
     to_print,  -- indicated_rounded if the action is revise, else the adopted value rounded alike.
     decimals,  -- Decimals of the rounded values.
     data_until,  -- Seismic: the last year of data behind the adopted value.
@@ -73,7 +73,7 @@ SELECT
     beta,  -- A port: ln(factored load / its mean) / (0.75² V), on the basis catalogue. A section: its index when designed to just meet the factors; NULL if it cannot be.
     target_beta,  -- seismic.target_beta, or the index of the slip study's target probability.
     exceedance_50_years,  -- For a port, the chance by its fitted law that the factored load is exceeded in 50 years.
-    beta < target_beta AS falls_short,  -- True if beta is below the target. Factors aim at the mean, so about half do.
+    beta < target_beta AS falls_short,  -- True if beta is below the target. Factors aim at the mean, so many do.
     governed_by,  -- The zone or the row of factors that applies.
     position
 FROM store.run_results

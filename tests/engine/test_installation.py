@@ -80,7 +80,7 @@ def test_a_study_and_a_relation_are_added_as_new_files_alone(package, workspace,
     told, folder = portcal("diff"), workspace.path / "reports" / "latest" / "en"
     summary = pdf_text(folder / "summary.pdf")
     for sentence in (
-        f"Tally. Japan: Count moved from {before} to {before + 1}",
+        f"Japan: Count moved from {before} to {before + 1}",
         "The tally grew by 1.",
         "seismic.relation went from port_smac to halved",
     ):

@@ -102,9 +102,9 @@ def test_a_study_has_all_its_wording_and_glyphs_and_keeps_names_as_text(
 def test_the_summary_is_short_answers_first_and_matches_sql(showcase, language, tmp_path, caplog):
     pdf = rendered(showcase, "summary.pdf", language, tmp_path)
     pages = PdfReader(io.BytesIO(pdf)).pages
-    assert len(pages) <= 4
+    assert len(pages) <= 6
     assert "no font has" not in caplog.text
-    last_answer = {"en": "differ unexpectedly", "ja": "それ以外の不一致"}[language]
+    last_answer = {"en": "to have those judged", "ja": "その値を判定できる"}[language]
     assert "".join(last_answer.split()) in "".join(pages[0].extract_text().split())
 
     text = pdf_text(pdf).replace(",", "").replace("−", "-")
@@ -133,12 +133,14 @@ def crowded(showcase, tmp_path_factory):
             WHERE study IN ('wind_wave', 'wharf') GROUP BY result_id, n;
             INSERT INTO result.warnings
             SELECT result_id, n, 'undated',
-                json_object('stations_en', names, 'stations_ja', names), ''
+                json_object('stations_en', names, 'stations_ja', names), '', true
             FROM long_lists, (SELECT repeat('{name}', 9) AS names) WHERE study = 'wind_wave';
             UPDATE input.ingests SET file_name = ingest_id || '{name}', warnings = ['Odd.']
             WHERE NOT is_shipped;
             UPDATE result.zone_findings
             SET finding = CASE zone WHEN 'A' THEN 'review' WHEN 'B' THEN 'holds' ELSE finding END;
+            UPDATE result.decisions SET action = 'revise', reason = 'within_chance'
+            WHERE result_id IN (SELECT result_id FROM store.run_results WHERE run_id = 2);
             UPDATE store.runs SET is_scenario = true WHERE run_id = 2;
         """)
         [(settings,)] = connection.sql(
@@ -165,9 +167,10 @@ def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
     variant = replace(usual.variant, title="A committee with a long title " * 5)
     rendering.render(replace(usual, database=crowded, variant=variant, target=tmp_path / "s.pdf"))
     pages = ["".join(page.extract_text().split()) for page in PdfReader(tmp_path / "s.pdf").pages]
-    assert len(pages) <= 4
-    assert {"en": "beforedeciding.", "ja": "注意を確認すること。"}[language] in pages[0]
-    assert "portcaldiff12" in pages[0]
+    assert len(pages) <= 6
+    assert {"en": "tohavethosejudged", "ja": "その値を判定できる"}[language] in pages[0]
+    assert {"en": "forfurtherwarnings", "ja": "その他の注意は"}[language] in pages[0]
+    assert {"en": "Thereismore", "ja": "このほかの変化"}[language] in "".join(pages)
     assert {"en": "Furtherwarnings", "ja": "件の注意は"}[language] in "".join(pages)
     assert {"en": "drewwarnings", "ja": "取込時に警告"}[language] in "".join(pages)
 

@@ -43,14 +43,21 @@ def test_a_long_table_spaces_its_numbers_out_to_their_columns():
             assert sum(0.5 if each in ".,\u2008" else 1 for each in line) == width
 
 
-def test_only_cells_that_print_differently_are_marked():
+@pytest.mark.parametrize(
+    ("was", "value", "mark"),
+    [
+        (1.3, 1.31, ""),
+        (1.3, 1.33, "rose"),
+        (1.3, 1.27, "fell"),
+        (0.014, 0.016, ""),
+        (-1, -2, "fell"),
+        (None, 1, "other"),
+        (1, None, "other"),
+    ],
+)
+def test_only_cells_that_moved_materially_are_marked_with_their_direction(was, value, mark):
     columns = [tables.text("zone", key=True), tables.number("factor", 2)]
-    before = [{"zone": "B", "factor": 1.3}, {"zone": "A", "factor": 1.201}]
-    now = [
-        {"zone": "A", "factor": 1.202},
-        {"zone": "B", "factor": 1.31},
-        {"zone": "C", "factor": 1},
-    ]
-    cells = table(now, columns, before).cells
-    marks = [[cell.is_changed for cell in row] for row in cells]
-    assert marks == [[False, False], [False, True], [True, True]]
+    before = [{"zone": "B", "factor": 9}, {"zone": "A", "factor": was}]
+    now = [{"zone": "A", "factor": value}, {"zone": "C", "factor": 1}]
+    marks = [[cell.change for cell in row] for row in table(now, columns, before).cells]
+    assert marks == [["", mark], ["other", "other"]]

@@ -16,9 +16,9 @@ FILES = sorted((shipped.TEMPLATES / "wording").glob("*.toml"))
 
 @cache
 def printable():
-    return {chr(code) for face in fonts.faces() for code in TTFont(face.path).getBestCmap()} | {
-        "\n"
-    }
+    return {
+        chr(code) for face in fonts.faces()[:-1] for code in TTFont(face.path).getBestCmap()
+    } | {"\n"}
 
 
 def placeholders(phrase):
@@ -61,6 +61,16 @@ def test_a_page_takes_each_character_from_a_font_that_has_it(tmp_path, caplog):
     PdfReader(io.BytesIO(pdf.from_html(html))).pages[0].extract_text(visitor_text=note)
     assert "no font has" not in caplog.text
     assert len(kana_fonts) == 2 and all("Japanese" in name for name in kana_fonts)
+
+
+def test_a_rare_kanji_is_printed(tmp_path, caplog):
+    page = '{% extends "page.html.j2" %}{% block page %}𠮷田港{% endblock %}'
+    (tmp_path / "trial.html.j2").write_text(page, encoding="utf-8")
+    html = Document("trial", wording.load("ja", "summary"), own_templates=tmp_path).html()
+    [printed] = PdfReader(io.BytesIO(pdf.from_html(html))).pages
+    used = [font.get_object()["/BaseFont"] for font in printed["/Resources"]["/Font"].values()]
+    assert any("Rare" in name for name in used) and "no font has" not in caplog.text
+    assert "NotoSans" not in fonts.without_unused(html.replace("𠮷", "吉"))
 
 
 def test_every_shipped_name_has_glyphs():

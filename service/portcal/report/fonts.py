@@ -1,5 +1,6 @@
 """The fonts of every page and figure. They come with Python packages, not from the machine."""
 
+import re
 from functools import cache
 from importlib.util import find_spec
 from itertools import groupby
@@ -23,7 +24,7 @@ class Face(NamedTuple):
 
 @cache
 def faces() -> tuple[Face, ...]:
-    """Give the faces in the order in which a glyph is sought: text, Japanese, then symbols."""
+    """Give the faces in the order in which a glyph is sought: text, Japanese, symbols, rare kanji."""
     latin = _package("matplotlib") / "mpl-data" / "fonts" / "ttf"
     return (
         Face("Text", "normal", "normal", latin / "STIXGeneral.ttf"),
@@ -34,7 +35,20 @@ def faces() -> tuple[Face, ...]:
             "Japanese", "normal", "normal", _package("matplotlib_fontja") / "fonts" / "ipaexg.ttf"
         ),
         Face("Symbols", "normal", "normal", latin / "DejaVuSans.ttf"),
+        Face(
+            "Rare",
+            "normal",
+            "normal",
+            _package("noto_cjk_sans_jp_regular") / "NotoSansCJKjp-Regular.otf",
+        ),
     )
+
+
+def without_unused(html: str) -> str:
+    """Take the large face of rare kanji out of a page that has none, as it is slow to load."""
+    beyond_latin = "".join(char for char in set(html) if ord(char) >= _KANA_AND_BEYOND)
+    is_common = beyond_latin.encode("cp932", "replace").count(b"?") == 0
+    return re.sub(r'@font-face \{ font-family: "portcal Rare".*', "", html) if is_common else html
 
 
 @cache

@@ -50,7 +50,7 @@ def first_that_fits(
     loaded_fonts = weasyprint.text.fonts.FontConfiguration()
     try:
         with _watching_for_missing_glyphs(), _without_harfbuzz_notice():
-            for html in drafts:
+            for html in map(fonts.without_unused, drafts):
                 document = weasyprint.HTML(string=html, url_fetcher=fetcher).render(loaded_fonts)
                 if fits([page.anchors for page in document.pages]):
                     break

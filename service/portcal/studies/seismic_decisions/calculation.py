@@ -33,7 +33,7 @@ def compute(job: Job[SeismicSettings]) -> Tables:
     adopted = edition.adopted_values(job.inputs["edition"])
     loads = {zone: edition.factored_load(values) for zone, values in adopted.items()}
     shaken = ports.since_edition(sites, loads, record, settings)
-    achieved = ports.reliability(shaken, job.upstream["seismic"], record)
+    achieved = ports.reliability(shaken, job.upstream["seismic"], record, settings.target_beta)
     intervals = job.upstream["seismic_review"]["zone_intervals"].filter(
         life_years=HEADLINE_LIFE_YEARS, beta=settings.target_beta
     )
@@ -63,7 +63,7 @@ def compute(job: Job[SeismicSettings]) -> Tables:
     return {
         "decisions": editions.decision_table(decisions),
         "edition_ports": shaken,
-        "edition_reliability": achieved.with_columns(
+        "edition_reliability": achieved.drop("intended_exceedance").with_columns(
             edition=pl.lit(name), target_beta=settings.target_beta
         ),
         "edition_proposals": _proposals(decisions, record),
@@ -124,7 +124,7 @@ def _with_interval(decision: Decision, sampled: pl.DataFrame) -> Decision:
 
 def _with_ports(decision: Decision, shaken: pl.DataFrame, achieved: pl.DataFrame) -> Decision:
     is_exceeded = pl.col("largest_coefficient") > pl.col("factored_load")
-    unexceeded = 1 - achieved.filter(governed_by=decision.subject)["exceedance_50_years"]
+    unexceeded = 1 - achieved.filter(governed_by=decision.subject)["intended_exceedance"]
     lifetimes = (decision.new_years or 0) / HEADLINE_LIFE_YEARS
     return decision._replace(
         ports_exceeded=shaken.filter(is_exceeded, zone=decision.subject).height,

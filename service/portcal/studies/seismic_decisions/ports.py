@@ -54,10 +54,13 @@ def since_edition(
     return pl.concat([empty, *parts], how="diagonal_relaxed").sort("position")
 
 
-def reliability(ports: pl.DataFrame, seismic: Tables, record: Window) -> pl.DataFrame:
+def reliability(
+    ports: pl.DataFrame, seismic: Tables, record: Window, target_beta: float
+) -> pl.DataFrame:
     """Give each port's index and chance of exceedance under its zone's factored load.
 
     The index is that of PHRI Technical Note 708, equation 18, solved for β.
+    `intended_exceedance` is the chance under a load that gives the port just the target index.
     """
     maxima = seismic["site_maxima"].filter(basis="catalogue", life_years=HEADLINE_LIFE_YEARS)
     fitted = (
@@ -71,7 +74,9 @@ def reliability(ports: pl.DataFrame, seismic: Tables, record: Window) -> pl.Data
     )
     load, mean, cov = (fitted[name].to_numpy() for name in ("factored_load", "mean", "cov"))
     rate = fitted["peaks"].to_numpy() / record.record_years
+    intended = mean * load_factor(cov, target_beta)
     return fitted.select("position", subject="site_id", governed_by="zone").with_columns(
         beta=np.log(load / mean) / np.log(load_factor(cov, beta=1)),
         exceedance_50_years=extremes.lifetime_exceedance(laws, load, rate, HEADLINE_LIFE_YEARS),
+        intended_exceedance=extremes.lifetime_exceedance(laws, intended, rate, HEADLINE_LIFE_YEARS),
     )
