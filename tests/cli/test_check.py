@@ -117,3 +117,11 @@ def test_bad_input_is_refused(tmp_path, arguments, status, message):
     done = check(*arguments)
     assert done.exit_code == status
     assert message in done.stderr
+
+
+def test_a_section_past_the_limits_is_refused(tmp_path):
+    load = "{x = 22, y = 10.5, horizontal = -1, vertical = 1}"
+    (tmp_path / "large.toml").write_text(SHAKEN_SLOPE.replace(load, ", ".join([load] * 51)))
+    done = check("large.toml")
+    assert done.exit_code == 1
+    assert "large.toml: line_load has 51 tables, and the limit is 50." in done.stderr

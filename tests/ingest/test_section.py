@@ -63,3 +63,13 @@ def test_a_section_in_which_nothing_slides_is_refused(bench):
         layer = [{role = "native_clay", bottom = [[0, -9], [50, -9]], wet_weight = 16, c0 = 20}]"""
     with pytest.raises(InputError, match="no circle"):
         bench.ingest(level, "level.toml")
+
+
+@pytest.mark.parametrize(
+    ("layers", "message"),
+    [(500, "layer has 50. tables, and the limit is 200"), (20_000, "the limit for a section is")],
+)
+def test_a_section_past_the_limits_is_refused(bench, layers, message):
+    layer = '[[layer]]\nrole = "fill"\nbottom = [[0, -90], [9, -90]]\nwet_weight = 18\nphi = 30\n'
+    with pytest.raises(InputError, match=message):
+        bench.ingest(QUAY + layer * layers, "quay.toml")

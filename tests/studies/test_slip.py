@@ -10,9 +10,12 @@ from threadpoolctl import threadpool_limits
 
 from portcal import shipped
 from portcal.engine.tasks import TaskRunner
+from portcal.numerics.slip import SectionError, section_from_mapping
 from portcal.numerics.slip.methods import METHODS
-from portcal.studies.slip import STUDY, calibration
+from portcal.studies.slip import STUDY, calibration, figures
+from portcal.studies.slip.check_sheet import load_wording
 from portcal.studies.slip.settings import SlipSettings
+from portcal.studies.slip_review.reviewed_sections import reviewed_sections
 from portcal.studies.study import Job
 from tests.numerics.slip.sections import printed, slope, soil
 
@@ -93,6 +96,20 @@ def test_changing_one_section_repeats_its_searches_alone(tasks):
     changed = {"N": printed("N") | {"lwl": -0.1}, "K": printed("K") | {"name": "Renamed"}}
     compute(tasks, others=changed, settings=replace(FEW, seed=1, clay_mean="as_stated"))
     assert len(tasks.newly_cached) == before + 1
+
+
+def test_a_stored_section_past_the_limits_is_still_studied_and_drawn(tasks):
+    (load,) = printed("N")["surcharge"]
+    large = printed("N") | {"surcharge": [load | {"pressure": load["pressure"] / 60}] * 60}
+    with pytest.raises(SectionError, match="the limit is 50"):
+        section_from_mapping(large)
+    tables = dict(compute(tasks, "N", {"large": large}))
+    found = tables["slip_safety"].filter(method="fellenius")["safety_factor"]
+    assert found.to_list() == pytest.approx([1.337] * 2, abs=1e-3)
+    tables["slip_sections"] = tables["slip_sections"].with_row_index("position")
+    assert len(reviewed_sections(tables)[1].section.surcharges) == 60
+    drawing = figures.stored_section(load_wording("en"), json.dumps(large), [])
+    assert sum("kN/m²" in text.get_text() for text in drawing.axes[0].texts) == 60
 
 
 def test_two_workers_give_what_one_does(tasks):

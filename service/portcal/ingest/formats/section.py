@@ -13,6 +13,8 @@ from portcal.numerics.slip import Section, SectionError, critical_circle, sectio
 from portcal.numerics.slip.diagnostics import hidden_layers, light_layers, lwl_above_water_m
 from portcal.numerics.slip.ground_types import suggested_ground
 
+_MOST_CHARACTERS = 1_000_000  # several times what the limits on a section's lists allow
+
 
 def recognise(source: Source) -> bool:
     """Two telling keys are enough, so that a misspelt one is reported as that."""
@@ -22,11 +24,11 @@ def recognise(source: Source) -> bool:
 
 def read_section(source: Source) -> Section:
     """Read a section that is not to be stored."""
-    return _section(source, read_toml(source))
+    return _section(source, _document(source))
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    document = read_toml(source)
+    document = _document(source)
     section = _section(source, document)
     section_id = unicodedata.normalize("NFC", source.stem).strip()  # macOS decomposes kana
     said = document.pop("in_calibration", None)
@@ -83,6 +85,16 @@ def read(source: Source, stored: Stored) -> Batch:
     if section.lwl is not None and section.water is None:
         warnings.append("There is lwl but no water, so the section is dry.")
     return Batch(rows, notes=notes, warnings=warnings)
+
+
+def _document(source: Source) -> dict[str, Any]:
+    """Parsing takes about a second a megabyte, so a huge file is refused before it."""
+    if len(source.text) > _MOST_CHARACTERS:
+        raise source.error(
+            f"has {len(source.text):,} characters, and the limit for a section is "
+            f"{_MOST_CHARACTERS:,}. Use fewer layers and points."
+        )
+    return read_toml(source)
 
 
 def _section(source: Source, document: dict[str, Any]) -> Section:

@@ -14,6 +14,7 @@ from portcal.numerics.slip.section import Point
 SMALLEST_M = 0.5  # radius about a pass point, or chord of a free circle
 _UPRIGHT_M = 1e-6  # a circle no deeper than this below the point has its centre right over it
 _MOST_CORNERS = 24
+_MOST_LEVELS = 48  # level boundaries that each get a line of the grid
 _BULGES = np.array([0.01, 0.08, 0.18, 0.3, 0.42, 0.54, 0.66, 0.78, 0.9, 1.0])
 
 
@@ -59,17 +60,21 @@ def _through(ground: Ground, point: Point, smallest_m: float) -> CircleGrid:
     """Centres on the toe side of a point and not below it.
 
     The axes are the height of the centre above the point, from zero, and the depth of the
-    circle below it, with a node on each level boundary. Most narrow valleys follow one of them.
+    circle below it, with a node on each level boundary unless they are very many. Most narrow
+    valleys follow one of them.
     """
     x, y = point
     _, _, level, slope = ground.segments
+    levels = np.unique(level[slope == 0])
+    has_level_nodes = levels.size <= _MOST_LEVELS
     floor = ground.lines[0, :, -1] + ground.lines[1, :, -1] * ground.edges[:-1]
     depth = max(y - floor.min(), smallest_m)
     reach = max(x, depth)
     heights = 4 * reach * np.sinh(np.linspace(0, 5, 26)) / np.sinh(5)
     depths = np.append(depth * np.linspace(0.02, 1, 24) ** 1.6, depth + reach * np.array([0.1, 1]))
     depths[0] = _UPRIGHT_M
-    depths = _with_nodes(depths, y - level[slope == 0])
+    if has_level_nodes:
+        depths = _with_nodes(depths, y - levels)
 
     def circles(position: Floats) -> Circles:
         height, below = _along(heights, position[:, 0]), _along(depths, position[:, 1])
@@ -77,12 +82,12 @@ def _through(ground: Ground, point: Point, smallest_m: float) -> CircleGrid:
         offset = np.sqrt(below * (below + 2 * height))
         return Circles(x - offset, y + height, radius, np.full(radius.size, x))
 
-    # A thin weak layer that dips follows no grid line, so circles that touch its bottom are tried.
+    # A thin weak layer may follow no grid line, so circles that touch its bottom are tried.
     rows = np.arange(0, heights.size - 1, 0.5)
     height, probes = _along(heights, rows), []
     for start, end, intercept, dip in _long_boundaries(ground):
         clear, secant = y - intercept - dip * x, np.hypot(1, dip)
-        if not dip or clear <= 0:
+        if (has_level_nodes and not dip) or clear <= 0:
             continue
         offset = (clear + height) * dip + secant * np.sqrt(clear * (clear + 2 * height))
         radius = np.hypot(offset, height)

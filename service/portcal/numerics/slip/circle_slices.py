@@ -10,7 +10,7 @@ import numpy as np
 
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.slip.arcs import Circles, Pieces, circles_in, last_of_runs, sliding_masses
-from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground
+from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground, overburden_at
 from portcal.numerics.slip.section import Circle, Section, SectionError
 from portcal.numerics.slip.slices import DIVISIONS, Slices
 
@@ -54,9 +54,9 @@ def cut_circles(ground: Ground, circles: Circles, divisions: int = DIVISIONS) ->
     """Slice each arc into equal angles, and again at every vertex and change of material."""
     slices = _slice(ground, circles, sliding_masses(ground, circles), divisions)
     if ground.section.seismic_coefficient:
-        force = slices.cell_inertia()
-        moment = slices.total((force * slices.cell_levers_m()).sum(axis=1)) / slices.circles.radius
-        slices = replace(slices, driving=slices.driving + moment, inertia=force.sum(axis=1))
+        force, moment = _inertia(slices)
+        driving = slices.driving + slices.total(moment) / slices.circles.radius
+        slices = replace(slices, driving=driving, inertia=force)
     return _with_line_loads(slices) if ground.section.line_loads else slices
 
 
@@ -186,6 +186,19 @@ def _pond_thrust(ground: Ground, circles: Circles, x: Floats, cell: Integers) ->
     level = ground.open_water[0, strip] + ground.open_water[1, strip] * x
     excess = moment(level) - moment(ground.sea_level)
     return ground.section.water_unit_weight * excess / circles.radius
+
+
+def _inertia(slices: CircleSlices) -> tuple[Floats, Floats]:
+    """The seismic force on each slice, and its moment about the centre."""
+    ground = slices.ground
+    if not ground.has_many_layers:
+        force = slices.cell_inertia()
+        return force.sum(axis=1), (force * slices.cell_levers_m()).sum(axis=1)
+    x, y, scale = slices.x, slices.base_y, ground.section.seismic_coefficient * slices.width
+    weight = overburden_at(ground.solid_weight, slices.cell, x, y)
+    a, b, c, gamma = ground.solid_moment.reshape(4, -1)[:, slices.cell]
+    moment = weight * slices.spread(slices.circles.y) - (a + (b + c * x) * x - gamma * y**2 / 2)
+    return scale * weight, scale * moment
 
 
 def _with_line_loads(slices: CircleSlices) -> CircleSlices:

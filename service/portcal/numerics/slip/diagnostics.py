@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 from portcal.numerics.slip.circle_slices import slices_of
 from portcal.numerics.slip.equilibrium import resistance_shares
 from portcal.numerics.slip.ground import build_ground
@@ -80,8 +82,8 @@ def slides_uphill(section: Section) -> bool:
 
 def hidden_layers(section: Section) -> tuple[int, ...]:
     """Numbers, from 1, of the layers that are nowhere below those listed before them."""
-    present = grounds_of(section)[0].layer
-    return tuple(n + 1 for n in range(len(section.layers)) if not (present == n).any())
+    absent = np.setdiff1d(np.arange(len(section.layers)), grounds_of(section)[0].layer)
+    return tuple((absent + 1).tolist())
 
 
 def light_layers(section: Section) -> tuple[int, ...]:

@@ -5,8 +5,9 @@ the scarp. Every mass therefore slides toward −x, and a mirrored or shifted se
 same arrays.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from portcal.numerics.slip.section import Direction, Point, Polyline, Section, h
 
 SAME_POINT_M = 1e-5  # gaps and overlaps below this are rounding, and are closed
 AIR, BELOW_MODEL = -1, -2
+# Up to this many layers, work that grows with their square is the quicker or the more thorough.
+FEW_LAYERS = 40
 _SIGNS = {"left": 1.0, "right": -1.0}
 
 
@@ -73,6 +76,23 @@ class Ground:
         """The direction of the ground's x in the section's."""
         return _SIGNS[self.toward]
 
+    @property
+    def has_many_layers(self) -> bool:
+        return len(self.section.layers) > FEW_LAYERS
+
+    @cached_property
+    def solid_weight(self) -> Floats:
+        """(a, b, γ) as in `effective`, for the total weight of all but voids, with no loads."""
+        is_solid = np.append(~has_role(self.section, "void"), [False, False])
+        return _overburden(self.lines, self.unit_weight * is_solid[self.layer], np.zeros((2, 1)))
+
+    @cached_property
+    def solid_moment(self) -> Floats:
+        """(a, b, c, γ), such that this weight times its elevation is a + b x + c x² − γ y² / 2."""
+        intercept, slope = self.lines
+        half_squares = np.stack([intercept**2 / 2, intercept * slope, slope**2 / 2])
+        return _overburden(half_squares, self.solid_weight[-1], np.zeros((3, 1)))
+
     def from_section(self, points: Polyline) -> Floats:
         """Rows of x and y in the ground's frame."""
         return _in_frame(points, self.origin, self.sign)
@@ -85,6 +105,8 @@ class Ground:
 
     def cell_at(self, strip: Integers, x: Floats, y: Floats) -> Integers:
         """Flat index of the cell that holds each point."""
+        if self.has_many_layers:
+            return strip * self.layer.shape[1] + self._lines_above(strip, x, y)
         intercept, slope = self.lines.transpose(0, 2, 1).take(strip, axis=2)
         slope *= x
         slope += intercept
@@ -93,6 +115,19 @@ class Ground:
     def heights(self, strip: Integers, x: Floats) -> Floats:
         """Elevations of the cells' boundaries at each x, from the surface down to the floor."""
         return self.lines[0].take(strip, axis=0) + self.lines[1].take(strip, axis=0) * x[:, None]
+
+    def _lines_above(self, strip: Integers, x: Floats, y: Floats) -> Integers:
+        """How many of its strip's lines are above each point, by bisection."""
+        levels = self.lines.shape[2]
+        intercept, slope = self.lines.reshape(2, -1)
+        first = strip * levels
+        line, undecided = first.copy(), levels
+        while undecided > 1:
+            half = undecided // 2
+            middle = line + half
+            line += half * (slope.take(middle) * x + intercept.take(middle) > y)
+            undecided -= half
+        return line - first + (slope.take(line) * x + intercept.take(line) > y)
 
 
 @lru_cache(maxsize=16)  # one analysis asks for the same few again and again
@@ -127,7 +162,8 @@ def build_ground(
     polylines = [*strata, water, level(sea_level), level(0.0 if factors else far_below)]
     loaded = [framed(((load.from_x, 0), (load.to_x, 0)))[:, 0] for load in section.surcharges]
 
-    edges = _strip_edges(polylines, loaded)
+    edges = vertex_edges(polylines, loaded)
+    edges = _distinct(np.concatenate([edges, *crossings(polylines, edges)]), edges[-1])
     middle = (edges[:-1] + edges[1:]) / 2
     boundaries = np.stack([_line_at(line, middle) for line in polylines], axis=-1)
     lines, layer = _stack(boundaries, middle, len(strata))
@@ -210,22 +246,34 @@ def _line_at(polyline: Floats, x: Floats) -> Floats:
     return np.stack([y0 - slope * x0, slope])
 
 
-def _strip_edges(polylines: list[Floats], loaded: list[Floats]) -> Floats:
-    """Every vertex, end of a load and crossing of two lines within the surface's width."""
-    width = polylines[0][-1, 0]
+def vertex_edges(polylines: list[Floats], loaded: list[Floats]) -> Floats:
+    """x of every vertex and end of a load within the width of the first line, which starts at 0."""
+    x = np.concatenate([line[:, 0] for line in polylines] + loaded)
+    return _distinct(x, polylines[0][-1, 0])
 
-    def distinct(x: Floats) -> Floats:
-        inner = np.sort(x[(x > SAME_POINT_M) & (x < width - SAME_POINT_M)])
-        return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > SAME_POINT_M], [width]])
 
-    edges = distinct(np.concatenate([line[:, 0] for line in polylines] + loaded))
+def crossings(polylines: list[Floats], edges: Floats) -> Iterator[Floats]:
+    """x of the points at which two lines cross, for one strip between `edges` after another."""
     middle = (edges[:-1] + edges[1:]) / 2
-    intercept, slope = np.stack([_line_at(line, middle) for line in polylines], axis=1)
-    one, other = np.triu_indices(len(polylines), 1)
-    gap, closing = intercept[one] - intercept[other], slope[one] - slope[other]
-    left, right = gap + closing * edges[:-1], gap + closing * edges[1:]
-    cross = (left * right < 0) & (np.minimum(np.abs(left), np.abs(right)) > SAME_POINT_M)
-    return distinct(np.concatenate([edges, -gap[cross] / closing[cross]]))
+    intercept, slope = np.stack([_line_at(line, middle) for line in polylines], axis=-1)
+    # Only lines whose order changes over a strip are paired, as all pairs would cost their square.
+    order = np.argsort(intercept + slope * edges[:-1, None], axis=1)
+    ends = np.take_along_axis(intercept + slope * edges[1:, None], order, axis=1)
+    moves = np.fmax.accumulate(ends, axis=1) - ends > SAME_POINT_M / 2
+    moves |= ends - np.fmin.accumulate(ends[:, ::-1], axis=1)[:, ::-1] > SAME_POINT_M / 2
+    for strip in np.flatnonzero(moves.any(axis=1)):
+        moving = order[strip, moves[strip]]
+        one, other = (moving[side] for side in np.triu_indices(moving.size, 1))
+        gap = intercept[strip, one] - intercept[strip, other]
+        closing = slope[strip, one] - slope[strip, other]
+        left, right = gap + closing * edges[strip], gap + closing * edges[strip + 1]
+        cross = (left * right < 0) & (np.minimum(np.abs(left), np.abs(right)) > SAME_POINT_M)
+        yield -gap[cross] / closing[cross]
+
+
+def _distinct(x: Floats, width: float) -> Floats:
+    inner = np.sort(x[(x > SAME_POINT_M) & (x < width - SAME_POINT_M)])
+    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > SAME_POINT_M], [width]])
 
 
 def _stack(boundaries: Floats, middle: Floats, strata: int) -> tuple[Floats, Integers]:
@@ -252,7 +300,7 @@ def _stack(boundaries: Floats, middle: Floats, strata: int) -> tuple[Floats, Int
     depth = max(len(parting) for parting, _ in stacks)
     order = np.array([parting + parting[-1:] * (depth - len(parting)) for parting, _ in stacks])
     layer = np.array([layers + [BELOW_MODEL] * (depth + 1 - len(layers)) for _, layers in stacks])
-    return np.take_along_axis(boundaries, order[None], axis=2), layer
+    return np.ascontiguousarray(np.take_along_axis(boundaries, order[None], axis=2)), layer
 
 
 def _depth(level: Floats, surface: Floats, middle: Floats) -> Floats:

@@ -56,9 +56,8 @@ def layer_sums(
     slices = slices_of(section, circles, divisions)
     layers = np.arange(len(section.layers))
     base_in = slices.layer[:, None] == layers
-    cell_in = slices.ground.layer[slices.strip, 1:-1, None] == layers
     total = slices.total
-    effective, driving, normal = _load_changes(slices, cell_in)
+    effective, driving, normal = _load_changes(slices)
     friction = frictional_resistance(slices)
     friction_change = (effective * slices.cos[:, None] + normal) * (
         slices.tan_phi * (friction > 0)
@@ -82,15 +81,23 @@ def layer_sums(
     )
 
 
-def _load_changes(slices: CircleSlices, cell_in: Floats) -> tuple[Floats, Floats, Floats]:
+def _load_changes(slices: CircleSlices) -> tuple[Floats, Floats, Floats]:
     """[slice, load] change in W′ + q, in S, and in the seismic part of the normal force."""
     ground, section = slices.ground, slices.ground.section
     sin, x = slices.sin[:, None], slices.x
+    layers = len(section.layers)
+    # Cells below the model hold nothing, so any layer may take them.
+    bins = layers * np.arange(x.size)[:, None] + ground.layer[slices.strip, 1:-1].clip(0)
+
+    def by_layer(per_cell: Floats) -> Floats:
+        sums = np.bincount(bins.ravel(), per_cell.ravel(), x.size * layers)
+        return np.asarray(sums, dtype=float).reshape(-1, layers)
+
     # A weight's factor applies before the water's weight is taken off.
     cell_weights, column = slices.cell_weights(), slices.column()
-    weight = np.einsum("sc,scl->sl", cell_weights, cell_in)
+    weight = by_layer(cell_weights)
     lever = slices.cell_levers_m() / slices.spread(slices.circles.radius)[:, None]
-    swing = section.seismic_coefficient * np.einsum("sc,scl->sl", cell_weights * lever, cell_in)
+    swing = section.seismic_coefficient * by_layer(cell_weights * lever)
 
     surcharge = np.zeros((x.size, len(section.surcharges)))
     for number, load in enumerate(section.surcharges):
@@ -102,7 +109,7 @@ def _load_changes(slices: CircleSlices, cell_in: Floats) -> tuple[Floats, Floats
     holds_level = (column[:, :-1] > level + SAME_POINT_M) & (column[:, 1:] <= level + SAME_POINT_M)
     holds_level &= level > ground.sea_level + SAME_POINT_M
     rise = np.abs(level + ground.origin[1]) * slices.width[:, None]
-    film = rise * np.einsum("sc,scl->sl", holds_level.astype(float), cell_in)
+    film = rise * by_layer(holds_level.astype(float))
     gain = np.array([layer.saturated_weight - layer.wet_weight for layer in section.layers])
 
     effective = np.column_stack([weight, surcharge, film @ (gain - section.water_unit_weight)])

@@ -14,6 +14,7 @@ import msgspec.inspect as types
 import numpy as np
 
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground
+from portcal.numerics.slip.limits import check_complexity, check_lengths
 from portcal.numerics.slip.section import (
     STRENGTHLESS_ROLES,
     Layer,
@@ -45,8 +46,24 @@ def section_from_mapping(mapping: Mapping[str, Any]) -> Section:
     """Make a section from the keys of the section format. A value of None counts as absent.
 
     Raises:
-        SectionError: With the key, and the layer or load, that is at fault.
+        SectionError: With the key, and the layer or load, that is at fault, or with the limit
+            on size that the section passes.
     """
+    check_lengths(mapping)
+    section = _section(mapping)
+    check_complexity(section)
+    _check_geometry(section)
+    return section
+
+
+def section_of_any_size(mapping: Mapping[str, Any]) -> Section:
+    """The same without the limits on size, for a section that was taken in before."""
+    section = _section(mapping)
+    _check_geometry(section)
+    return section
+
+
+def _section(mapping: Mapping[str, Any]) -> Section:
     bare = _record(Section, mapping, "", layers=(), surcharges=(), line_loads=())
     surface = bare.surface
     section = replace(
@@ -62,7 +79,6 @@ def section_from_mapping(mapping: Mapping[str, Any]) -> Section:
     graded = [number for number, layer in enumerate(section.layers, 1) if layer.k]
     if graded and mapping.get("cohesion_datum") is None:
         raise SectionError(f"cohesion_datum is missing, and layer {graded[0]} has k")
-    _check_geometry(section)
     return section
 
 

@@ -15,6 +15,7 @@ from portcal.numerics.slip.circle_slices import CircleSlices, cut_circles
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground
 from portcal.numerics.slip.methods import SlipMethod, method_named
 from portcal.numerics.slip.minimise import local_minima, refine
+from portcal.numerics.slip.probes import screened
 from portcal.numerics.slip.section import Circle, Point, Section, SectionError
 from portcal.numerics.slip.slices import DIVISIONS
 
@@ -23,6 +24,7 @@ Edge = Literal["side", "floor", "search"]
 
 _SEARCH_DIVISIONS = 24  # enough to place the minimum, which is then sliced finely
 _BATCH = 512  # circles whose slices fit in the processor's cache
+_MOST_CUTS = 2**19  # of a batch, so that a section of many lines has fewer circles in each
 _KEPT_BYTES = 2**24
 _NEAR = 0.005  # share of the arc's span within which it is against an edge
 
@@ -128,8 +130,9 @@ def evaluate(
     np.empty(_KEPT_BYTES, dtype=np.uint8)
     values = np.full(circles.x.size, np.nan)
     real = np.flatnonzero(circles.radius > 0)
-    for start in range(0, real.size, _BATCH):
-        batch = real[start : start + _BATCH]
+    size = min(_BATCH, 1 + _MOST_CUTS // (ground.edges.size + 2 * ground.segments.shape[1]))
+    for start in range(0, real.size, size):
+        batch = real[start : start + size]
         slices = cut_circles(ground, circles.take(batch), divisions)
         values[batch[slices.kept]] = objective(slices)
     return values
@@ -186,7 +189,7 @@ def _least_of(ground: Ground, grid: CircleGrid, objective: Objective) -> Iterato
         return np.where(np.isnan(values), np.inf, values)
 
     starts = [local_minima(function(grid.nodes).reshape(grid.shape))]
-    for probe in grid.probes:
+    for probe in screened(grid.probes, function) if ground.has_many_layers else grid.probes:
         values = function(probe)
         if np.isfinite(values.min()):
             starts.append(probe[values.argmin(), None])

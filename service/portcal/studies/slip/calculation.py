@@ -7,7 +7,7 @@ import polars as pl
 
 from portcal.errors import InputError
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip import section_from_mapping
+from portcal.numerics.slip.mapping import section_of_any_size
 from portcal.numerics.slip.partial_factors import (
     PUBLISHED_SANDY,
     PUBLISHED_WITH_CLAY,
@@ -51,7 +51,7 @@ def check(inputs: Tables, settings: SlipSettings) -> None:
 def compute(job: Job[SlipSettings]) -> Tables:
     listed, settings = job.inputs["sections"], job.settings
     names = listed["section_id"].to_list()
-    sections = [section_from_mapping(json.loads(text)) for text in listed["definition"]]
+    sections = [section_of_any_size(json.loads(text)) for text in listed["definition"]]
     searched = dict(zip(names, search_all(sections, job.tasks), strict=True))
     states = {
         name: calibration.grid_states(result.sums, settings.clay_mean)

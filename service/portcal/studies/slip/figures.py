@@ -13,8 +13,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator
 
 from portcal.numerics.arrays import Floats
-from portcal.numerics.slip import Section, section_from_mapping
+from portcal.numerics.slip import Section
 from portcal.numerics.slip.breakdown import LayerOutline, layer_outlines
+from portcal.numerics.slip.mapping import section_of_any_size
 from portcal.numerics.slip.methods import METHODS
 from portcal.numerics.slip.section import Layer, Role
 from portcal.report import canvas
@@ -37,7 +38,7 @@ _LEFT_MM, _BELOW_MM, _LEGEND_MM, _LETTER_MM = 13, 9, 10, 1.25
 
 
 def stored_section(words: Wording, definition: str, circles: Sequence[Row]) -> Figure:
-    return section(words, section_from_mapping(json.loads(definition)), circles, 53)
+    return section(words, section_of_any_size(json.loads(definition)), circles, 53)
 
 
 def section(words: Wording, drawn: Section, circles: Sequence[Row], most_mm: float) -> Figure:

@@ -3,8 +3,9 @@
 import json
 from dataclasses import dataclass
 
-from portcal.numerics.slip import Circle, Section, section_from_mapping
+from portcal.numerics.slip import Circle, Section
 from portcal.numerics.slip.adjustment import Strength, with_strength
+from portcal.numerics.slip.mapping import section_of_any_size
 from portcal.numerics.slip.partial_factors import TARGET_SAFETY_FACTORS
 from portcal.studies.study import Tables
 
@@ -40,7 +41,7 @@ def reviewed_sections(slip: Tables) -> list[ReviewedSection]:
     """The sections of the slip study's tables, in the order of its report."""
     reviewed = []
     for row in slip["slip_sections"].sort("position").iter_rows(named=True):
-        name, section = row["section_id"], section_from_mapping(json.loads(row["definition"]))
+        name, section = row["section_id"], section_of_any_size(json.loads(row["definition"]))
         strength, frozen = None, {}
         for found in slip["slip_adjustments"].filter(section_id=name).iter_rows(named=True):
             strength, circle = found["strength"], Circle(*(found[key] for key in _CIRCLE))
