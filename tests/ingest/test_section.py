@@ -73,3 +73,9 @@ def test_a_section_past_the_limits_is_refused(bench, layers, message):
     layer = '[[layer]]\nrole = "fill"\nbottom = [[0, -90], [9, -90]]\nwet_weight = 18\nphi = 30\n'
     with pytest.raises(InputError, match=message):
         bench.ingest(QUAY + layer * layers, "quay.toml")
+
+
+def test_a_section_that_starts_with_a_very_long_surface_is_refused_as_a_section(bench):
+    surface = [[x / 100, x / 1000] for x in range(30_000)]
+    with pytest.raises(InputError, match="thin out surface, which has 30,000"):
+        bench.ingest(f"surface = {surface}\n{QUAY[QUAY.index('[[layer]]') :]}", "quay.toml")

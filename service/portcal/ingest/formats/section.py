@@ -19,7 +19,9 @@ _MOST_CHARACTERS = 1_000_000  # several times what the limits on a section's lis
 def recognise(source: Source) -> bool:
     """Two telling keys are enough, so that a misspelt one is reported as that."""
     telling = {"surface", "layer", "bottom", "role", "wet_weight", "pass_through", "slides_toward"}
-    return len(telling & toml_keys(source)) >= 2
+    found = telling & toml_keys(source)
+    # Keys are sought only at the head of a file, which one long line of points can fill.
+    return len(found) >= 2 or (found == {"surface"} and "[[layer]]" in source.text)
 
 
 def read_section(source: Source) -> Section:

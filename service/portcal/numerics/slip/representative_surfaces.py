@@ -26,6 +26,7 @@ from portcal.numerics.slip.limit_states import (
 )
 from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.minimise import local_minima
+from portcal.numerics.slip.probes import screened
 from portcal.numerics.slip.search import evaluate, grounds_of
 from portcal.numerics.slip.section import SOIL_ROLES, Circle, Section, has_role
 from portcal.numerics.slip.slices import DIVISIONS, Slices
@@ -38,6 +39,7 @@ _STARTS = 12
 _CANDIDATES = 96
 _LEAST_GAIN = 1e-3  # share of the failure probability that another circle must add
 _PILOT_SAMPLES = 2048
+_MOST_TERMS = 2**22  # of the circles summed at once, each with a term for every pair of layers
 _PILOT_SHIFT = -2.5  # standard deviations
 
 
@@ -122,17 +124,20 @@ def _safety_factors(ground: Ground, circles: Circles) -> Floats:
 
 def _first_positions(ground: Ground, grid: CircleGrid, doubled: bool) -> Floats:
     """The search's own grid, thinned if it is large, with every valley's lowest point."""
+
+    def function(positions: Floats) -> Floats:
+        return _safety_factors(ground, grid.circles(positions))
+
     nodes = grid.nodes
-    values = _safety_factors(ground, grid.circles(nodes))
+    values = function(nodes)
     ranked = nodes[np.argsort(values, kind="stable")[: np.isfinite(values).sum()]]
     if len(ranked) > _MOST_FROM_A_GRID:
         # All of the least safe circles stay, and ever fewer of the safer ones.
         spread = np.geomspace(1, len(ranked) - _MOST_FROM_A_GRID + 1, _MOST_FROM_A_GRID) - 1
         ranked = ranked[np.arange(_MOST_FROM_A_GRID) + spread.astype(int)]
     positions = [ranked, local_minima(values.reshape(grid.shape))]
-    for probe in grid.probes:
-        order = np.argsort(_safety_factors(ground, grid.circles(probe)), kind="stable")
-        positions.append(probe[order[:_STARTS]])
+    for probe in screened(grid.probes, function) if ground.has_many_layers else grid.probes:
+        positions.append(probe[np.argsort(function(probe), kind="stable")[:_STARTS]])
     first = np.vstack(positions)
     return np.vstack([first, first + 0.5]) if doubled else first
 
@@ -179,10 +184,13 @@ class _Pilot:
 
     def add(self, circles: Sequence[Circle]) -> None:
         """Take in circles that slide one way. They are numbered in the order of adding."""
-        for demands in self._demands_on(sums_beside(self._sums, circles, _PILOT_DIVISIONS)):
-            self._governing[demands > self._worst] = len(self._demands)
-            np.maximum(self._worst, demands, out=self._worst)
-            self._demands.append(demands)
+        size = 1 + _MOST_TERMS // len(self._sums.section.layers) ** 2
+        for start in range(0, len(circles), size):
+            sums = sums_beside(self._sums, circles[start : start + size], _PILOT_DIVISIONS)
+            for demands in self._demands_on(sums):
+                self._governing[demands > self._worst] = len(self._demands)
+                np.maximum(self._worst, demands, out=self._worst)
+                self._demands.append(demands)
 
     def most_often_governing(self, count: int) -> Integers:
         """The circles that are the worst in the largest share of some case's failures."""
