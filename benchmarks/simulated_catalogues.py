@@ -8,6 +8,8 @@ import numpy as np
 import polars as pl
 
 from portcal import shipped
+from portcal.numerics.arrays import Floats
+from portcal.studies.ruptures import PLANE_COLUMNS
 from portcal.studies.seismic import published, window
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain, findings, intervals
@@ -33,6 +35,8 @@ def catalogue(
     tripled_from: float | None = None,
 ) -> window.Window:
     """Draw a Poisson record from the shipped mainshocks, each moved by some 30 km.
+
+    One that keeps its magnitude takes its rupture plane along.
 
     Args:
         magnitudes: Each source's own, give or take 0.1, or one truncated law for all of Japan.
@@ -69,18 +73,30 @@ def findings_of(record: window.Window, replicates: int) -> pl.DataFrame:
 
 
 @cache
-def _sources() -> pl.DataFrame:
-    events = shipped.table("earthquakes_usgs_1900_2025.csv").select(
-        pl.col("time").str.to_datetime(time_zone="UTC"),
-        lat="latitude",
-        lon="longitude",
-        depth_km="depth",
-        magnitude="mag",
+def shipped_events() -> pl.DataFrame:
+    """Give the shipped earthquakes in time order, with their rupture planes, without a workspace."""
+    time = pl.col("time").str.to_datetime(time_zone="UTC")
+    planes = shipped.table("ruptures.csv").group_by(time).agg(planes=pl.struct(PLANE_COLUMNS))
+    return (
+        shipped.table("earthquakes_usgs_1900_2025.csv")
+        .select(
+            "event_id",
+            time,
+            year=time.dt.year(),
+            lat="latitude",
+            lon="longitude",
+            depth_km="depth",
+            magnitude="mag",
+        )
+        .sort("time")
+        .join_asof(planes.sort("time"), on="time", strategy="nearest", tolerance="1s")
     )
-    counted = events.filter(pl.col("magnitude") >= _SMALLEST).sort("time")
-    return window.cut(
-        counted.with_columns(year=pl.col("time").dt.year()), LAST_YEAR, SETTINGS
-    ).mainshocks
+
+
+@cache
+def _sources() -> pl.DataFrame:
+    counted = shipped_events().filter(pl.col("magnitude") >= _SMALLEST)
+    return window.cut(counted, LAST_YEAR, SETTINGS).mainshocks
 
 
 def _draw(
@@ -94,12 +110,29 @@ def _draw(
     else:
         beyond_largest = 10 ** (-_B_VALUE * (_LARGEST - _SMALLEST))
         size = _SMALLEST - np.log10(generator.uniform(beyond_largest, 1, count)) / _B_VALUE
+        drawn = drawn.drop("planes")  # a plane does not fit another magnitude
     start, end = (np.datetime64(str(y), "us").astype(int) for y in (first_year, LAST_YEAR + 1))
     time = pl.Series(generator.integers(start, end, count)).cast(pl.Datetime("us", "UTC"))
-    return drawn.with_columns(
-        pl.col("lat") + generator.normal(0, 0.3, count),
-        pl.col("lon") + generator.normal(0, 0.3, count),
-        magnitude=size,
-        time=time,
-        year=time.dt.year(),
+    north_deg, east_deg = generator.normal(0, 0.3, (2, count))
+    return _moved(drawn, north_deg, east_deg).with_columns(
+        magnitude=size, time=time, year=time.dt.year()
     )
+
+
+def _moved(events: pl.DataFrame, north_deg: Floats, east_deg: Floats) -> pl.DataFrame:
+    """Shift each epicentre, and its rupture planes with it."""
+    moved = events.with_columns(pl.col("lat") + north_deg, pl.col("lon") + east_deg)
+    if "planes" not in events.columns:
+        return moved
+    planes = (
+        events.select("planes", north=north_deg, east=east_deg)
+        .with_row_index()
+        .drop_nulls("planes")
+        .explode("planes")
+        .unnest("planes")
+        .with_columns(pl.col("lat") + pl.col("north"), pl.col("lon") + pl.col("east"))
+        .group_by("index")
+        .agg(planes=pl.struct(PLANE_COLUMNS))
+    )
+    numbered = moved.drop("planes").with_row_index()
+    return numbered.join(planes, on="index", how="left", maintain_order="left").drop("index")

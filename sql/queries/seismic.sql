@@ -23,6 +23,26 @@ SELECT
 FROM input.japan_earthquakes
 WHERE magnitude >= $smallest;
 
+-- name: ruptures
+SELECT
+    plane.* EXCLUDE (ingest_id),
+    event.lat AS event_lat, event.lon AS event_lon, event.depth_km AS event_depth_km
+FROM ruptures AS plane
+LEFT JOIN input.japan_earthquakes AS event USING (event_id)
+WHERE coalesce(year(plane.time) <= $as_of, true)
+ORDER BY ALL;
+
+-- name: incoming_ruptures
+-- The planes of a file that is being read, matched as the view `ruptures` will match them.
+SELECT
+    plane.*, event_id,
+    event.lat AS event_lat, event.lon AS event_lon, event.depth_km AS event_depth_km
+FROM incoming AS plane
+LEFT JOIN input.japan_earthquakes AS event
+    ON epoch_ms(event.time) BETWEEN epoch_ms(plane.time) - 60000 AND epoch_ms(plane.time) + 60000
+QUALIFY row_number() OVER (PARTITION BY line ORDER BY magnitude DESC, event.time, event_id) = 1
+ORDER BY line;
+
 -- name: accelerations
 SELECT site_id, acceleration_gal, record_years
 FROM input.current_accelerations

@@ -2,6 +2,59 @@
 CREATE VIEW input.japan_earthquakes AS
 SELECT * FROM earthquakes WHERE lat BETWEEN 22 AND 47 AND lon BETWEEN 122 AND 150;
 
+-- Rupture planes, one row for each rectangle. An earthquake has those of the latest file that has
+-- any for it, and a user's go before the shipped ones.
+CREATE VIEW ruptures AS
+WITH matched AS (
+    SELECT plane.*, is_shipped, event_id, magnitude
+    FROM input.ruptures AS plane
+    JOIN input.standing_ingests USING (ingest_id)
+    LEFT JOIN input.japan_earthquakes AS event
+        ON epoch_ms(event.time) BETWEEN epoch_ms(plane.time) - 60000 AND epoch_ms(plane.time) + 60000
+    QUALIFY row_number() OVER (
+        PARTITION BY plane.ingest_id, line ORDER BY magnitude DESC, event.time, event_id
+    ) = 1
+)
+SELECT
+    time,  -- Origin time, as its file gives it.
+    name,  -- Name of the rupture, or its time if the file gives none.
+    lat,  -- Latitude of the start of its top edge, degrees north.
+    lon,  -- Longitude of that point, degrees east.
+    top_depth_km,  -- Depth of the top edge, km.
+    length_km,  -- Length along the strike, km.
+    width_km,  -- Width down the dip, km.
+    strike_deg,  -- Strike, degrees clockwise from north.
+    dip_deg,  -- Dip to the right of the strike, degrees.
+    event_id,  -- The largest earthquake around Japan within 60 s of its time. NULL if there is none.
+    magnitude,  -- That earthquake's magnitude.
+    ingest_id
+FROM matched
+QUALIFY rank() OVER (
+    PARTITION BY coalesce(event_id, epoch_ms(time)::VARCHAR) ORDER BY is_shipped, ingest_id DESC
+) = 1
+ORDER BY time, line;
+
+-- The rupture planes as the run saw them, and whether it measured distances to them.
+CREATE VIEW seismic_ruptures AS
+SELECT
+    run_id,
+    time,  -- Origin time, as its file gives it.
+    name,  -- Name of the rupture, or its time if the file gives none.
+    lat,  -- Latitude of the start of its top edge, degrees north.
+    lon,  -- Longitude of that point, degrees east.
+    top_depth_km,  -- Depth of the top edge, km.
+    length_km,  -- Length along the strike, km.
+    width_km,  -- Width down the dip, km.
+    strike_deg,  -- Strike, degrees clockwise from north.
+    dip_deg,  -- Dip to the right of the strike, degrees.
+    event_id,  -- The largest earthquake around Japan within 60 s of its time. NULL if there is none.
+    magnitude,  -- That earthquake's magnitude.
+    hypocentre_km,  -- From its hypocentre to the nearest of its planes, km.
+    status  -- used; no_earthquake; too_far (over 100 km); not_counted (its earthquake is no mainshock of the record); or turned_off (by the settings).
+FROM store.run_results
+JOIN result.seismic_ruptures USING (result_id)
+ORDER BY run_id, time, lat, lon;
+
 -- The largest bedrock accelerations at each site. On basis catalogue they are estimates, not observations.
 CREATE VIEW top_accelerations AS
 SELECT
@@ -78,7 +131,8 @@ SELECT
     mainshocks,  -- Those left after declustering.
     last_event,  -- Origin time of the latest.
     peaks,
-    target_beta  -- Safety index of the headline figures.
+    target_beta,  -- Safety index of the headline figures.
+    max_magnitude  -- Largest magnitude that the relation was given. NULL in a result of the first release, which had no limit.
 FROM store.run_results
 JOIN result.seismic_windows USING (result_id);
 

@@ -1,3 +1,21 @@
+-- How often the ports' return values of 1991 have been exceeded since 1981, against how often they should
+-- have been. Our addition. The accelerations are estimates from the catalogue, not recordings.
+CREATE VIEW zone_backtest AS
+SELECT
+    run_id,
+    zone,  -- Seismic zone, or all for the zones together.
+    return_period_years,
+    observed,  -- Port-years in which a mainshock's seismic coefficient exceeded the port's value by the Note's own fit.
+    expected,  -- ports × years / return_period_years.
+    ratio,  -- observed / expected.
+    ratio_low,  -- Lower end of its 90 % interval, from resampling whole years. NULL with under 10 years or no exceedance.
+    ratio_high,  -- Upper end of that interval.
+    ports,  -- The Note's ports that are in the calibration.
+    years  -- Years of the record after 1981.
+FROM store.run_results
+JOIN result.zone_backtest USING (result_id)
+ORDER BY run_id, zone = 'all', zone, return_period_years;
+
 -- Whether each 1991 value holds, for 50 years at seismic.target_beta. Our addition, not the Note's.
 -- Only new_evidence is judged: a value can hold although our method gives another figure.
 CREATE VIEW zone_findings AS
@@ -63,8 +81,8 @@ ORDER BY run_id, zone, year;
 CREATE VIEW zone_assumptions AS
 SELECT
     run_id, position,
-    assumption,  -- The seismic setting that is changed; scatter for the relation's own scatter; in_force for none.
-    choice,  -- The value that it is given. For scatter, the standard deviation of log10 acceleration.
+    assumption,  -- The seismic setting that is changed; scatter or measured_scatter for the relation's own scatter; in_force for none.
+    choice,  -- The value that it is given. For scatter, the standard deviation of log10 acceleration; for measured_scatter, those between and within events.
     zone,
     mean,  -- Mean 50-year maximum of the seismic coefficient, g. NULL if the choice leaves too few earthquakes.
     load_factor,  -- Load factor.

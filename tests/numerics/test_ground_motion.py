@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from portcal.numerics import attenuation, declustering
-from portcal.numerics.attenuation import si_midorikawa
+from portcal.numerics.attenuation import morikawa_fujiwara, si_midorikawa
 from portcal.numerics.attenuation.relation import Predictors
 from portcal.numerics.geodesy import great_circle_km
 
@@ -37,7 +37,22 @@ def test_the_shipped_relations_keep_their_order():
     assert list(attenuation.RELATIONS)[:3] == ["port_smac", "fukushima_tanaka", "si_midorikawa"]
 
 
-@pytest.mark.parametrize("name", ["port_smac", "fukushima_tanaka", "si_midorikawa"])
+@pytest.mark.parametrize(
+    ("tectonics", "expected_gal"),
+    [
+        ("crustal", [458.069, 1.46541, 574.635, 97.7715, 529.315, 33.6719]),
+        ("plate_boundary", [496.94, 1.8016, 626.934, 111.469, 584.796, 41.3969]),
+        ("intraslab", [1205.43, 3.37643, 1503.11, 244.069, 1366.2, 77.5833]),
+    ],
+)
+def test_morikawa_and_fujiwara_agree_with_openquake(tectonics, expected_gal):
+    """From OpenQuake 3.26.2, with a Vs30 of 350 m/s and 300 m to the layer of 1,400 m/s."""
+    magnitude, distance_km = np.array([[5.5, 5.5, 7, 7, 8.2, 9], [1, 200, 10, 80, 30, 200]])
+    at = Predictors(magnitude, distance_km, 20.0, tectonics)
+    assert attenuation.median_gal(at, "morikawa_fujiwara") == pytest.approx(expected_gal, rel=5e-6)
+
+
+@pytest.mark.parametrize("name", attenuation.RELATIONS)
 def test_the_printed_formula_is_the_one_computed(name):
     relation = attenuation.RELATIONS[name]
     text = re.sub("</?i>", "", relation.formula).removeprefix("log A = ")
@@ -54,7 +69,9 @@ def test_a_relation_is_named_in_both_languages(name):
     assert relation.label.keys() == (relation.phrase or relation.label).keys() == {"en", "ja"}
 
 
-@pytest.mark.parametrize("measure", [si_midorikawa.log10_gal, si_midorikawa.velocity_cm_s])
+@pytest.mark.parametrize(
+    "measure", [morikawa_fujiwara.log10_gal, si_midorikawa.log10_gal, si_midorikawa.velocity_cm_s]
+)
 def test_an_unknown_type_of_earthquake_is_refused(measure):
     with pytest.raises(ValueError, match="tectonics must be one of"):
         measure(Predictors(7.0, 40.0, 15.0, "volcanic"))

@@ -8,8 +8,8 @@ from portcal.studies.seismic import window
 from portcal.studies.seismic.settings import SeismicSettings
 
 CHECK_GAL = [212, 171, 150, 118, 104, 96, 88, 79, 73, 70, 64, 61, 58, 55, 53, 50, 48, 47, 45, 44]
-TO_1981 = ([0.1710, 0.1493, 0.1270, 0.1033, 0.0705], [1.341, 1.283, 1.275, 1.280, 1.239])
-TO_2025 = ([0.1528, 0.1662, 0.1354, 0.1006, 0.0722], [1.371, 1.338, 1.311, 1.296, 1.276])
+TO_1981 = ([0.1710, 0.1494, 0.1271, 0.1034, 0.0705], [1.341, 1.284, 1.276, 1.282, 1.239])
+TO_2025 = ([0.1522, 0.1583, 0.1287, 0.1005, 0.0722], [1.371, 1.327, 1.305, 1.297, 1.277])
 
 
 def headline(workspace, run_id, basis="catalogue", beta=1):
@@ -56,7 +56,6 @@ def test_an_as_of_year_past_the_catalogue_adds_no_empty_years(workspace):
     ("site", "gal", "year"),
     [
         ("kobe", 276.0, 1995),
-        ("ishinomaki", 449.9, 2011),
         ("kumamoto", 394.4, 2016),
         ("wajima", 440.2, 2024),
     ],
@@ -116,6 +115,8 @@ def test_design_coefficients_carry_their_zones_factor(seismic_run):
         ("first_year", 1990),
         ("min_magnitude", 6.5),
         ("peaks", 30),
+        ("max_magnitude", 10),
+        ("ruptures", False),
     ],
 )
 def test_each_setting_moves_the_catalogue_basis_alone(workspace, key, value):

@@ -3,6 +3,11 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from benchmarks import simulated_catalogues as simulated
+from portcal.studies.seismic import window
+from portcal.studies.seismic.settings import SeismicSettings
+from portcal.studies.seismic_review import assumptions, backtest, chain
+from portcal.studies.seismic_review.assumptions import MEASURED_SCATTER
 from portcal.studies.seismic_review.findings import reason
 from tests.support import lighten_reports, pdf_text, without_appendices
 
@@ -49,7 +54,14 @@ def test_history_names_the_earthquakes_behind_its_steps(reviewed):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("relation", "si_midorikawa"), ("decluster", False), ("peaks", 40), ("min_magnitude", 6.0)],
+    [
+        ("relation", "si_midorikawa"),
+        ("decluster", False),
+        ("peaks", 40),
+        ("min_magnitude", 6.0),
+        ("max_magnitude", 10.0),
+        ("ruptures", False),
+    ],
 )
 def test_an_assumption_equals_a_run_with_that_setting(reviewed, workspace, name, value):
     rows = reviewed.sql("FROM zone_assumptions").filter(assumption=name, choice=str(value).lower())
@@ -65,6 +77,62 @@ def test_scatter_agrees_with_an_independent_computation(reviewed):
     np.testing.assert_allclose(factors, [1.36, 1.34, 1.34, 1.32, 1.31], atol=0.012)
 
 
+def test_the_measured_scatter_is_shared_between_ports_in_part(monkeypatch):
+    monkeypatch.setattr(assumptions, "_SCATTER_DRAWS", 10_000)
+    gal, same_event = np.full((2, 1), 100.0), np.zeros((2, 1), dtype=int)
+    logs = np.log10(assumptions._scattered(gal, same_event, MEASURED_SCATTER, 1))[..., 0]
+    assert np.cov(logs)[0, 1] ** 0.5 == pytest.approx(0.3, abs=0.008)
+    assert np.std(logs[0] - logs[1]) / 2**0.5 == pytest.approx(0.28, abs=0.008)
+
+
+def test_the_measured_scatter_is_a_row_and_raises_every_load_further(reviewed):
+    rows = reviewed.sql("FROM zone_assumptions")
+    assumed, measured = (rows.filter(assumption=name) for name in ("scatter", "measured_scatter"))
+    assert set(measured["choice"]) == {"0.3, 0.28"}
+    assert (measured["mean"] > 1.5 * assumed["mean"]).all()
+
+
+def test_the_backtest_agrees_with_an_independent_count(reviewed):
+    found = reviewed.sql("FROM zone_backtest")
+    overall = found.filter(zone="all").select("return_period_years", "observed", "expected")
+    assert overall.rows() == [(10, 744, 836), (20, 338, 418), (50, 164, 167.2), (100, 98, 83.6)]
+    zones = found.filter(pl.col("zone") != "all", return_period_years=50)
+    assert zones["observed"].to_list() == [4, 39, 61, 40, 20]
+    assert zones["expected"].round().to_list() == [23, 35, 58, 36, 15]
+    np.testing.assert_allclose(found["ratio"], found["observed"] / found["expected"])
+    assert (found["ratio_low"].is_null() == (found["observed"] == 0)).all()
+
+
+def backtest_of(reviewed, last_year=2025, zones=None, **changes):
+    settings = SeismicSettings(**changes)
+    record = window.cut(simulated.shipped_events(), last_year, settings)
+    values = reviewed.sql("FROM return_values")
+    found = backtest.table(simulated.zones() if zones is None else zones, record, settings, values)
+    return found.filter(zone="all")
+
+
+def test_the_backtest_without_the_corrections_has_the_independent_intervals(reviewed):
+    found = backtest_of(reviewed, max_magnitude=10, ruptures=False)
+    assert found["observed"].to_list() == [748, 350, 171, 113]
+    # Both sides are resampled, so the ends agree to a few per cent only.
+    np.testing.assert_allclose(found["ratio_low"], [0.70, 0.58, 0.59, 0.63], rtol=0.03)
+    np.testing.assert_allclose(found["ratio_high"], [1.11, 1.12, 1.54, 2.25], rtol=0.03)
+
+
+def test_the_backtest_counts_only_the_years_and_ports_that_it_can(reviewed):
+    assert backtest_of(reviewed, 1981).is_empty()
+    assert backtest_of(reviewed, 1990)["ratio_low"].null_count() == 4
+    assert backtest_of(reviewed, first_year=2006)["expected"][0] == 190 * 20 / 10
+    [zone, *_] = simulated.zones()
+    new_ports = zone.ports.with_columns(site_id=pl.col("site_id") + "-new")
+    assert backtest_of(reviewed, zones=[chain.Zone("A", new_ports)]).is_empty()
+    assert backtest_of(reviewed, zones=[]).is_empty()
+
+
+def test_the_backtest_keeps_the_notes_own_coefficient(reviewed):
+    assert backtest_of(reviewed, coefficient="noda")["observed"].to_list() == [744, 338, 164, 98]
+
+
 def test_findings_part_method_from_data(reviewed):
     found = reviewed.sql("FROM zone_findings")
     gap = found["current_value"] - found["published_value"]
@@ -77,9 +145,10 @@ def test_findings_part_method_from_data(reviewed):
         (0.121, 0.03), abs=2e-3
     )
     assert factor["finding"] == "holds"
-    # A factor that holds does not hide the 16 % rise of its load.
+    # A factor that holds does not hide the 9.5 % rise of its load.
     assert rows["B", "load_factor"]["finding"] == "holds"
-    assert rows["B", "factored_load"]["data_change"] == pytest.approx(0.16, abs=0.005)
+    assert rows["B", "factored_load"]["data_change"] == pytest.approx(0.095, abs=0.0005)
+    assert rows["C", "factored_load"]["data_change"] == pytest.approx(0.036, abs=0.0005)
     assert rows["B", "factored_load"]["finding"] == "undecided"
 
 
@@ -132,6 +201,11 @@ def test_report_prints_the_findings(reviewed, copy_of):
     workspace.run("seismic_review", workers=1)
     text = pdf_text(workspace.path / "reports" / "latest" / "en" / "seismic.pdf")
     assert "our addition, not the Note" in text
+    assert (
+        0 < text.index("exceeded 164 times at 190 ports, where 167 times") < text.index("The rule.")
+    )
+    assert "measured once, with the default settings" in text
+    assert "2011 Tohoku 2011-03-11 9.1" in text
     factors = workspace.sql("FROM zone_findings").filter(pl.col("quantity") == "load_factor")
     for row in factors.iter_rows(named=True):
         figures = " ".join(f"{row[f'current_{end}']:.3f}" for end in ("value", "low", "high"))

@@ -52,3 +52,11 @@ def test_a_zone_that_is_new_or_has_lost_its_ports_is_undecided():
 def test_resampled_fits_equal_a_loop_of_scipy_fits():
     record, zone = simulated.catalogue(np.random.default_rng(6)), simulated.zones()[-1]
     np.testing.assert_allclose(batched_fits(zone, record, 2), looped_fits(zone, record, 2))
+
+
+def test_a_simulated_great_earthquake_takes_its_plane_along():
+    events = simulated.catalogue(np.random.default_rng(1)).mainshocks.drop_nulls("planes")
+    north_of_epicentre = events["planes"].list.first().struct.field("lat") - events["lat"]
+    assert events.height > 0
+    np.testing.assert_allclose(north_of_epicentre, 39.9 - 38.297)
+    assert (events["lat"] != 38.297).all()

@@ -100,8 +100,55 @@ GROUP BY event_id, time, magnitude, depth_km, lat, lon
 ORDER BY first_at DESC, listed_at DESC, time
 LIMIT 10;
 
+-- name: ruptures
+SELECT *, strftime(time AT TIME ZONE 'Asia/Tokyo', '%Y-%m-%d') AS day
+FROM history.seismic_ruptures
+WHERE run_id = $run_id AND status = 'used';
+
+-- name: changed_ruptures
+-- A plane that only came or went with its earthquake, as under --as-of, is no cause of its own.
+WITH used AS (
+    SELECT
+        run_id, event_id, min(name) AS name, min(time) AS time, max(magnitude) AS magnitude,
+        list_sort(list([lat, lon, top_depth_km, length_km, width_km, strike_deg, dip_deg])) AS planes
+    FROM history.seismic_ruptures
+    WHERE run_id IN ($before, $after) AND status = 'used'
+    GROUP BY run_id, event_id
+),
+in_both AS (
+    SELECT event_id
+    FROM (
+        SELECT run_id, event_id FROM store.run_results JOIN result.seismic_events USING (result_id)
+        UNION
+        SELECT run_id, event_id FROM history.seismic_ruptures WHERE status <> 'not_counted'
+    )
+    WHERE run_id IN ($before, $after) AND event_id IS NOT NULL
+    GROUP BY event_id
+    HAVING count(*) = 2
+),
+other_files AS (
+    SELECT ingest_id
+    FROM ingests JOIN runs ON list_contains(ingest_ids, ingest_id)
+    WHERE kind = 'ruptures' AND run_id IN ($before, $after)
+    GROUP BY ingest_id
+    HAVING count(*) = 1
+)
+SELECT
+    CASE
+        WHEN before.run_id IS NULL THEN 'added'
+        WHEN after.run_id IS NULL THEN 'removed'
+        ELSE 'revised'
+    END AS change,
+    event_id, coalesce(after.name, before.name) AS name, coalesce(after.time, before.time) AS time,
+    coalesce(after.magnitude, before.magnitude) AS magnitude,
+    event_id IN (FROM in_both) AS is_in_both
+FROM (FROM used WHERE run_id = $before) AS before
+FULL JOIN (FROM used WHERE run_id = $after) AS after USING (event_id)
+WHERE before.planes IS DISTINCT FROM after.planes AND (is_in_both OR EXISTS (FROM other_files))
+ORDER BY magnitude DESC, time;
+
 -- name: changed_windows
-SELECT first_year, last_year, peaks FROM history.seismic_windows
+SELECT first_year, last_year, peaks, max_magnitude FROM history.seismic_windows
 WHERE run_id IN ($before, $after)
 ORDER BY run_id = $after;
 

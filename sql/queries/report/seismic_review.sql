@@ -1,3 +1,7 @@
+-- name: backtest
+FROM history.zone_backtest WHERE run_id = $run_id
+ORDER BY zone <> 'all', zone, return_period_years;
+
 -- name: findings
 SELECT
     quantity, zone, finding, reason, current_value, current_low, current_high, chance,
@@ -34,16 +38,18 @@ WHERE run_id = $run_id
 ORDER BY position, zone;
 
 -- name: variants
-PIVOT (
-    SELECT
-        position, zone, load_factor, 100 * data_change AS data_percent,
-        try_cast(choice AS DOUBLE) IS NOT NULL AS is_amount,
-        if(is_amount, assumption, concat_ws('.', assumption, choice)) AS variant,
-        if(is_amount, choice, '') AS amount
-    FROM history.zone_assumptions
-    WHERE run_id = $run_id
-)
-ON zone IN ('A', 'B', 'C', 'D', 'E') USING max(load_factor) AS load_factor, max(data_percent) AS data_percent
+-- `cells` has an entry for each zone and quantity, such as A_load_factor.
+SELECT
+    position, regexp_matches(coalesce(choice, ''), '^\d') AS is_amount,
+    if(is_amount, assumption, concat_ws('.', assumption, choice)) AS variant,
+    if(is_amount, choice, '') AS amount,
+    map(
+        list(zone || '_load_factor' ORDER BY zone) || list(zone || '_data_percent' ORDER BY zone),
+        list(load_factor ORDER BY zone) || list(100 * data_change ORDER BY zone)
+    ) AS cells
+FROM history.zone_assumptions
+WHERE run_id = $run_id
+GROUP BY position, assumption, choice
 ORDER BY position;
 
 -- name: history

@@ -27,6 +27,7 @@ STUDY = Study(
         "seismic_windows",
         "seismic_sites",
         "seismic_events",
+        "seismic_ruptures",
     ),
     select=calculation.select,
     check=calculation.check,
@@ -34,7 +35,7 @@ STUDY = Study(
     compare=compare,
     settings=SeismicSettings,
     files=("sites.csv", published.PAPER.files),
-    kinds=("earthquakes", "sites", "accelerations"),
+    kinds=("earthquakes", "sites", "accelerations", "ruptures"),
     causes=SeismicCauses,
     labels=_LABELS,
 )

@@ -7,8 +7,9 @@ import polars as pl
 from portcal import shipped
 from portcal.errors import InputError
 from portcal.numerics.load_factors import BETAS
+from portcal.studies import ruptures
 from portcal.studies.load_tables import stacked
-from portcal.studies.seismic import catalogue, published, records, window, zones
+from portcal.studies.seismic import catalogue, great_earthquakes, published, records, window, zones
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.study import (
     Headline,
@@ -22,11 +23,17 @@ from portcal.studies.study import (
 
 
 def select(selection: Selection[SeismicSettings]) -> Tables:
-    smallest = selection.settings.min_magnitude
+    limits = {"smallest": selection.settings.min_magnitude, "as_of": selection.as_of_year}
+    end = selection.query("seismic.end", **limits)
+    planes = ruptures.placed(selection.query("seismic.ruptures", as_of=selection.as_of_year))
+    events = ruptures.attached(selection.query("seismic.events", **limits), planes)
     return {
         "sites": selection.query("seismic.sites"),
-        "events": selection.query("seismic.events", smallest=smallest, as_of=selection.as_of_year),
-        "end": selection.query("seismic.end", smallest=smallest, as_of=selection.as_of_year),
+        "events": events.with_columns(
+            declared_first_year=pl.lit(end["declared_first_year"].item(), pl.Int32)
+        ),
+        "end": end,
+        "ruptures": planes,
         "accelerations": selection.query("seismic.accelerations"),
     }
 
@@ -64,13 +71,19 @@ def compute(job: Job[SeismicSettings]) -> Tables:
         ],
         how="diagonal_relaxed",
     )
+    planes = great_earthquakes.table(job.inputs["ruptures"], record, settings)
     return {
         **stacked([of_note, current, zones.with_zones(own, sites, indices, target) if own else {}]),
         "seismic_sites": sites,
         "seismic_stages": stages,
-        "seismic_windows": record.summary().with_columns(peaks=settings.peaks, target_beta=target),
+        "seismic_windows": record.summary().with_columns(
+            peaks=settings.peaks, target_beta=target, max_magnitude=settings.max_magnitude
+        ),
+        "seismic_ruptures": planes,
         "headlines": headlines(_headlines(stages)),
-        "warnings": warnings([*_warnings(job.inputs, record), *too_short]),
+        "warnings": warnings(
+            [*_warnings(job, record), *great_earthquakes.find_warnings(planes, record), *too_short]
+        ),
     }
 
 
@@ -100,8 +113,10 @@ def _headlines(stages: pl.DataFrame) -> Iterator[Headline]:
             yield Headline(figure, zone, value, decimals)
 
 
-def _warnings(inputs: Tables, record: window.Window) -> Iterator[StudyWarning]:
+def _warnings(job: Job[SeismicSettings], record: window.Window) -> Iterator[StudyWarning]:
+    inputs = job.inputs
     yield from _membership_warnings(inputs["sites"])
+    yield from window.find_start_warnings(record, job.settings)
     yield from window.find_warnings(record, inputs["end"])
     early_years = published.LAST_YEAR - record.first_year + 1
     if 0 < early_years < window.SHORT_YEARS <= record.record_years:

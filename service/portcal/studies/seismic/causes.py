@@ -1,4 +1,4 @@
-"""Which earthquakes, sites and years moved the seismic results between two runs."""
+"""Which earthquakes, ruptures, sites and years moved the seismic results between two runs."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Literal, Self
 from portcal.report.narrative import listed, rest, shortened
 from portcal.report.outline import Difference
 from portcal.report.tables import day_in_japan, fixed
+from portcal.studies.seismic.settings import NO_SATURATION
 from portcal.wording import Wording
 
 _SITES_NAMED = 4
@@ -27,6 +28,17 @@ class ChangedEarthquake:
     names_en: list[str]
     names_ja: list[str]
     zones: list[str]
+
+
+@dataclass(frozen=True)
+class ChangedRupture:
+    """A rupture that only one run measured distances to, or whose planes differ."""
+
+    change: Literal["added", "removed", "revised"]
+    event_id: str
+    name: str
+    time: datetime
+    magnitude: float
 
 
 @dataclass(frozen=True)
@@ -51,31 +63,57 @@ class ChangedRecord:
 
 @dataclass(frozen=True)
 class SeismicCauses:
-    """Earthquakes come most influential first. `peaks` is how many of them each site keeps."""
+    """Earthquakes come most influential first. `peaks` is how many of them each site keeps.
+
+    `new_max_magnitude` is the limit on magnitudes, if the earlier result is from before there was one.
+    """
 
     earthquakes: list[ChangedEarthquake]
     sites: list[ChangedSite]
     record: ChangedRecord | None
     peaks: int | None
+    ruptures: list[ChangedRupture]
+    new_max_magnitude: float | None
 
     @classmethod
     def find(cls, difference: Difference) -> Self:
         because, rows = difference
         if not because:
-            return cls([], [], None, None)
+            return cls([], [], None, None, [], None)
         before, after = rows("report/seismic.changed_windows")
         spans = [(window["first_year"], window["last_year"]) for window in (before, after)]
+        limits = [window["max_magnitude"] or NO_SATURATION for window in (before, after)]
+        is_newly_limited = before["max_magnitude"] is None and limits[0] != limits[1]
         # Under other settings every acceleration differs, and no one earthquake is the cause.
-        names_events = "inputs" in because and "settings" not in because
+        names_events = "inputs" in because and "settings" not in because and len(set(limits)) == 1
         events = rows("report/seismic.changed_earthquakes") if names_events else []
+        ruptures = rows("report/seismic.changed_ruptures")
+        # An earthquake that both runs have, and that only its rupture moved, is told as that.
+        reshaped = {row["event_id"] for row in ruptures if row.pop("is_in_both")}
         return cls(
-            [ChangedEarthquake(**row) for row in events],
+            [
+                ChangedEarthquake(**row)
+                for row in events
+                if row["change"] == "revised" or row["event_id"] not in reshaped
+            ],
             [ChangedSite(**row) for row in rows("report/seismic.changed_sites")],
             ChangedRecord(*spans) if spans[0] != spans[1] else None,
             after["peaks"],
+            [ChangedRupture(**row) for row in ruptures],
+            limits[1] if is_newly_limited else None,
         )
 
     def sentences(self, words: Wording, files: Mapping[str, set[str]], most: int) -> Iterator[str]:
+        if self.new_max_magnitude:
+            yield words("saturation", magnitude=f"{self.new_max_magnitude:g}")
+        for rupture in self.ruptures[:most]:
+            yield words(
+                f"rupture.{rupture.change}",
+                name=shortened(rupture.name),
+                magnitude=fixed(rupture.magnitude, 1),
+                day=_day(rupture.time, words),
+            )
+        yield from rest(words, "ruptures", len(self.ruptures) - most)
         for event in self.earthquakes[:most]:
             is_withdrawn = event.change == "left" and files.get("earthquakes") == {"removed"}
             yield _earthquake(
@@ -94,19 +132,21 @@ class SeismicCauses:
 
 def _earthquake(event: ChangedEarthquake, change: str, peaks: int | None, words: Wording) -> str:
     names = event.names_ja if words.language == "ja" else event.names_en
-    day = day_in_japan(event.time)
-    if day != f"{event.time.astimezone(UTC):%Y-%m-%d}":
-        day = words("japan_time", day=day)
     # USGS's catalogue has "?" for letters that it lost, as in "?funato".
     has_place = event.place and "?" not in event.place
     zones = words("comma").join(event.zones) or "–"
     return words(
         f"earthquake.{change}",
         magnitude=fixed(event.magnitude, 1),
-        day=day,
+        day=_day(event.time, words),
         place=words("place", place=event.place) if has_place else "",
         peaks=peaks,
         sites=listed(names, _SITES_NAMED, words),
         zones=words("zones" if len(event.zones) > 1 else "zone", names=zones),
         gal=fixed(event.largest_gal),
     )
+
+
+def _day(time: datetime, words: Wording) -> str:
+    day = day_in_japan(time)
+    return day if day == f"{time.astimezone(UTC):%Y-%m-%d}" else words("japan_time", day=day)

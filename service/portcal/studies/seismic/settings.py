@@ -10,6 +10,9 @@ from portcal.numerics.extremes import Plotting
 from portcal.numerics.load_factors import CoefficientRule
 from portcal.setting_fields import TargetBeta, setting
 
+DEFAULT_FIRST_YEAR = 1900
+NO_SATURATION = 10.0  # no magnitude is larger
+
 
 @dataclass(frozen=True)
 class SeismicSettings:
@@ -25,7 +28,9 @@ class SeismicSettings:
         "mean", "Seismic coefficient from acceleration: 0.6 A/g, or Noda's upper bound."
     )
     first_year: Annotated[int, Meta(ge=1, le=2200)] = setting(
-        1900, "First year of the record, unless the first earthquake is later."
+        DEFAULT_FIRST_YEAR,
+        "First year of the record, unless the catalogue begins later. 1900 gives way to an "
+        "earlier year of ingest --replaces.",
     )
     min_magnitude: Annotated[float, Meta(ge=4, le=9)] = setting(
         5.0, "Smallest magnitude that counts."

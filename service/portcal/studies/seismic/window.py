@@ -11,9 +11,9 @@ from portcal.numerics import attenuation
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.attenuation.relation import Predictors
 from portcal.numerics.geodesy import great_circle_km
+from portcal.studies import ruptures
 from portcal.studies.events import mainshocks_of
-from portcal.studies.seismic import ruptures
-from portcal.studies.seismic.settings import SeismicSettings
+from portcal.studies.seismic.settings import DEFAULT_FIRST_YEAR, SeismicSettings
 from portcal.studies.study import StudyWarning
 
 # A year is thin with under this share of the median count of the ten years before it.
@@ -88,17 +88,44 @@ class Window:
 
 
 def cut(events: pl.DataFrame, last_year: int | None, settings: SeismicSettings) -> Window:
-    """Give the window up to `last_year` of events in time order, declustered inside it."""
-    inside = events.filter(pl.col("year").is_between(settings.first_year, last_year or 0))
+    """Give the window up to `last_year` of events in time order, declustered inside it.
+
+    The events may have the columns `planes` and `declared_first_year`, so that every cut of them
+    keeps their ruptures and begins in the same year.
+    """
+    declared = _declared_year(events)
+    earliest = _earliest_year(declared, settings)
+    inside = events.filter(pl.col("year").is_between(earliest, last_year or 0))
     kept = mainshocks_of(inside) if settings.decluster else inside
     if last_year is None or kept.height < settings.peaks:
         until = "" if last_year is None else f" to {last_year}"
         raise TooFewEventsError(
-            f"Too few earthquakes: from {settings.first_year}{until} there are {kept.height} "
+            f"Too few earthquakes: from {earliest}{until} there are {kept.height} "
             f"{'mainshocks' if settings.decluster else 'events'} of magnitude "
             f"{settings.min_magnitude:g} or more, and seismic.peaks needs {settings.peaks}."
         )
-    return Window(max(settings.first_year, events["year"][0]), last_year, inside, kept)
+    covered_from = min(events["year"][0], declared or last_year)
+    return Window(max(earliest, covered_from), last_year, inside, kept)
+
+
+def _declared_year(events: pl.DataFrame) -> int | None:
+    has_column = "declared_first_year" in events.columns and events.height
+    return events["declared_first_year"][0] if has_column else None
+
+
+def _earliest_year(declared: int | None, settings: SeismicSettings) -> int:
+    """Every portcal.toml starts with the default, so only another year is the user's own choice."""
+    if declared is not None and settings.first_year == DEFAULT_FIRST_YEAR:
+        return min(declared, DEFAULT_FIRST_YEAR)
+    return settings.first_year
+
+
+def find_start_warnings(window: Window, settings: SeismicSettings) -> Iterator[StudyWarning]:
+    """Say which rules, where the setting and a catalogue's declared first year disagree."""
+    declared = _declared_year(window.events)
+    if declared is not None and declared < settings.first_year:
+        code = "declaration_rules" if window.first_year == declared else "first_year_rules"
+        yield StudyWarning(code, {"declared": declared, "setting": settings.first_year})
 
 
 def find_warnings(window: Window, end: pl.DataFrame) -> Iterator[StudyWarning]:

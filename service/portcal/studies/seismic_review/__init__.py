@@ -1,4 +1,4 @@
-"""Our review of the seismic load factors: intervals, assumptions, history and findings."""
+"""Our review of the seismic load factors: back-test, intervals, assumptions, history and findings."""
 
 from portcal.numerics.attenuation import RELATIONS
 from portcal.studies.seismic.calculation import select
@@ -9,6 +9,7 @@ STUDY = Study(
     name="seismic_review",
     position=20,
     tables=(
+        "zone_backtest",
         "zone_intervals",
         "zone_findings",
         "zone_history",
@@ -17,7 +18,7 @@ STUDY = Study(
     select=select,
     compute=calculation.compute,
     parent="seismic",
-    kinds=("earthquakes", "sites"),
+    kinds=("earthquakes", "sites", "ruptures"),
     urgent_warnings=("worth_a_review",),
     labels={f"value.variant.relation.{name}": model.label for name, model in RELATIONS.items()},
 )

@@ -9,14 +9,24 @@ import numpy as np
 import polars as pl
 
 from portcal.numerics import attenuation
-from portcal.numerics.arrays import Floats
+from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.extremes import MIN_PEAKS, Plotting
 from portcal.numerics.load_factors import CoefficientRule
 from portcal.studies.seismic import published, window
-from portcal.studies.seismic.settings import SeismicSettings
+from portcal.studies.seismic.settings import NO_SATURATION, SeismicSettings
 from portcal.studies.seismic_review import chain
 
-SCATTER_LOG10 = 0.21
+
+class Scatter(NamedTuple):
+    """Standard deviations of log10 acceleration: each port's own, and an event's at all ports."""
+
+    within_events: float
+    between_events: float = 0.0
+
+
+ASSUMED_SCATTER = Scatter(0.21)
+# Of recordings about the relations, as `benchmarks/recordings.py` measures it.
+MEASURED_SCATTER = Scatter(within_events=0.28, between_events=0.3)
 
 _SCATTER_DRAWS = 100
 # Scatter can lift a weak acceleration into the peaks, but hardly from further down than this.
@@ -39,7 +49,7 @@ class AssumptionVariant(NamedTuple):
     assumption: str
     choice: str | None
     settings: SeismicSettings
-    scatter_log10: float = 0.0
+    scatter: Scatter | None = None
 
 
 def variants(settings: SeismicSettings) -> Iterator[AssumptionVariant]:
@@ -49,6 +59,8 @@ def variants(settings: SeismicSettings) -> Iterator[AssumptionVariant]:
         **_CHOICES,
         "peaks": (max(settings.peaks // 2, MIN_PEAKS), 2 * settings.peaks),
         "min_magnitude": (round(settings.min_magnitude + 1, 6),),
+        "max_magnitude": (SeismicSettings.max_magnitude, NO_SATURATION),
+        "ruptures": (True, False),
     }
     for name, values in choices.items():
         for value in values:
@@ -56,7 +68,11 @@ def variants(settings: SeismicSettings) -> Iterator[AssumptionVariant]:
                 yield AssumptionVariant(
                     name, str(value).lower(), replace(settings, **{name: value})
                 )
-    yield AssumptionVariant("scatter", str(SCATTER_LOG10), settings, SCATTER_LOG10)
+    yield AssumptionVariant(
+        "scatter", str(ASSUMED_SCATTER.within_events), settings, ASSUMED_SCATTER
+    )
+    both = f"{MEASURED_SCATTER.between_events}, {MEASURED_SCATTER.within_events}"
+    yield AssumptionVariant("measured_scatter", both, settings, MEASURED_SCATTER)
 
 
 def table(
@@ -90,21 +106,25 @@ def table(
 
 def _loads(zone: chain.Zone, record: window.Window, variant: AssumptionVariant) -> dict[str, float]:
     settings = variant.settings
-    depth = settings.peaks * (_SCATTER_DEPTH_PER_PEAK if variant.scatter_log10 else 1)
+    depth = settings.peaks * (_SCATTER_DEPTH_PER_PEAK if variant.scatter else 1)
     place = zone.ports["lat"].to_numpy(), zone.ports["lon"].to_numpy()
-    gal, _ = record.top_accelerations(*place, min(depth, record.mainshocks.height), settings)
-    if variant.scatter_log10:
-        gal = _scattered(gal, variant.scatter_log10, settings.peaks)
+    gal, causes = record.top_accelerations(*place, min(depth, record.mainshocks.height), settings)
+    if variant.scatter:
+        gal = _scattered(gal, causes, variant.scatter, settings.peaks)
     loads = chain.headline_loads(gal, record.record_years, settings, settings.target_beta)
     return {quantity: float(np.mean(values)) for quantity, values in loads.items()}
 
 
-def _scattered(gal: Floats, scatter_log10: float, peaks: int) -> Floats:
-    """Multiply each acceleration by 10^(σ u) before ranking. Gives ports × draws × peaks."""
-    generator = np.random.default_rng(chain.SEED)
+def _scattered(gal: Floats, causes: Integers, scatter: Scatter, peaks: int) -> Floats:
+    """Multiply each acceleration by 10^(τ v + σ u) before ranking. Gives ports × draws × peaks.
 
-    def draw(medians: Floats) -> Floats:
-        logs = generator.normal(np.log10(medians), scatter_log10, (_SCATTER_DRAWS, len(medians)))
+    u is drawn for each port and event, and v once for each event.
+    """
+    of_ports, of_events = np.random.default_rng(chain.SEED), np.random.default_rng(chain.SEED + 1)
+    shared = of_events.normal(0, scatter.between_events, (_SCATTER_DRAWS, causes.max() + 1))
+
+    def draw(medians: Floats, events: Integers) -> Floats:
+        logs = of_ports.normal(np.log10(medians) + shared[:, events], scatter.within_events)
         return 10 ** np.partition(logs, -peaks)[:, -peaks:]
 
-    return np.stack([draw(medians) for medians in gal])
+    return np.stack([draw(medians, events) for medians, events in zip(gal, causes, strict=True)])

@@ -6,7 +6,14 @@ import polars as pl
 
 from portcal.studies.seismic.calculation import betas, whole_window
 from portcal.studies.seismic.settings import SeismicSettings
-from portcal.studies.seismic_review import assumptions, chain, findings, history, intervals
+from portcal.studies.seismic_review import (
+    assumptions,
+    backtest,
+    chain,
+    findings,
+    history,
+    intervals,
+)
 from portcal.studies.study import Job, StudyWarning, Tables, warnings
 
 
@@ -17,6 +24,7 @@ def compute(job: Job[SeismicSettings]) -> Tables:
     sampled = intervals.table(zones, record, settings, betas(settings))
     judged = findings.table(zones, record, settings, parent["seismic_stages"], sampled)
     return {
+        "zone_backtest": backtest.table(zones, record, settings, parent["return_values"]),
         "zone_intervals": sampled,
         "zone_findings": judged,
         "zone_history": history.table(zones, record, settings),

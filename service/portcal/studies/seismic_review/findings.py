@@ -119,7 +119,14 @@ def find_obstacle(record: Window, last_early_year: int = published.LAST_YEAR) ->
         return "few_new_years"
     if last_early_year - record.first_year + 1 < MIN_EARLY_YEARS:
         return "few_early_years"
-    active_years = np.unique(chain.year_indices(record))
-    longest_gap = np.diff(active_years, prepend=-1, append=record.record_years).max() - 1
-    due = longest_gap * record.mainshocks.height / record.record_years
-    return "gap_in_record" if longest_gap >= _GAP_YEARS and due >= _GAP_MAINSHOCKS else None
+    return "gap_in_record" if _has_gap(record) else None
+
+
+def _has_gap(record: Window) -> bool:
+    years = chain.year_indices(record)
+    first_gap, *later_gaps = np.diff(np.unique(years), prepend=-1, append=record.record_years) - 1
+    # A catalogue's first years hold only its largest earthquakes, so the mean rate is not theirs.
+    due_first = np.count_nonzero(years < 2 * first_gap)
+    due_later = max(later_gaps) * len(years) / record.record_years
+    gaps = [(first_gap, due_first), (max(later_gaps), due_later)]
+    return any(length >= _GAP_YEARS and due >= _GAP_MAINSHOCKS for length, due in gaps)
