@@ -12,12 +12,38 @@ ORDER BY ALL;
 
 -- name: activities
 SELECT source_id, activity_case, name, process, mean_interval_years, last_event_year, aperiodicity,
-    epoch_year, stated_probability
+    epoch_year, stated_probability,
+    CASE WHEN epoch_year IS NOT NULL THEN 'jshis' WHEN format = 'GEM active faults' THEN 'gem' ELSE 'table' END AS origin
 FROM input.current_fault_activities
+JOIN input.ingests USING (ingest_id)
 ORDER BY source_id;
 
 -- name: shapes
 SELECT * EXCLUDE (ingest_id, group_code) FROM input.current_fault_shapes ORDER BY shape_id;
+
+-- name: shipped_activities
+SELECT source_id, 'single' AS activity_case, name, process, mean_interval_years, last_event_year, aperiodicity,
+    epoch_year, stated_probability, 'shipped' AS origin
+FROM input.fault_activities
+JOIN input.ingests USING (ingest_id)
+WHERE is_shipped AND $shipped
+ORDER BY source_id;
+
+-- name: shipped_shapes
+SELECT shapes.* EXCLUDE (ingest_id, group_code), shape_id AS source_id
+FROM input.fault_shapes AS shapes
+JOIN input.ingests USING (ingest_id)
+WHERE is_shipped AND $shipped
+ORDER BY shape_id;
+
+-- name: skipped_traces
+-- The last file to skip a trace speaks for it, a user's before the shipped one.
+SELECT file_name, feature, source_id, name, reason, detail
+FROM input.skipped_traces
+JOIN input.standing_ingests USING (ingest_id)
+WHERE $shipped OR NOT is_shipped
+QUALIFY rank() OVER (PARTITION BY source_id ORDER BY is_shipped, ingest_id DESC) = 1
+ORDER BY ALL;
 
 -- name: without_activity
 SELECT shape_id

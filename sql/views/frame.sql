@@ -60,6 +60,7 @@ SELECT
     resistance_factor,  -- φ as printed.
     load_factor,  -- γ as printed.
     load_factor / resistance_factor AS factor_ratio,  -- γ/φ.
-    mean_beta  -- Mean index of our frames designed with them, for the paper's loads and the total reading.
+    mean_beta,  -- Mean index of our frames designed with them, for the paper's loads and the total reading.
+    nearest_reading_resistance_factor  -- The φ that gives a mean index of 2.2 with the printed γ, if V means √ln(1 + V²). Chosen afterwards, so it is no agreement.
 FROM store.run_results
 JOIN result.frame_printed_factors USING (result_id);

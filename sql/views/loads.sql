@@ -1,4 +1,4 @@
--- The best-fitting law of each site's peaks.
+-- The best-fitting law of each site's peaks. Basis hazard fits no law, so it has no rows here.
 CREATE VIEW site_fits AS
 SELECT
     run_id, basis, load, site_id, distribution, shape, scale, location,
@@ -7,7 +7,7 @@ SELECT
 FROM store.run_results
 JOIN result.site_fits USING (result_id);
 
--- Every law that was tried at each site. The Note prints its best fits only, so basis published has none.
+-- Every law that was tried at each site. The Note prints its best fits only, so basis published has none, nor has basis hazard.
 CREATE VIEW candidate_fits AS
 SELECT
     run_id, basis, load, site_id,
@@ -43,7 +43,7 @@ JOIN result.site_load_factors USING (result_id);
 CREATE VIEW return_values AS
 SELECT
     run_id, basis, load, site_id, return_period_years,
-    value,  -- The load, in its unit. NULL if the period holds one peak or fewer.
+    value,  -- The load, in its unit. NULL if the period holds one peak or fewer, or on basis hazard no shaking of 1 Gal.
     value_low,  -- Lower end of its 90 % sampling interval, our addition. Wind and waves only.
     value_high,  -- Upper end of that interval.
     unit

@@ -182,6 +182,30 @@ def calibrate(
     return {variability: best(variability) for variability in VARIABILITIES}
 
 
+def resistance_factor_for(
+    frames: Frames, acceleration_gal: float, load_factor: float, load_cov: float, target_beta: float
+) -> float:
+    """Find the φ at which the frames' mean index is the target, with VS on the total stress.
+
+    NaN if no φ from 0.01 to 2 gives it with feasible plates.
+    """
+    low, high = 0.01, 2.0
+    for _ in range(3):  # each pass narrows the range a hundredfold
+        trials = np.linspace(low, high, 101)
+        designs = design(frames, acceleration_gal, trials, load_factor)
+        is_safe = designs.beta(load_cov, "total").mean(axis=-1) >= target_beta
+        if is_safe.all() or not is_safe.any():
+            return math.nan
+        last = np.flatnonzero(is_safe)[-1]
+        low, high = trials[last : last + 2]
+    return float(low) if designs.is_feasible[last].all() else math.nan
+
+
+def logarithmic_deviation(cov: float) -> float:
+    """Give √ln(1 + V²), the standard deviation of a lognormal variable's logarithm."""
+    return math.sqrt(math.log1p(cov**2))
+
+
 def first_estimate(load_cov: float, target_beta: float) -> tuple[float, float]:
     """Give φ and γ at the design point of a lognormal resistance and load (AFOSM)."""
     spread = math.hypot(RESISTANCE_COV, load_cov)

@@ -1,14 +1,15 @@
 """The tables that every load shares: fits, lifetime maxima, load factors and return values."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from portcal.numerics import extremes
+from portcal.numerics.arrays import Floats
 from portcal.numerics.distributions import DISTRIBUTIONS
-from portcal.numerics.extremes import Candidate, Family, Laws
+from portcal.numerics.extremes import Candidate, Family, Laws, Maximum
 from portcal.numerics.load_factors import BETAS, LIFETIMES_YEARS, load_factor
 from portcal.studies.study import Tables
 
@@ -57,26 +58,46 @@ def from_candidates(
 
 def from_laws(records: Records, laws: Laws, betas: Sequence[float] = BETAS) -> Tables:
     """Give `site_fits`, `site_maxima`, `site_load_factors` and `return_values`."""
+    statistics = from_statistics(
+        records.table(),
+        records.unit,
+        lambda years: extremes.lifetime_maximum(laws, records.peaks_per_year, years),
+        lambda years: extremes.return_value(laws, records.peaks_per_year, years),
+        betas,
+    )
+    return {"site_fits": _fit_table(records, laws), **statistics}
+
+
+def from_statistics(
+    sites: pl.DataFrame,
+    unit: str,
+    maximum: Callable[[int], Maximum],
+    return_value: Callable[[int], Floats],
+    betas: Sequence[float],
+) -> Tables:
+    """Give `site_maxima`, `site_load_factors` and `return_values`, whatever the law behind them.
+
+    `sites` has the columns basis, load and site_id. The functions take years, and give its rows.
+    """
+    columns = sites.to_dict()
     maxima = pl.concat(
-        records.table(
-            life_years=years,
-            **extremes.lifetime_maximum(laws, records.peaks_per_year, years)._asdict(),
-            unit=records.unit,
-        )
+        pl.DataFrame({**columns, "life_years": years, **maximum(years)._asdict(), "unit": unit})
         for years in LIFETIMES_YEARS
     )
     keys, cov = maxima.select("basis", "load", "site_id", "life_years"), maxima["cov"].to_numpy()
     return {
-        "site_fits": _fit_table(records, laws),
         "site_maxima": maxima,
         "site_load_factors": pl.concat(
             keys.with_columns(beta=beta, load_factor=load_factor(cov, beta)) for beta in betas
         ),
         "return_values": pl.concat(
-            records.table(
-                return_period_years=years,
-                value=extremes.return_value(laws, records.peaks_per_year, years),
-                unit=records.unit,
+            pl.DataFrame(
+                {
+                    **columns,
+                    "return_period_years": years,
+                    "value": return_value(years),
+                    "unit": unit,
+                }
             )
             for years in RETURN_PERIODS_YEARS
         ),

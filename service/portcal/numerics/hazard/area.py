@@ -11,11 +11,8 @@ from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.attenuation.relation import Tectonics
 from portcal.numerics.geodesy import EARTH_RADIUS_KM
 from portcal.numerics.hazard.faults import Fault
-from portcal.numerics.hazard.ground_motion import (
-    REACH_KM,
-    exceedance_probability,
-    median_acceleration_gal,
-)
+from portcal.numerics.hazard.ground_motion import REACH_KM, GroundMotion
+from portcal.numerics.hazard.overlap import cap
 
 # An area earthquake could be a fault's own if it is this near to it in place and in size.
 OVERLAP_KM = 25.0
@@ -47,7 +44,9 @@ class AreaCells:
     rates: Floats
 
 
-def area_rate_function(cells: AreaCells, acceleration_gal: Floats) -> Callable[[Floats], Floats]:
+def area_rate_function(
+    cells: AreaCells, acceleration_gal: Floats, motion: GroundMotion
+) -> Callable[[Floats], Floats]:
     """Make the function that gives exceedances a year at one site's unit vector.
 
     The relation is evaluated once, on a table of distances. A site then only shares each cell's
@@ -55,13 +54,11 @@ def area_rate_function(cells: AreaCells, acceleration_gal: Floats) -> Callable[[
     """
     step = math.log1p(REACH_KM / _NODE_OFFSET_KM) / (_NODES - 1)
     node_km = _NODE_OFFSET_KM * np.expm1(step * np.arange(_NODES))[:, None]
-    medians = [
-        median_acceleration_gal(
-            cells.magnitudes, layer.depth_km, np.hypot(node_km, layer.depth_km), layer.tectonics
-        )
-        for layer in cells.layers
-    ]
-    table = exceedance_probability(np.stack(medians, axis=1).ravel(), acceleration_gal)
+    table = np.empty((_NODES, len(cells.layers), len(cells.magnitudes), len(acceleration_gal)))
+    for place, layer in enumerate(cells.layers):
+        at = cells.magnitudes, layer.depth_km, np.hypot(node_km, layer.depth_km)
+        table[:, place] = motion.exceedance(*at, layer.tectonics, acceleration_gal)
+    table = table.reshape(-1, len(acceleration_gal))
     rates = cells.rates.reshape(-1, len(cells.layers) * len(cells.magnitudes))
 
     def exceedance_rates(site: Floats) -> Floats:
@@ -88,22 +85,20 @@ def without_faults(cells: AreaCells, faults: Sequence[Fault]) -> tuple[AreaCells
     rates = cells.rates.copy() if faults else cells.rates
     taken = np.zeros(len(faults))
     for index, fault in enumerate(faults):
-        low = min(rupture.min_magnitude for rupture in fault.ruptures) - OVERLAP_MAGNITUDE
-        high = max(rupture.max_magnitude for rupture in fault.ruptures) + OVERLAP_MAGNITUDE
-        sizes = slice(*np.searchsorted(cells.magnitudes, [low, high]))
+        low, high = fault.magnitude_range
+        bounds = [low - OVERLAP_MAGNITUDE, high + OVERLAP_MAGNITUDE]
+        sizes = slice(*np.searchsorted(cells.magnitudes, bounds))
         zone = (*_near_fault(cells, fault), sizes)
         if (present := rates[zone].sum()) > 0:
-            taken[index] = min(present, fault.occurrence.long_run_rate)
+            taken[index] = min(present, fault.earthquakes_per_year)
             rates[zone] *= 1 - taken[index] / present
     return replace(cells, rates=rates), taken
 
 
 def _near_fault(cells: AreaCells, fault: Fault) -> tuple[Integers, Integers]:
     """Give the cell and the layer of every point source within OVERLAP_KM of a fault."""
-    footprint = np.hstack([rupture.surface.footprint() for rupture in fault.ruptures])
-    middle = footprint.sum(axis=1)
-    middle /= np.linalg.norm(middle)
-    radius = math.acos(min((middle @ footprint).min(), 1.0)) + OVERLAP_KM / EARTH_RADIUS_KM
+    middle, radius = cap(fault)
+    radius += OVERLAP_KM / EARTH_RADIUS_KM
     candidates = np.flatnonzero(middle @ cells.centres > math.cos(radius))
     points = cells.centres[:, candidates]
     near = np.zeros((len(candidates), len(cells.layers)), dtype=bool)

@@ -10,6 +10,7 @@ from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.geodesy import unit_vectors
 from portcal.numerics.hazard.area import AreaCells, area_rate_function
 from portcal.numerics.hazard.faults import Fault
+from portcal.numerics.hazard.ground_motion import DEFAULT_MOTION, GroundMotion
 
 SOURCE_KINDS = ("area", "active_fault", "plate_boundary")
 CURVE_RANGE_GAL = (1.0, 10_000.0)
@@ -78,6 +79,7 @@ def site_hazard(
     lat: Floats,
     lon: Floats,
     return_periods_years: Sequence[float],
+    motion: GroundMotion = DEFAULT_MOTION,
 ) -> Hazard:
     """Combine independent sources at each site. No site's result depends on another site.
 
@@ -88,7 +90,7 @@ def site_hazard(
     if not (periods > 1).all():
         raise ValueError(f"return periods must be above one year, not {periods.min():g}")
     accelerations = curve_accelerations_gal()
-    area_rates = area_rate_function(cells, accelerations)
+    area_rates = area_rate_function(cells, accelerations, motion)
     source_kinds = np.array(["area", *map(source_kind, faults)])
     membership = (source_kinds == np.array(SOURCE_KINDS)[:, None]).astype(np.float64)
 
@@ -99,7 +101,7 @@ def site_hazard(
         for place, site in enumerate(sites.T):
             rates[place, 0] = area_rates(site)
         for place, fault in enumerate(faults, start=1):
-            rates[:, place] = fault.exceedance_rates(sites, accelerations)
+            rates[:, place] = fault.exceedance_rates(sites, accelerations, motion)
         position = _positions(rates.sum(axis=1), periods, first)
         levels = accelerations[0] * 10 ** (position / _POINTS_PER_DECADE)
         shares = _shares(rates, position)

@@ -1,7 +1,7 @@
 """Rupture surfaces, and the shortest distance to them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,13 @@ import scipy
 
 from portcal.numerics.arrays import Floats
 from portcal.numerics.geodesy import EARTH_RADIUS_KM, unit_vectors
+
+
+def bearing_deg(start: Floats, end: Floats) -> float:
+    """Give the direction from one unit vector to another, clockwise from north."""
+    east = start[0] * end[1] - start[1] * end[0]
+    north = end[2] - start[2] * (start @ end)
+    return math.degrees(math.atan2(east, north)) % 360
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class Plane:
     def centre_depth_km(self) -> float:
         return self.top_depth_km + self.width_km / 2 * math.sin(math.radians(self.dip_deg))
 
-    def distance_km(self, points: Floats, depth_km: float) -> Floats:
+    def distance_km(self, points: Floats, depth_km: Floats | float) -> Floats:
         """Measure in the azimuthal equidistant projection about the start of the top edge."""
         along, across, up = self._axes() @ points
         stretch = EARTH_RADIUS_KM / np.sinc(np.arccos(np.clip(up, -1, 1)) / np.pi)
@@ -54,12 +61,29 @@ class Plane:
 
     def corners(self) -> Floats:
         """Give the four corners as unit vectors, top edge first."""
-        breadth_km = self.width_km * math.cos(math.radians(self.dip_deg))
-        along = np.array([0, 1, 1, 0]) * self.length_km / EARTH_RADIUS_KM
-        across = np.array([0, 0, 1, 1]) * breadth_km / EARTH_RADIUS_KM
+        along_km = np.array([0.0, 1, 1, 0]) * self.length_km
+        return self.positions(along_km, np.array([0.0, 0, 1, 1]) * self.width_km)[0]
+
+    def positions(self, along_km: Floats, down_dip_km: Floats) -> tuple[Floats, Floats]:
+        """Give points of the plane as unit vectors, along a new first axis, and their depths."""
+        dip = math.radians(self.dip_deg)
+        along, across = along_km / EARTH_RADIUS_KM, down_dip_km * math.cos(dip) / EARTH_RADIUS_KM
         angle = np.hypot(along, across)
         shrink = np.sinc(angle / np.pi)
-        return self._axes().T @ np.stack([along * shrink, across * shrink, np.cos(angle)])
+        local = np.stack([along * shrink, across * shrink, np.cos(angle)])
+        points = (self._axes().T @ local.reshape(3, -1)).reshape(local.shape)
+        return points, self.top_depth_km + down_dip_km * math.sin(dip)
+
+    def part(self, from_km: float, to_km: float) -> "Plane":
+        """Give the stretch between two distances along the strike."""
+        start, end = self.positions(np.array([from_km, to_km]), np.zeros(2))[0].T
+        return replace(
+            self,
+            lat=math.degrees(math.asin(start[2])),
+            lon=math.degrees(math.atan2(start[1], start[0])),
+            length_km=float(to_km - from_km),
+            strike_deg=bearing_deg(start, end),
+        )
 
     def _axes(self) -> Floats:
         """Give, as rows, the directions along the strike, to its right and upward."""
@@ -89,7 +113,7 @@ class Planes:
         """Give unit vectors whose hull holds the surface, seen from above."""
         return np.hstack([plane.corners() for plane in self.segments])
 
-    def distance_km(self, points: Floats, depth_km: float, within_km: float) -> Floats:
+    def distance_km(self, points: Floats, depth_km: Floats | float, within_km: float) -> Floats:
         """Give the shortest distance from a depth under each unit vector: infinite if too far."""
         nearest = np.min([plane.distance_km(points, depth_km) for plane in self.segments], axis=0)
         return np.where(nearest < within_km, nearest, np.inf)
@@ -107,8 +131,8 @@ class PointCloud:
     def footprint(self) -> Floats:
         return unit_vectors(self.lat, self.lon)
 
-    def distance_km(self, points: Floats, depth_km: float, within_km: float) -> Floats:
-        positions = points.T * (EARTH_RADIUS_KM - depth_km)
+    def distance_km(self, points: Floats, depth_km: Floats | float, within_km: float) -> Floats:
+        positions = (points * (EARTH_RADIUS_KM - depth_km)).T
         return self._tree.query(positions, distance_upper_bound=within_km)[0]
 
     @cached_property

@@ -21,6 +21,7 @@ class Poisson:
     """Earthquakes that come at random, whenever the last one was."""
 
     mean_interval_years: float
+    window_years: float = WINDOW_YEARS
 
     def __post_init__(self) -> None:
         require_positive("mean interval", self.mean_interval_years)
@@ -28,7 +29,7 @@ class Poisson:
     @property
     def probability(self) -> float:
         """The chance of an earthquake within the window."""
-        return -math.expm1(-WINDOW_YEARS / self.mean_interval_years)
+        return -math.expm1(-self.window_years / self.mean_interval_years)
 
     @property
     def long_run_rate(self) -> float:
@@ -50,8 +51,10 @@ class Renewal:
     mean_interval_years: float
     elapsed_years: float
     aperiodicity: float = DEFAULT_APERIODICITY
+    window_years: float = WINDOW_YEARS
 
     def __post_init__(self) -> None:
+        require_positive("window", self.window_years)
         require_positive("mean interval", self.mean_interval_years)
         require_positive("aperiodicity", self.aperiodicity)
         if not 0 <= self.elapsed_years < math.inf:
@@ -60,7 +63,7 @@ class Renewal:
     @property
     def probability(self) -> float:
         """The chance of an earthquake within the window, given none so far."""
-        now, later = self.elapsed_years, self.elapsed_years + WINDOW_YEARS
+        now, later = self.elapsed_years, self.elapsed_years + self.window_years
         return max(0.0, -math.expm1(self._log_survival(later) - self._log_survival(now)))
 
     @property
@@ -68,7 +71,7 @@ class Renewal:
         return 1 / self.mean_interval_years
 
     def exceedance_rate(self, given_earthquake: Floats) -> Floats:
-        return _equivalent_rate(self.probability * given_earthquake)
+        return _equivalent_rate(self.probability * given_earthquake, self.window_years)
 
     def _log_survival(self, years: float) -> float:
         """Give ln(1 - F) of the inverse Gaussian law, in logarithms so that both tails hold."""
@@ -85,22 +88,40 @@ class Stated:
     """One earthquake at most, with a chance within the window that someone else worked out."""
 
     probability: float
+    window_years: float = WINDOW_YEARS
+    mean_interval_years: float | None = None
 
     def __post_init__(self) -> None:
+        require_positive("window", self.window_years)
         if not 0 <= self.probability <= 1:
             raise ValueError(f"probability must lie from 0 to 1, not {self.probability:g}")
 
     @property
     def long_run_rate(self) -> float:
-        return self.probability / WINDOW_YEARS
+        return self.probability / self.window_years
+
+    def within(self, years: float) -> "Stated":
+        """Carry the chance over to another window, as if it were steady in time."""
+        if years == self.window_years:
+            return self
+        chance = 1 - (1 - self.probability) ** (years / self.window_years)
+        return Stated(chance, years, self.mean_interval_years)
 
     def exceedance_rate(self, given_earthquake: Floats) -> Floats:
-        return _equivalent_rate(self.probability * given_earthquake)
+        return _equivalent_rate(self.probability * given_earthquake, self.window_years)
 
 
 Occurrence = Poisson | Renewal | Stated
 
 
-def _equivalent_rate(within_window: Floats) -> Floats:
+def in_the_long_run(law: Occurrence) -> Occurrence:
+    """Give the Poisson law of the mean interval, or failing that of the stated chance."""
+    if law.mean_interval_years is not None:
+        return Poisson(law.mean_interval_years, law.window_years)
+    rate = float(_equivalent_rate(np.asarray(law.probability), law.window_years))
+    return Poisson(1 / rate, law.window_years) if rate else law
+
+
+def _equivalent_rate(within_window: Floats, window_years: float) -> Floats:
     """Give the steady rate that has the same chance within the window."""
-    return -np.log1p(-np.minimum(within_window, _NEAR_CERTAINTY)) / WINDOW_YEARS
+    return -np.log1p(-np.minimum(within_window, _NEAR_CERTAINTY)) / window_years

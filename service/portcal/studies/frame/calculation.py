@@ -22,8 +22,12 @@ def compute(job: Job[FrameSettings]) -> Tables:
         "frame_loads": loads,
         "frame_partial_factors": factors,
         "frame_designs": designs,
-        "frame_printed_factors": published.factors().select(
-            *_SITE_AND_PERIOD, "resistance_factor", "load_factor", "mean_beta"
+        "frame_printed_factors": published.with_nearest_reading(published.factors()).select(
+            *_SITE_AND_PERIOD,
+            "resistance_factor",
+            "load_factor",
+            "mean_beta",
+            "nearest_reading_resistance_factor",
         ),
         "frame_assumptions": model.with_columns(target_beta=target_beta),
         "headlines": headlines(_headlines(loads, factors)),

@@ -28,3 +28,18 @@ def factors() -> pl.DataFrame:
         for acceleration_gal, phi, gamma, cov in trials.iter_rows()
     ]
     return table.with_columns(mean_beta=pl.Series(achieved))
+
+
+def with_nearest_reading(table: pl.DataFrame) -> pl.DataFrame:
+    """Add to `factors()` the φ that meets the paper's target with its γ, if V means √ln(1 + V²).
+
+    That reading was chosen afterwards, for coming nearest to Table 3. It feeds no other result.
+    """
+    frames, target_beta = frame.portal_frames(), PAPER.text_values()["beta_target"]
+    nearest = [
+        frame.resistance_factor_for(
+            frames, gal, gamma, frame.logarithmic_deviation(cov), target_beta
+        )
+        for gal, gamma, cov in table.select("acceleration_gal", "load_factor", "load_cov").rows()
+    ]
+    return table.with_columns(nearest_reading_resistance_factor=pl.Series(nearest))

@@ -1,6 +1,6 @@
 """Seismic hazard (Kitahara, Kajita and Kishi): curves and return-period accelerations per site."""
 
-from portcal.studies.hazard import calculation, comparison, published
+from portcal.studies.hazard import basis, calculation, comparison, published
 from portcal.studies.hazard.settings import HazardSettings
 from portcal.studies.study import Study
 
@@ -18,12 +18,15 @@ STUDY = Study(
         "hazard_magnitude_rates",
         "hazard_sources",
         "hazard_outlines",
+        "hazard_skipped_traces",
+        *basis.TABLES,
     ),
     select=calculation.select,
     check=calculation.check,
     compute=calculation.compute,
     compare=comparison.compare,
     settings=HazardSettings,
+    needs=("seismic",),
     files=("cities.csv", comparison.CATALOGUE, published.PAPER.files),
-    kinds=("earthquakes", "faults", "sites"),
+    kinds=("earthquakes", "faults", "sites", "ruptures"),
 )

@@ -13,7 +13,7 @@ CATALOGUE = "earthquakes_usgs_1900_2025.csv"
 
 _NOT_REPRODUCIBLE = (
     "Not reproducible: the paper gives no source parameters. Ours is from area sources "
-    "fitted to the shipped catalogue, with no faults."
+    "fitted to the shipped catalogue, with no faults. The view hazard_city_levels has a run's own."
 )
 
 

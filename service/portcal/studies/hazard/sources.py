@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -20,7 +20,9 @@ from portcal.numerics.hazard.occurrence import (
     Poisson,
     Renewal,
     Stated,
+    in_the_long_run,
 )
+from portcal.studies.hazard.patterns import known_patterns
 from portcal.studies.study import Row, StudyWarning
 
 # J-SHIS prints three digits, and zero for a probability under 1e-5.
@@ -30,9 +32,9 @@ _MAP_STEP_DEG = 0.2
 _PLANE_COLUMNS = ("lat", "lon", "depth_km", "length_km", "width_km", "strike_deg", "dip_deg")
 _SCHEMA = {
     **dict.fromkeys(("source_id", "name", "status", "kind", "activity_case"), pl.String),
-    **dict.fromkeys(("occurrence", "occurrence_reason"), pl.String),
+    **dict.fromkeys(("origin", "occurrence", "occurrence_reason", "pattern_weights"), pl.String),
     **dict.fromkeys(("mean_interval_years", "elapsed_years", "probability_50_years"), pl.Float64),
-    **dict.fromkeys(("min_magnitude", "max_magnitude"), pl.Float64),
+    **dict.fromkeys(("probability_in_window", "min_magnitude", "max_magnitude"), pl.Float64),
     "ruptures": pl.Int64,
 }
 
@@ -45,7 +47,14 @@ class Sources:
     listing: pl.DataFrame
 
 
-def assemble(activities: pl.DataFrame, shapes: pl.DataFrame, year: int) -> Sources:
+def assemble(
+    activities: pl.DataFrame,
+    shapes: pl.DataFrame,
+    year: int,
+    window_years: float = WINDOW_YEARS,
+    *,
+    long_run: bool = False,
+) -> Sources:
     """Join rates and shapes, as they stand on 1 January of a year."""
     shapes_of: defaultdict[str | None, list[Row]] = defaultdict(list)
     for row in shapes.iter_rows(named=True):
@@ -53,27 +62,39 @@ def assemble(activities: pl.DataFrame, shapes: pl.DataFrame, year: int) -> Sourc
     faults, listing = {}, []
     for activity in activities.iter_rows(named=True):
         law, reason = occurrence_of(activity, year)
+        if law and long_run:
+            law, reason = in_the_long_run(law), None if activity["process"] == "POI" else "long_run"
         own = shapes_of[activity["source_id"]]
         entry = activity | {"status": "no_shape" if law else "no_rate", "ruptures": len(own)}
         if law:
+            entry["probability_50_years"] = law.probability
+            law = _within(law, window_years)
             entry |= {
                 "occurrence": type(law).__name__.lower(),
                 "occurrence_reason": reason,
                 "elapsed_years": law.elapsed_years if isinstance(law, Renewal) else None,
-                "probability_50_years": law.probability,
+                "probability_in_window": law.probability,
             }
         if law and own:
-            fault = Fault(own[0]["tectonics"], law, tuple(map(_rupture, own)))
+            patterns = known_patterns([shape["shape_id"] for shape in own])
+            fault = Fault(own[0]["tectonics"], law, tuple(map(_rupture, own)), patterns)
             faults[activity["source_id"]] = fault
             entry |= {
                 "status": "used",
                 "kind": source_kind(fault),
-                "min_magnitude": min(rupture.min_magnitude for rupture in fault.ruptures),
-                "max_magnitude": max(rupture.max_magnitude for rupture in fault.ruptures),
+                "min_magnitude": fault.magnitude_range[0],
+                "max_magnitude": fault.magnitude_range[1],
+                "pattern_weights": "known" if patterns else "equal" if len(own) > 1 else None,
             }
         listing.append(entry)
     listing += [
-        {"source_id": row["shape_id"], "name": row["name"], "status": "no_activity", "ruptures": 1}
+        {
+            "source_id": row["shape_id"],
+            "name": row["name"],
+            "status": "no_activity",
+            "ruptures": 1,
+            "origin": "jshis",
+        }
         for row in shapes_of[None]
     ]
     return Sources(faults, pl.DataFrame(listing, schema=_SCHEMA))
@@ -85,14 +106,21 @@ def occurrence_of(activity: Row, year: float) -> tuple[Occurrence | None, str | 
     Parameters are trusted only if they give the file's own probability at the file's epoch.
     """
     stated, law = activity["stated_probability"], _by_parameters(activity, year)
+    as_stated = (
+        None if stated is None else Stated(stated, WINDOW_YEARS, activity["mean_interval_years"])
+    )
     if law is None:
-        return (None, None) if stated is None else (Stated(stated), "other_process")
+        return as_stated, "other_process" if as_stated else None
     if stated is not None:
         at_epoch = _by_parameters(activity, activity["epoch_year"])
         if not (at_epoch and math.isclose(at_epoch.probability, stated, **_AGREEMENT)):
-            return Stated(stated), "parameters_disagree"
+            return as_stated, "parameters_disagree"
     is_demoted = activity["process"] == "BPT" and isinstance(law, Poisson)
     return law, "before_last_event" if is_demoted else None
+
+
+def _within(law: Occurrence, years: float) -> Occurrence:
+    return law.within(years) if isinstance(law, Stated) else replace(law, window_years=years)
 
 
 def _by_parameters(activity: Row, year: float) -> Occurrence | None:
@@ -141,12 +169,12 @@ def outlines(sources: Sources) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=["kind", "is_cloud", "lat", "lon"], orient="row")
 
 
-def find_warnings(sources: Sources) -> Iterator[StudyWarning]:
+def find_warnings(sources: Sources, window_years: float) -> Iterator[StudyWarning]:
     if not sources.faults:
         yield StudyWarning("no_usable_faults" if sources.listing.height else "no_faults", {})
     status, reason = pl.col("status"), pl.col("occurrence_reason")
     is_used = status == "used"
-    is_frequent = pl.col("mean_interval_years") < WINDOW_YEARS
+    is_frequent = pl.col("mean_interval_years") < window_years
     for code, concerned in {
         "no_shape": status == "no_shape",
         "no_rate": status == "no_rate",
@@ -154,7 +182,7 @@ def find_warnings(sources: Sources) -> Iterator[StudyWarning]:
         "parameters_disagree": is_used & (reason == "parameters_disagree"),
         "before_last_event": is_used & (reason == "before_last_event"),
         "frequent_source": is_used & is_frequent & (pl.col("occurrence") != "poisson"),
-        "equal_patterns": is_used & (pl.col("ruptures") > 1),
+        "equal_patterns": is_used & (pl.col("pattern_weights") == "equal"),
         "maximum_case": is_used & (pl.col("activity_case") == "maximum"),
     }.items():
         if ids := sources.listing.filter(concerned)["source_id"].to_list():
