@@ -45,7 +45,8 @@ def main() -> None:
         forced(plain, "hazard")  # creating the workspace is no part of a study
         three = forced(plain, "wharf", "hazard", "frame")
         show("wharf, hazard and frame together", three.cpu_seconds / baseline, "B", at_most=1)
-        show("hazard alone", forced(plain, "hazard").cpu_seconds / baseline, "B")
+        alone = forced(plain, "hazard").cpu_seconds / baseline
+        show("hazard with the shipped sources, and its load factors", alone, "B", at_most=0.25)
 
         made_up_faults(generator).write_csv(faults)
         more_sites(generator).write_csv(sites)
@@ -53,7 +54,7 @@ def main() -> None:
         shutil.copytree(plain, large, symlinks=True)
         portcal(large, "ingest", sites, "--no-run")
         few, many = forced(plain, "hazard"), forced(large, "hazard")
-        show("hazard with 420 faults", few.cpu_seconds / baseline, "B")
+        show("hazard with 420 ingested faults too", few.cpu_seconds / baseline, "B")
         show("  and ten times the ports", many.cpu_seconds / few.cpu_seconds, "times", at_most=10)
         show("  its largest process", many.peak_gb, "GB", at_most=2)
 

@@ -1,7 +1,12 @@
-"""How far the hazard can be trusted: `python -m benchmarks.hazard_agreement [FAULT FILE]...`."""
+"""How far the hazard can be trusted: `python -m benchmarks.hazard_agreement [FAULT FILE]...`.
+
+The shipped sources count as in a run. With `--area` in place of files, area sources count alone.
+"""
 
 import sys
 import tempfile
+from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -14,9 +19,13 @@ from portcal.numerics.geodesy import great_circle_km
 from portcal.numerics.hazard.area import without_faults
 from portcal.numerics.hazard.curves import site_hazard
 from portcal.numerics.hazard.faults import Fault
-from portcal.numerics.hazard.ground_motion import exceedance_probability, median_acceleration_gal
+from portcal.numerics.hazard.ground_motion import DEFAULT_MOTION
 from portcal.numerics.hazard.seismicity import CELL_DEG, LAYER_BOTTOMS_KM, LAYERS, Mainshocks
-from portcal.studies.hazard import catalogue, comparison, sources
+from portcal.store import frames
+from portcal.studies.hazard import calculation, catalogue, comparison
+from portcal.studies.hazard.settings import HazardSettings
+from portcal.studies.hazard.sources import Sources
+from portcal.studies.study import Selection
 
 PERIODS = (25, 50, 75, 100, 200, 475, 500, 1000)
 ANALYSIS_YEAR = 2026
@@ -35,27 +44,36 @@ def recorded_rate(events: Mainshocks, lat: Floats, lon: Floats, level_gal: Float
     """Give how often a year the real mainshocks should have exceeded the level of a mean site."""
     layer = np.searchsorted(LAYER_BOTTOMS_KM, events.depth_km)
     exceedances = 0.0
-    for place, each in enumerate(LAYERS):
+    for place, model in enumerate(LAYERS):
         use = (layer == place) & (events.year >= RECORDED_SINCE)
         across = great_circle_km(lat[:, None], lon[:, None], events.lat[use], events.lon[use])
-        depth = events.depth_km[use]
-        distance = np.hypot(across, depth)
-        median = median_acceleration_gal(events.magnitude[use], depth, distance, each.tectonics)
-        exceedances += exceedance_probability(median / level_gal[:, None], np.ones(1)).sum()
+        magnitude, depth = events.magnitude[use], events.depth_km[use]
+        for distance, gal in zip(np.hypot(across, depth), level_gal[:, None], strict=True):
+            chances = DEFAULT_MOTION.exceedance(magnitude, depth, distance, model.tectonics, gal)
+            exceedances += chances.sum()
     return exceedances / len(lat) / (events.year.max() - RECORDED_SINCE)
 
 
-def ingested_faults(files: list[str]) -> list[Fault]:
+def source_model(workspace: Workspace, year: int = ANALYSIS_YEAR, **settings: Any) -> Sources:
+    """Give the sources that a run would count, without running."""
+    chosen = HazardSettings(**settings)
+    with workspace._engine.store.reading() as connection:
+        inputs = calculation.select(Selection(partial(frames.query, connection), chosen, year))
+    return calculation.source_model(inputs, chosen)
+
+
+def counted_faults(files: list[str]) -> list[Fault]:
     with tempfile.TemporaryDirectory() as scratch:
         workspace = Workspace(scratch)
-        workspace.ingest(files)
-        rows = (workspace.sql(shipped.query(f"hazard.{name}")) for name in ("activities", "shapes"))
-        return list(sources.assemble(*rows, ANALYSIS_YEAR).faults.values())
+        workspace.run("seismic", report=False)
+        if files:
+            workspace.ingest(files)
+        return list(source_model(workspace).faults.values())
 
 
 def main(files: list[str]) -> None:
     events, (lat, lon) = comparison.shipped_events(), shipped_sites()
-    fitted, faults = catalogue.fit(events), ingested_faults(files) if files else []
+    fitted, faults = catalogue.fit(events), [] if files == ["--area"] else counted_faults(files)
     cells, finer = (without_faults(fitted.cells(CELL_DEG / by), faults)[0] for by in (1, 2))
     levels = site_hazard(cells, faults, lat, lon, PERIODS).levels_gal
     moved = site_hazard(finer, faults, lat, lon, PERIODS).levels_gal / levels - 1

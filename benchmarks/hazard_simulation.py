@@ -85,7 +85,10 @@ def window_maxima(
     )
     for fault in faults:
         window = _windows_struck(fault.occurrence, windows, generator)
-        rupture = generator.integers(len(fault.ruptures), size=len(window))
+        weights, members = zip(*fault.patterns, strict=True)
+        drawn = [members[place] for place in generator.choice(len(weights), len(window), p=weights)]
+        window = window.repeat([len(ruptures) for ruptures in drawn])
+        rupture = np.array([place for ruptures in drawn for place in ruptures], dtype=np.int64)
         low, high, depth, distance = np.array(
             [
                 (r.min_magnitude, r.max_magnitude, r.surface.depth_km, mesh_km(r.surface, lat, lon))

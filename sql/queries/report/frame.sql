@@ -9,7 +9,8 @@ SELECT
     printed.resistance_factor AS printed_resistance_factor, printed.load_factor AS printed_load_factor,
     printed.factor_ratio AS printed_factor_ratio, printed.mean_beta AS printed_mean_beta,
     ours.resistance_factor, ours.load_factor, ours.factor_ratio, ours.mean_beta, status AS search,
-    100 * (ours.factor_ratio / printed.factor_ratio - 1) AS gap_percent
+    100 * (ours.factor_ratio / printed.factor_ratio - 1) AS gap_percent,
+    nearest_reading_resistance_factor AS nearest, nearest - printed.resistance_factor AS nearest_gap
 FROM history.frame_partial_factors AS ours
 JOIN history.frame_loads USING (run_id, basis, site_id, return_period_years)
 JOIN history.frame_printed_factors AS printed USING (run_id, site_id, return_period_years)

@@ -1,10 +1,14 @@
 -- name: model
 -- The map and the shares show the return period nearest to 475 years.
-SELECT model.*, periods, list_sort([(abs(ln(years / 475)), years) FOR years IN periods])[1][2] AS period, site_count
+SELECT model.*, periods, list_sort([(abs(ln(years / 475)), years) FOR years IN periods])[1][2] AS period, site_count, counts.*
 FROM history.hazard_model AS model, (
     SELECT list(DISTINCT return_period_years ORDER BY return_period_years) AS periods, count(DISTINCT site_id) AS site_count
     FROM history.hazard_levels WHERE run_id = $run_id
-)
+), (
+    SELECT count(*) FILTER (status = 'used' AND origin = 'shipped') AS shipped_count,
+        count(*) FILTER (status = 'set_aside') AS set_aside_count
+    FROM history.hazard_sources WHERE run_id = $run_id
+) AS counts
 WHERE run_id = $run_id;
 
 -- name: cities
@@ -15,6 +19,10 @@ SELECT site_id, if($language = 'ja', name_ja, name_en) AS site,
     max(published_gal) FILTER (return_period_years = 25) AS paper_25,
     max(published_gal) FILTER (return_period_years = 50) AS paper_50,
     max(published_gal) FILTER (return_period_years = 100) AS paper_100,
+    max(nearest_reading_gal) FILTER (return_period_years = 25) AS nearest_25,
+    max(nearest_reading_gal) FILTER (return_period_years = 50) AS nearest_50,
+    max(nearest_reading_gal) FILTER (return_period_years = 100) AS nearest_100,
+    nearest_25 / paper_25 AS nearest_ratio_25, nearest_50 / paper_50 AS nearest_ratio_50, nearest_100 / paper_100 AS nearest_ratio_100,
     now_25 / paper_25 AS ratio_25, now_50 / paper_50 AS ratio_50, now_100 / paper_100 AS ratio_100
 FROM store.run_results
 JOIN result.hazard_city_levels USING (result_id)
@@ -39,7 +47,7 @@ ORDER BY acceleration_gal;
 
 -- name: levels
 SELECT site_id, coalesce(if($language = 'ja', name_ja, name_en), name_en, name_ja, site_id) AS site, lat, lon,
-    return_period_years, acceleration_gal,
+    return_period_years, acceleration_gal, velocity_400_cm_s,
     100 * area_share AS area, 100 * active_fault_share AS active_fault, 100 * plate_boundary_share AS plate_boundary,
     CASE WHEN leading_share >= 0.005 THEN coalesce(source.name, leading_source_id) END AS leader,
     CASE WHEN leading_share >= 0.005 THEN 100 * leading_share END AS leader_share,
@@ -126,10 +134,35 @@ LIMIT 15;
 -- name: left_out
 SELECT source_id, regexp_replace(name, '^(.{140})..+', '\1…') AS name, status AS lack, 100 * probability_50_years AS percent
 FROM history.hazard_sources
-WHERE run_id = $run_id AND status <> 'used'
+WHERE run_id = $run_id AND status NOT IN ('used', 'set_aside')
 ORDER BY percent DESC NULLS LAST, source_id
 LIMIT 40;
 
 -- name: sources
-SELECT *, status AS lack, 100 * probability_50_years AS percent
+SELECT *, status AS lack, 100 * probability_50_years AS percent, 100 * covered_share AS covered_percent
 FROM history.hazard_sources WHERE run_id = $run_id ORDER BY source_id;
+
+-- name: set_aside
+SELECT source_id, regexp_replace(name, '^(.{140})..+', '\1…') AS name, origin, max_magnitude, status AS lack,
+    regexp_replace(replaced_by, '^(.{40})..+', '\1…') AS replaced_by, 100 * covered_share AS covered_percent
+FROM history.hazard_sources
+WHERE run_id = $run_id AND replaced_by IS NOT NULL
+ORDER BY max_magnitude DESC, source_id
+LIMIT 20;
+
+-- name: skipped_traces
+FROM history.hazard_skipped_traces WHERE run_id = $run_id ORDER BY file_name, feature;
+
+-- name: zone_bases
+FROM history.hazard_zone_bases WHERE run_id = $run_id ORDER BY zone;
+
+-- name: site_bases
+-- With $most, only that many of the ports that rise most, and of those that fall most.
+SELECT bases.*, coalesce(if($language = 'ja', name_ja, name_en), name_en, name_ja, site_id) AS site
+FROM history.hazard_site_bases AS bases
+JOIN (FROM store.run_results JOIN result.hazard_sites USING (result_id)) USING (run_id, site_id)
+WHERE run_id = $run_id
+QUALIFY $most::INTEGER IS NULL OR ratio IS NOT NULL AND (
+    row_number() OVER (ORDER BY ratio DESC, site_id) <= $most OR row_number() OVER (ORDER BY ratio, site_id) <= $most
+)
+ORDER BY ratio DESC, site_id;

@@ -59,6 +59,9 @@ def area_rate_function(
         at = cells.magnitudes, layer.depth_km, np.hypot(node_km, layer.depth_km)
         table[:, place] = motion.exceedance(*at, layer.tectonics, acceleration_gal)
     table = table.reshape(-1, len(acceleration_gal))
+    # With no scatter, the largest accelerations are out of every cell's reach.
+    reached = np.flatnonzero(table.any(axis=0))
+    table = table.take(reached, axis=1)
     rates = cells.rates.reshape(-1, len(cells.layers) * len(cells.magnitudes))
 
     def exceedance_rates(site: Floats) -> Floats:
@@ -71,7 +74,9 @@ def area_rate_function(
         places = np.column_stack([node, node + 1]).ravel(), near.repeat(2)
         weights = np.column_stack([1 - onward, onward]).ravel()
         sharing = scipy.sparse.coo_array((weights, places), shape=(_NODES, len(rates)))
-        return (sharing @ rates).ravel() @ table
+        found = np.zeros(len(acceleration_gal))
+        found[reached] = (sharing @ rates).ravel() @ table
+        return found
 
     return exceedance_rates
 
@@ -100,11 +105,11 @@ def _near_fault(cells: AreaCells, fault: Fault) -> tuple[Integers, Integers]:
     middle, radius = cap(fault)
     radius += OVERLAP_KM / EARTH_RADIUS_KM
     candidates = np.flatnonzero(middle @ cells.centres > math.cos(radius))
-    points = cells.centres[:, candidates]
-    near = np.zeros((len(candidates), len(cells.layers)), dtype=bool)
-    for place, layer in enumerate(cells.layers):
-        for rupture in fault.ruptures:
-            distance_km = rupture.surface.distance_km(points, layer.depth_km, OVERLAP_KM)
-            near[:, place] |= np.isfinite(distance_km)
-    candidate, layers = np.nonzero(near)
+    points = cells.centres[:, candidates].repeat(len(cells.layers), axis=1)
+    depth_km = np.tile([layer.depth_km for layer in cells.layers], len(candidates))
+    distance_km = np.min(
+        [rupture.surface.distance_km(points, depth_km, OVERLAP_KM) for rupture in fault.ruptures],
+        axis=0,
+    )
+    candidate, layers = np.divmod(np.flatnonzero(np.isfinite(distance_km)), len(cells.layers))
     return candidates[candidate], layers
