@@ -52,7 +52,7 @@ def test_a_new_earthquake_renders_only_the_studies_that_it_moves(full_run, copy_
     workspace.ingest(path)
     result = workspace.run(workers=1)
     computed = {study for study, outcome in result.studies.items() if outcome == "computed"}
-    assert computed == {"seismic", "seismic_review", "hazard", "frame"}
+    assert computed == {"seismic", "seismic_review", "seismic_decisions", "hazard", "frame"}
     assert {name[3:] for name in result.reports.rendered} == {
         "seismic.pdf", "hazard.pdf", "frame.pdf", "summary.pdf", "tables.xlsx"
     }  # fmt: skip
@@ -76,7 +76,7 @@ def test_an_old_run_keeps_its_tables_and_a_new_one_marks_what_moved(light):
     run(light)
     now = pdf_text(latest(light, "en/seismic.pdf"))
     assert "A 1.371" not in now
-    assert "differ from the previous result (run 1)" in now
+    assert "by 2 % or more, or changed, since run 1" in now
 
     old = pdf_text(light.report(1, workers=1).folder / "en" / "seismic.pdf")
     assert "A 1.371" in old

@@ -101,7 +101,7 @@ def test_the_ports_shaken_past_their_load_are_among_the_top_twenties(full_run):
     counted = full_run.sql("""
         SELECT d.subject, any_value(ports_exceeded) AS ours, count(DISTINCT t.site_id) AS recounted
         FROM decisions AS d JOIN sites AS s ON zone = d.subject
-        LEFT JOIN top_accelerations AS t
+        LEFT JOIN (FROM top_accelerations JOIN earthquakes USING (event_id)) AS t
             ON t.site_id = s.site_id AND year(time) > 1981
             AND 0.6 * acceleration_gal / 980 > adopted
         WHERE quantity = 'factored_load' GROUP BY 1

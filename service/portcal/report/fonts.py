@@ -24,7 +24,7 @@ class Face(NamedTuple):
 
 @cache
 def faces() -> tuple[Face, ...]:
-    """Give the faces in the order of the search for a glyph: text, Japanese, symbols, rare kanji."""
+    """Give the faces in the order in which they are tried: text, Japanese, symbols, rare kanji."""
     latin = _package("matplotlib") / "mpl-data" / "fonts" / "ttf"
     return (
         Face("Text", "normal", "normal", latin / "STIXGeneral.ttf"),

@@ -17,7 +17,7 @@ from portcal.wording import Wording
 
 _LONGEST_NAME = 36
 _NAMED = 6
-_WEIGHTS = {"edition": 0, "action": 1, "exceeded": 2, "rounded": 4}  # findings come between
+_RANKS = {"edition": 0, "action": 1, "exceeded": 1, "rounded": 3}  # findings come between
 
 
 class StudyStory(NamedTuple):
@@ -75,7 +75,7 @@ def tell(
         own_words = {o.name: wording_of(language, o, overrides=own_templates) for o in own if moved}
         story = StudyStory(
             words(f"study.{report}"),
-            list(_verdicts(verdicts, report, words)),
+            list(_verdicts(_by_weight(verdicts, moved), report, words)),
             [_figure(figure, words, own_words[figure.study]) for figure in moved[:most]]
             + rest(words, "figures", len(moved) - most),
             list(_causes(changes, own, words, most)),
@@ -133,10 +133,18 @@ def subject_of_decision(study: str, subject: str, words: Wording) -> str:
     return words(own) if own in words else words(common, name=name) if common in words else name
 
 
+def _by_weight(
+    verdicts: Sequence[ChangedVerdict], moved: Sequence[MovedFigure]
+) -> list[ChangedVerdict]:
+    """Sort by kind, and then put the subjects first whose figures moved most."""
+    subjects = list(dict.fromkeys([*(f.subject for f in moved), *(v.subject for v in verdicts)]))
+    return sorted(verdicts, key=lambda one: (_RANKS.get(one.kind, 2), subjects.index(one.subject)))
+
+
 def _verdicts(verdicts: Sequence[ChangedVerdict], report: str, words: Wording) -> Iterator[str]:
     """Give a sentence for each change, joining the quantities of a subject that changed alike."""
     groups: dict[tuple[str, str, str | None, str | None], list[str]] = {}
-    for one in sorted(verdicts, key=lambda one: _WEIGHTS.get(one.kind, 3)):
+    for one in verdicts:
         name = one.name_ja if words.language == "ja" else one.name_en
         name = name or (one.quantity and words(f"quantity.{one.quantity}").lower())
         groups.setdefault((one.kind, one.subject, one.before, one.after), []).append(
@@ -150,7 +158,9 @@ def _verdicts(verdicts: Sequence[ChangedVerdict], report: str, words: Wording) -
         yield words(
             f"verdict.{kind}",
             subject=subject_of_decision(report, subject, words),
-            names=listed(names, _NAMED, words),
+            names=words("answer.and").join(names)
+            if len(names) == 2
+            else listed(names, _NAMED, words),
             count=len(names),
             before=before,
             after=after,

@@ -15,29 +15,25 @@ from portcal.report.tables import Column, Row
 from portcal.store import queries
 from portcal.wording import Wording
 
-_MOST_PAGES = 6
+_MOST_CHANGES, _MOST_SUBJECTS = 3, 12  # of each study. The summary counts what it leaves out.
 
 
 class LayoutLimits(NamedTuple):
-    """How many of each thing the summary prints at most. It counts what it leaves out."""
+    """How much the first page gives: studies with news, sentences of each, and warnings."""
 
-    changes: int
-    causes: int
-    subjects: int
-    warnings: int
-    files: int
-    cause_letters: int
     news: int
     verdicts: int
     serious: int
+    letters: int
     has_pictures: bool = True
 
 
-# Tried in turn until the summary fits. The last moves the first page's figures to the second.
+# Tried in turn until the first page holds. The last two move its figures to the second.
 LAYOUT_LIMITS = (
-    LayoutLimits(4, 5, 12, 14, 10, 260, news=2, verdicts=4, serious=2),
-    LayoutLimits(2, 3, 8, 6, 4, 220, news=1, verdicts=2, serious=1),
-    LayoutLimits(1, 2, 5, 3, 1, 200, news=2, verdicts=4, serious=2, has_pictures=False),
+    LayoutLimits(news=2, verdicts=4, serious=2, letters=260),
+    LayoutLimits(news=1, verdicts=2, serious=1, letters=220),
+    LayoutLimits(news=2, verdicts=4, serious=2, letters=260, has_pictures=False),
+    LayoutLimits(news=1, verdicts=2, serious=1, letters=130, has_pictures=False),
 )
 
 
@@ -51,8 +47,8 @@ class StudyHeadline(NamedTuple):
 
 
 def fits(anchors: Sequence[Collection[str]]) -> bool:
-    """Tell from the ids on each page whether the answers end on the first of six at most."""
-    return len(anchors) <= _MOST_PAGES and not any("last-answer" in page for page in anchors[1:])
+    """Tell from the ids on each page whether the answers end on the first."""
+    return not any("last-answer" in page for page in anchors[1:])
 
 
 def context(
@@ -84,7 +80,7 @@ def context(
     if previous_id:
         found = changes.between(connection, previous_id, run_id, job.outlines)
         story = narrative.tell(
-            found, job.outlines, language, most=limits.changes, own_templates=own_templates
+            found, job.outlines, language, most=_MOST_CHANGES, own_templates=own_templates
         )
     decided = decisions.lines(connection, run_id, job.outlines, shared)
     main = decisions.main_lines(decided)
@@ -100,7 +96,7 @@ def context(
         "study_words": words,
         "story": story,
         "headlines": [
-            _headline(study, words[study], figures, earlier, limits.subjects) for study in words
+            _headline(study, words[study], figures, earlier, _MOST_SUBJECTS) for study in words
         ],
         "warnings": warnings,
         "decided": decided,
