@@ -41,7 +41,7 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
     )
     factors = workspace.sql("FROM history.seismic_stages WHERE (zone, stage) = ('A', 'current')")
     assert [figure.before, figure.after] == factors["load_factor"].to_list()
-    moved, causes = story(changes, "en")
+    moved, causes = story(changes, "en").moved, story(changes, "en").causes
     assert any(
         f"Zone A: Load factor moved from 1.371 to {figure.after:.3f}" in each for each in moved
     )
@@ -105,7 +105,7 @@ def test_a_study_that_was_left_out_says_so_and_later_names_the_real_cause(
     folder = partial.reports.folder / "en"
     assert folder.parent.name == "run-0002"
     assert "These results are out of date. They are as of run 1" in pdf_text(folder / "wharf.pdf")
-    first_page = pdf_text(folder / "summary.pdf").split("Do the factors still hold?")[0]
+    first_page = pdf_text(folder / "summary.pdf").split("Adopted")[0]
     assert "Out of date" in first_page and "Seismic hazard" in first_page
 
     workspace.ingest(shipped.DATA / "examples" / "storm_peaks.csv")
