@@ -9,7 +9,7 @@ import polars as pl
 
 from portcal import shipped
 from portcal.numerics.arrays import Floats
-from portcal.studies.ruptures import PLANE_COLUMNS
+from portcal.numerics.rupture_distance import PLANE_COLUMNS
 from portcal.studies.seismic import published, window
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain, findings, intervals
@@ -74,7 +74,7 @@ def findings_of(record: window.Window, replicates: int) -> pl.DataFrame:
 
 @cache
 def shipped_events() -> pl.DataFrame:
-    """Give the shipped earthquakes in time order, with their rupture planes, without a workspace."""
+    """Give the shipped earthquakes in time order, with their rupture planes."""
     time = pl.col("time").str.to_datetime(time_zone="UTC")
     planes = shipped.table("ruptures.csv").group_by(time).agg(planes=pl.struct(PLANE_COLUMNS))
     return (

@@ -19,7 +19,7 @@ AWKWARD = (
 def test_run_prints_the_factors_and_progress_goes_elsewhere(tmp_path):
     done = portcal(Workspace(tmp_path / "new"), "run", "--study", "seismic", "--no-report")
     assert done.returncode == 0
-    assert "A 1.22 1.371 0.1528 0.2095" in " ".join(done.stdout.split())
+    assert "A 1.22 1.371 0.1522 0.2086" in " ".join(done.stdout.split())
     assert "reconstruction" in done.stdout
     assert "computing seismic" in done.stderr
 

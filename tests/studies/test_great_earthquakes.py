@@ -1,16 +1,20 @@
 """Magnitude saturation and rupture planes, from the file to the figures and to `diff`."""
 
+import tarfile
+
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from benchmarks.simulated_catalogues import shipped_events
-from portcal import InputError, shipped, studies
+from portcal import InputError, Workspace, shipped, studies
 from portcal.numerics.attenuation import acceleration_gal
 from portcal.numerics.geodesy import great_circle_km
 from portcal.report import narrative
 from portcal.studies.seismic import window
 from portcal.studies.seismic.settings import SeismicSettings
+from tests.formats.freeze import FOLDER
 
 HEADER = "time,name,lat,lon,top_depth_km,length_km,width_km,strike_deg,dip_deg\n"
 # In Japan time, and six seconds before the catalogue's.
@@ -76,8 +80,8 @@ def test_a_users_plane_takes_the_place_of_the_shipped_one_until_it_is_retracted(
     assert workspace.sql("SELECT name, magnitude FROM ruptures").rows() == [("Wider", 9.1)]
 
     assert workspace.run("seismic", report=False).warnings == []
-    sakata = "SELECT acceleration_gal FROM top_accelerations WHERE site_id = 'sakata' AND event_magnitude > 9"
-    assert workspace.sql(sakata).item() > 200
+    of_2011 = workspace.sql("FROM top_accelerations WHERE event_magnitude > 9")
+    assert of_2011.filter(site_id="sakata")["acceleration_gal"].item() > 200
     assert workspace.diff().earthquakes == []
     assert (
         causes(workspace)[0]
@@ -168,3 +172,25 @@ def test_an_impossible_plane_is_refused(ingest, text, cause):
 def test_a_table_of_faults_with_a_time_is_still_one_of_faults(ingest):
     faults = pl.read_csv(shipped.DATA / "examples" / "faults.csv", comment_prefix="#")
     assert ingest(faults.with_columns(time=pl.lit("2020-01-01")).write_csv()).kind == "faults"
+
+
+def test_an_upgrade_gets_both_corrections_and_can_undo_them(tmp_path):
+    with tarfile.open(FOLDER / "format-11.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    workspace = Workspace(tmp_path)
+    earlier = {"seismic.max_magnitude": 10, "seismic.ruptures": False}
+    run_id = workspace.run("seismic", overrides=earlier, report=False).run_id
+    for view in ("top_accelerations", "zone_load_factors", "seismic_stages"):
+        then, now = (
+            workspace.sql(f"FROM history.{view} WHERE run_id = {run}").drop(
+                "run_id", "^.*_(low|high)$"
+            )
+            for run in (1, run_id)
+        )
+        assert_frame_equal(then, now, check_row_order=False, rel_tol=1e-12, abs_tol=0)
+
+    workspace.run("seismic", report=False)
+    saturation, rupture, *_ = causes(workspace)
+    assert "no further above magnitude 8.3" in saturation
+    assert rupture.endswith("are now measured to its rupture plane, 2011 Tohoku.")
+    assert workspace.diff().earthquakes == []

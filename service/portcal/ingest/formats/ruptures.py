@@ -10,7 +10,7 @@ from portcal.ingest.formats import fault_rows, faults
 from portcal.ingest.headings import TIMEZONE, Column, find_header
 from portcal.ingest.source import Source
 from portcal.ingest.table import read_table
-from portcal.studies import ruptures
+from portcal.numerics.rupture_distance import FARTHEST_HYPOCENTRE_KM, hypocentre_km
 
 _OF_FAULTS = {column.name: column for column in faults.COLUMNS}
 _TIME = Column("time", ["origin time", "date time", "発生日時", "発震日時", "日時"])
@@ -41,30 +41,33 @@ def read(source: Source, stored: Stored) -> Batch:
     planes = fault_rows.planes(table, names).rename({"depth_km": "top_depth_km"})
     planes = planes.with_columns(line=table.lines, time=times, name=names)
 
-    placed = ruptures.placed(stored("seismic.incoming_ruptures", incoming=planes))
-    earlier = stored("seismic.ruptures", as_of=None).join(placed, on="event_id", how="semi")
+    matched = stored("seismic.incoming_ruptures", incoming=planes)
+    earlier = stored("seismic.ruptures", as_of=None).join(matched, on="event_id", how="semi")
     replaced = fault_rows.listed(earlier["name"].unique(maintain_order=True).to_list())
     return Batch(
         [Rows("ruptures", planes, key=["time"])],
         notes=[f"This takes the place of the stored planes of {replaced}."] if replaced else [],
-        warnings=list(_warnings(placed)),
+        warnings=list(_warnings(matched)),
     )
 
 
-def _warnings(placed: pl.DataFrame) -> Iterator[str]:
-    for rupture in ruptures.misplaced(placed).iter_rows(named=True):
-        named = f"The rupture {rupture['name']} (line {rupture['line']})"
-        if rupture["event_id"] is None:
+def _warnings(matched: pl.DataFrame) -> Iterator[str]:
+    rupture = pl.coalesce("event_id", pl.col("time").cast(pl.String))
+    for _, planes in matched.group_by(rupture, maintain_order=True):
+        first = planes.row(0, named=True)
+        named = f"The rupture {first['name']} (line {first['line']})"
+        hypocentre = first["event_lat"], first["event_lon"], first["event_depth_km"]
+        if first["event_id"] is None:
             yield (
                 f"{named} matches no stored earthquake around Japan within 60 s of "
-                f"{rupture['time']:%Y-%m-%d %H:%M:%S} UTC, and is not used until one comes. A "
+                f"{first['time']:%Y-%m-%d %H:%M:%S} UTC, and is not used until one comes. A "
                 "time that names no zone is Japan time unless --timezone says otherwise."
             )
-        else:
+        elif (km := hypocentre_km(planes.to_dicts(), *hypocentre)) > FARTHEST_HYPOCENTRE_KM:
             yield (
-                f"{named} lies {rupture['hypocentre_km']:,.0f} km from the hypocentre of its "
-                f"earthquake, {rupture['event_id']}, and is not used. lat and lon are the start of "
-                "its top edge, and it dips to the right of its strike."
+                f"{named} lies {km:,.0f} km from the hypocentre of its earthquake, "
+                f"{first['event_id']}, and is not used. lat and lon are the start of its top "
+                "edge, and it dips to the right of its strike."
             )
 
 

@@ -7,9 +7,16 @@ import polars as pl
 from portcal import shipped
 from portcal.errors import InputError
 from portcal.numerics.load_factors import BETAS
-from portcal.studies import ruptures
 from portcal.studies.load_tables import stacked
-from portcal.studies.seismic import catalogue, great_earthquakes, published, records, window, zones
+from portcal.studies.seismic import (
+    catalogue,
+    great_earthquakes,
+    published,
+    records,
+    ruptures,
+    window,
+    zones,
+)
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.study import (
     Headline,

@@ -65,7 +65,7 @@ class ChangedRecord:
 class SeismicCauses:
     """Earthquakes come most influential first. `peaks` is how many of them each site keeps.
 
-    `new_max_magnitude` is the limit on magnitudes, if the earlier result is from before there was one.
+    `new_max_magnitude` is the limit on magnitudes, if the earlier result predates that setting.
     """
 
     earthquakes: list[ChangedEarthquake]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from portcal.studies import ruptures
+from portcal.numerics.rupture_distance import FARTHEST_HYPOCENTRE_KM
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 from portcal.studies.study import StudyWarning
@@ -21,7 +21,7 @@ def table(planes: pl.DataFrame, record: Window, settings: SeismicSettings) -> pl
         .then(pl.lit("turned_off"))
         .when(event_id.is_null())
         .then(pl.lit("no_earthquake"))
-        .when(pl.col("hypocentre_km") > ruptures.FARTHEST_KM)
+        .when(pl.col("hypocentre_km") > FARTHEST_HYPOCENTRE_KM)
         .then(pl.lit("too_far"))
         .when(event_id.is_in(record.mainshocks["event_id"].implode()))
         .then(pl.lit("used"))
@@ -31,7 +31,7 @@ def table(planes: pl.DataFrame, record: Window, settings: SeismicSettings) -> pl
 
 def find_warnings(planes: pl.DataFrame, record: Window) -> Iterator[StudyWarning]:
     """Name the faulty ruptures of `table`, and the great mainshocks that have no plane in use."""
-    for rupture in ruptures.misplaced(planes).iter_rows(named=True):
+    for rupture in planes.unique("time", keep="first", maintain_order=True).iter_rows(named=True):
         details = {"name": rupture["name"], "time": f"{rupture['time']:%Y-%m-%d %H:%M:%S}"}
         if rupture["status"] == "no_earthquake":
             yield StudyWarning("rupture_without_earthquake", details)

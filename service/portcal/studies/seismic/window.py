@@ -11,8 +11,9 @@ from portcal.numerics import attenuation
 from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.attenuation.relation import Predictors
 from portcal.numerics.geodesy import great_circle_km
-from portcal.studies import ruptures
+from portcal.numerics.rupture_distance import rupture_km
 from portcal.studies.events import mainshocks_of
+from portcal.studies.seismic import ruptures
 from portcal.studies.seismic.settings import DEFAULT_FIRST_YEAR, SeismicSettings
 from portcal.studies.study import StudyWarning
 
@@ -55,8 +56,8 @@ class Window:
             magnitude, epicentral_km, depth_km, settings.source
         )
         if settings.uses_ruptures:
-            for position, surface in ruptures.surfaces(self.mainshocks):
-                distance_km[:, position] = ruptures.distance_km(surface, lat_deg, lon_deg)
+            for position, planes in ruptures.of_events(self.mainshocks):
+                distance_km[:, position] = rupture_km(planes, lat_deg, lon_deg)
         at = Predictors(np.minimum(magnitude, settings.max_magnitude), distance_km, depth_km)
         return attenuation.median_gal(at, settings.relation)
 

@@ -1,4 +1,4 @@
-"""Our review of the seismic load factors: back-test, intervals, assumptions, history and findings."""
+"""Our review of the seismic loads: back-test, intervals, assumptions, history and findings."""
 
 from portcal.numerics.attenuation import RELATIONS
 from portcal.studies.seismic.calculation import select

@@ -114,7 +114,7 @@ def _values(stages: pl.DataFrame) -> pl.DataFrame:
 
 
 def find_obstacle(record: Window, last_early_year: int = published.LAST_YEAR) -> str | None:
-    """Give the reason why the years up to and after this one cannot be compared, if there is one."""
+    """Give the reason why the years up to and after this one cannot be compared, if any."""
     if record.last_year - last_early_year < MIN_NEW_YEARS:
         return "few_new_years"
     if last_early_year - record.first_year + 1 < MIN_EARLY_YEARS:
