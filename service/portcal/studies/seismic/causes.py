@@ -87,7 +87,7 @@ class SeismicCauses:
         # Under other settings every acceleration differs, and no one earthquake is the cause.
         names_events = "inputs" in because and "settings" not in because and len(set(limits)) == 1
         events = rows("report/seismic.changed_earthquakes") if names_events else []
-        ruptures = rows("report/seismic.changed_ruptures")
+        ruptures = [] if "settings" in because else rows("report/seismic.changed_ruptures")
         # An earthquake that both runs have, and that only its rupture moved, is told as that.
         reshaped = {row["event_id"] for row in ruptures if row.pop("is_in_both")}
         return cls(
