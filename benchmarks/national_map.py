@@ -37,7 +37,7 @@ def add_capitals(workspace: Workspace, folder: Path, scratch: Path) -> pl.DataFr
 def chances(
     workspace: Workspace, capitals: pl.DataFrame, overrides: Mapping[str, object] | None = None
 ) -> pl.DataFrame:
-    """Add our chance of intensity 6-lower in the window, in per cent, and its ratio to the map's."""
+    """Add our chance of intensity 6-lower in the window, in per cent, and its ratio to theirs."""
     settings = {"hazard.window_years": WINDOW_YEARS, **(overrides or {})}
     run_id = workspace.run("hazard", as_of=EDITION_YEAR, overrides=settings, report=False).run_id
     gal_per_cm_s = workspace.sql(

@@ -11,11 +11,18 @@ WHERE magnitude >= $smallest AND coalesce(year(time) <= $as_of, true)
 ORDER BY ALL;
 
 -- name: activities
+-- Arrival orders the files of traces. A trace that was revised keeps the place of its first file.
 SELECT source_id, activity_case, name, process, mean_interval_years, last_event_year, aperiodicity,
     epoch_year, stated_probability,
-    CASE WHEN epoch_year IS NOT NULL THEN 'jshis' WHEN format = 'GEM active faults' THEN 'gem' ELSE 'table' END AS origin
+    CASE WHEN epoch_year IS NOT NULL THEN 'jshis' WHEN format = 'GEM active faults' THEN 'gem' ELSE 'table' END AS origin,
+    if(origin = 'gem', dense_rank() OVER (PARTITION BY format ORDER BY first_id), NULL) AS arrival
 FROM input.current_fault_activities
 JOIN input.ingests USING (ingest_id)
+JOIN (
+    SELECT source_id, min(ingest_id) AS first_id
+    FROM input.fault_activities SEMI JOIN input.own_ingests USING (ingest_id)
+    GROUP BY source_id
+) USING (source_id)
 ORDER BY source_id;
 
 -- name: shapes

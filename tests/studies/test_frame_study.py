@@ -50,6 +50,17 @@ def test_table_3_is_shown_but_never_claimed():
     assert achieved == pytest.approx(1.31, abs=0.01)
 
 
+def test_the_nearest_reading_gives_its_check_values():
+    table = published.with_nearest_reading(published.factors())
+    nearest = pl.col("nearest_reading_resistance_factor")
+    at_50_years = table.filter(return_period_years=50).select(nearest).to_series().to_list()
+    assert at_50_years == pytest.approx([0.715, 0.987, 0.940, 0.975, 0.188], abs=0.01)
+    gaps = table.filter(pl.col("name_en") != "Fukuoka").select(
+        nearest - pl.col("resistance_factor")
+    )
+    assert (gaps.height, (gaps.to_series().abs() <= 0.07).sum()) == (12, 11)
+
+
 def test_the_catalogue_basis_follows_the_hazard():
     factors = compute(pl.col("acceleration_gal") / 20)["frame_partial_factors"]
     sapporo = factors.filter(site_id="city-sapporo", return_period_years=50)

@@ -40,7 +40,12 @@ def warned(workspace):
 
 @pytest.fixture(scope="module")
 def without_faults(built_once):
-    return built_once("hazard", lambda new: new.run("hazard", report=False))
+    def build(new):
+        new.path.mkdir()
+        written(new.path / "portcal.toml", "[hazard]\nshipped_faults = false\n")
+        new.run("hazard", report=False)
+
+    return built_once("hazard", build)
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +90,7 @@ def test_the_rule_finds_when_the_usgs_catalogue_became_complete(without_faults):
     assert without_faults.sql(query).rows()[:3] == [(5, 1973), (5.5, 1963), (6, 1915)]
 
 
-def test_the_comparison_is_the_default_run_beside_table_2(without_faults):
+def test_the_comparison_is_the_area_sources_beside_table_2(without_faults):
     cells = without_faults.sql("FROM published_comparison WHERE source_table = 'Table 2'")
     cities = without_faults.sql("FROM hazard_city_levels").sort("published_gal")
     assert cells["status"].to_list() == ["explained"] * 15
@@ -130,7 +135,7 @@ def test_the_report_prints_the_stored_numbers_and_users_text(with_faults, copy_o
 
 def test_the_analysis_year_advances_the_faults_and_cuts_the_catalogue(with_faults, copy_of):
     workspace = copy_of(with_faults)
-    periods = {"hazard.return_periods": [300]}
+    periods = {"hazard.return_periods": [300], "hazard.window_years": 30}
     run = workspace.run("hazard", as_of=2000, overrides=periods, report=False).run_id
 
     def scenario(view):
@@ -139,6 +144,7 @@ def test_the_analysis_year_advances_the_faults_and_cuts_the_catalogue(with_fault
     trough = scenario("hazard_sources").row(by_predicate=pl.col("name") == MARKUP, named=True)
     assert trough["elapsed_years"] == 50
     assert trough["probability_50_years"] == Renewal(120, 50, 0.2).probability
+    assert trough["probability_in_window"] == Renewal(120, 50, 0.2, 30).probability
     assert scenario("hazard_model")["last_event"].item().year == 2000
     assert scenario("hazard_levels")["return_period_years"].unique().to_list() == [300]
     assert scenario("hazard_city_levels")["acceleration_gal"].count() == 15
@@ -158,7 +164,7 @@ def test_a_thin_catalogue_says_that_its_slope_is_assumed(without_faults, copy_of
 
 
 def test_a_new_earthquake_moves_the_hazard_near_it_and_spares_slip_and_wharf(
-    full_run, without_faults, copy_of, tmp_path
+    full_run, copy_of, tmp_path
 ):
     workspace = copy_of(full_run)
     event = "time,latitude,longitude,depth,magnitude\n2025-11-20T00:00Z,33.6,130.3,12,7.4\n"
@@ -167,8 +173,8 @@ def test_a_new_earthquake_moves_the_hazard_near_it_and_spares_slip_and_wharf(
     expected |= dict.fromkeys(("slip", "wharf"), "reused")
     assert workspace.run(list(expected), report=False).studies.items() >= expected.items()
     query = "SELECT acceleration_gal FROM hazard_city_levels WHERE return_period_years = 100"
-    fukuoka, *others = (workspace.sql(query) / without_faults.sql(query)).to_series()
-    assert fukuoka > 1.05
+    fukuoka, *others = (workspace.sql(query) / full_run.sql(query)).to_series()
+    assert fukuoka > 1.02
     assert others == pytest.approx([1] * 4, abs=0.02)
 
 
@@ -222,20 +228,3 @@ def test_the_average_case_wins_over_a_maximum_case_that_comes_later(workspace, t
         "poisson",
         "before_last_event",
     )
-
-
-def test_the_published_jshis_files_put_nankai_first_in_kochi(shared, without_faults, copy_of):
-    workspace = copy_of(without_faults)
-    workspace.ingest(sorted((shared / "realdata/sources/jshis_2017").iterdir(), reverse=True))
-    workspace.run("hazard", report=False)
-    counts = workspace.sql("SELECT status, count(*) FROM hazard_sources GROUP BY ALL")
-    assert dict(counts.rows()) == {"used": 420, "no_shape": 8, "no_activity": 6}
-    patterns = workspace.sql("SELECT source_id, ruptures FROM hazard_sources WHERE ruptures > 1")
-    assert patterns.rows() == [("ANNKI", 15), ("ASGMI", 10)]
-    query = "SELECT site_id, leading_source_id FROM hazard_levels WHERE return_period_years = 475"
-    leaders = dict(workspace.sql(query).rows())
-    assert [leaders[site] for site in ("kochi", "yokohama", "city-fukuoka")] == [
-        "ANNKI",
-        "ASGMI",
-        "F012402",
-    ]

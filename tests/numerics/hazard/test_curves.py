@@ -8,9 +8,9 @@ from benchmarks.hazard_agreement import recorded_rate, shipped_sites
 from portcal.numerics.geodesy import unit_vectors
 from portcal.numerics.hazard.area import AreaCells, DepthLayer, without_faults
 from portcal.numerics.hazard.curves import BeyondCurveError, curve_accelerations_gal, site_hazard
-from portcal.numerics.hazard.faults import Fault, Rupture
+from portcal.numerics.hazard.faults import Fault, Pattern, Rupture
 from portcal.numerics.hazard.geometry import Plane, Planes, PointCloud
-from portcal.numerics.hazard.ground_motion import median_acceleration_gal
+from portcal.numerics.hazard.ground_motion import DEFAULT_MOTION, bedrock_velocity_cm_s
 from portcal.numerics.hazard.occurrence import Poisson, Renewal, Stated
 from portcal.numerics.hazard.recurrence import magnitude_shares, observation_period
 from portcal.numerics.hazard.seismicity import (
@@ -94,6 +94,18 @@ def test_rupture_patterns_share_one_earthquake():
     assert either.rates == pytest.approx(half.rates)
 
 
+def test_a_pair_exceeds_a_level_if_either_half_does():
+    halves = tuple(fault_at(km, 20, (8, 8), Poisson(1)).ruptures[0] for km in (30, 60))
+    site, gal = unit_vectors(*ORIGIN), np.array([500.0, 900])
+    first, second = (Fault("crustal", Poisson(1), (h,)).exceedance_rates(site, gal) for h in halves)
+    cycle = Fault("crustal", Poisson(1), halves, (Pattern(0.75, (0, 1)), Pattern(0.25, (1,))))
+    expected = 0.75 * (1 - (1 - first) * (1 - second)) + 0.25 * second
+    assert cycle.exceedance_rates(site, gal) == pytest.approx(expected)
+    assert cycle.earthquakes_per_year == 1.75
+    with pytest.raises(ValueError, match="must add up to 1"):
+        Fault("crustal", Poisson(1), halves, (Pattern(0.75, (0, 1)),))
+
+
 def test_a_period_beyond_the_curve_is_refused(invented):
     with pytest.raises(BeyondCurveError, match="1e\\+15 years is beyond the curve"):
         site_hazard(*invented, *ORIGIN, (50, 1e15))
@@ -111,7 +123,8 @@ def test_a_period_shorter_than_any_shaking_gets_no_value():
     rare = fault_at(10, 10, (7, 7), Poisson(300))
     levels = site_hazard(NO_AREA, [rare], *ORIGIN, (100, 600)).levels_gal[0]
     assert np.isnan(levels[0])
-    assert levels[1] == pytest.approx(median_acceleration_gal(7, 10, 10, "crustal"), rel=0.003)
+    median_gal = DEFAULT_MOTION.gal_per_cm_s * bedrock_velocity_cm_s(7, 10, 10, "crustal")
+    assert levels[1] == pytest.approx(median_gal, rel=0.003)
 
 
 def test_cells_keep_the_fitted_rate_and_the_great_earthquakes(groups, cells):

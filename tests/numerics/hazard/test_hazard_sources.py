@@ -9,8 +9,13 @@ from scipy import stats
 from benchmarks.hazard_simulation import mesh_km
 from portcal.numerics.geodesy import unit_vectors
 from portcal.numerics.hazard.geometry import Plane, Planes, PointCloud
-from portcal.numerics.hazard.ground_motion import amplification, bedrock_velocity_cm_s
-from portcal.numerics.hazard.occurrence import Poisson, Renewal, Stated
+from portcal.numerics.hazard.ground_motion import (
+    SurfaceMotion,
+    amplification,
+    bedrock_velocity_cm_s,
+    national_scatter,
+)
+from portcal.numerics.hazard.occurrence import Poisson, Renewal, Stated, in_the_long_run
 
 KM = 1 / 111.195
 
@@ -25,6 +30,27 @@ def test_ground_motion_check_values():
 def test_shaking_saturates_at_magnitude_8_3():
     smaller, capped, greater = bedrock_velocity_cm_s([8.2, 8.3, 9.1], 20, 50, "plate_boundary")
     assert smaller < capped == greater
+
+
+def test_the_national_scatter_falls_with_distance_or_velocity_and_is_cut():
+    in_crust = national_scatter(np.ones(3), [5, 600**0.5, 90], "crustal")
+    assert in_crust == pytest.approx([0.23, 0.215, 0.20])
+    beneath = national_scatter(np.array([10, 37.5, 80]), 50, "plate_boundary")
+    assert beneath == pytest.approx([0.20, 0.175, 0.15])
+    motion, sigmas = SurfaceMotion(scatter="national"), np.array([-3.1, -1, 0, 2, 3.1])
+    gal = motion.gal_per_cm_s * bedrock_velocity_cm_s(7, 10, 10, "crustal") * 10 ** (0.23 * sigmas)
+    expected = stats.truncnorm(-3, 3).sf(sigmas)
+    assert motion.exceedance(7, 10, 10, "crustal", gal) == pytest.approx(expected)
+
+
+def test_another_window_and_the_long_run():
+    law = stats.invgauss(0.2**2, scale=100 / 0.2**2)
+    assert Renewal(100, 70, 0.2, 30).probability == pytest.approx(1 - law.sf(100) / law.sf(70))
+    steady = Stated(Poisson(200).probability)
+    assert steady.within(30).probability == pytest.approx(Poisson(200, 30).probability)
+    assert in_the_long_run(steady.within(30)).mean_interval_years == pytest.approx(200)
+    assert in_the_long_run(Stated(0.1, 50, 300)) == in_the_long_run(Renewal(300, 9)) == Poisson(300)
+    assert in_the_long_run(Stated(0)).long_run_rate == 0
 
 
 def test_renewal_check_values():
@@ -55,6 +81,7 @@ def test_a_long_overdue_fault_tends_to_the_limiting_rate():
         lambda: Plane(35, 135, 2, 10, 10, 0, 180),
         lambda: Plane(35, 135, -2, 10, 10, 0, 45),
         lambda: amplification(50),
+        lambda: SurfaceMotion(scatter="none"),
     ],
 )
 def test_impossible_sources_are_refused(make):

@@ -1,7 +1,7 @@
 """One source model from the user's sources and the shipped ones, with no earthquake in it twice.
 
-J-SHIS's files and plain tables prevail over a user's file of GEM's traces, and all of them over the
-shipped sources.
+J-SHIS's files and plain tables prevail over a user's files of GEM's traces, a later one of those
+over an earlier one, and all of them over the shipped sources.
 """
 
 from collections.abc import Iterator, Mapping
@@ -19,9 +19,12 @@ _SHIPPED_PREFIX = "shipped:"
 
 def combine(own: Sources, shipped: Sources) -> Sources:
     """Give the faults that count, and the listing of all with what covers each."""
-    traces, stated = _of_origin(own, "gem"), _of_origin(own, "table", "jshis")
-    covered = overlap.covers(traces, stated)
-    kept = _left(own.faults, covered)
+    kept, covered = _of_origin(own, "table", "jshis"), dict[str, Cover]()
+    files = own.listing.filter(origin="gem", status="used").sort("arrival", "source_id")
+    for file in reversed(files.partition_by("arrival")):
+        traces = {key: own.faults[key] for key in file["source_id"]}
+        covered |= overlap.covers(traces, kept)
+        kept |= _left(traces, covered)
 
     # A source with a shipped id revises that source. In the crust, where faults lie close
     # together, it does not displace that one's neighbours too.

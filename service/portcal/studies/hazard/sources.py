@@ -35,7 +35,7 @@ _SCHEMA = {
     **dict.fromkeys(("origin", "occurrence", "occurrence_reason", "pattern_weights"), pl.String),
     **dict.fromkeys(("mean_interval_years", "elapsed_years", "probability_50_years"), pl.Float64),
     **dict.fromkeys(("probability_in_window", "min_magnitude", "max_magnitude"), pl.Float64),
-    "ruptures": pl.Int64,
+    **dict.fromkeys(("ruptures", "arrival"), pl.Int64),
 }
 
 
@@ -151,7 +151,9 @@ def table(sources: Sources, removed: Floats) -> pl.DataFrame:
     """Give `hazard_sources`: the listing, with the rate that each fault took from area sources."""
     ids = pl.Series(list(sources.faults), dtype=pl.String)
     rates = pl.DataFrame({"source_id": ids, "area_rate_removed": removed})
-    return sources.listing.join(rates, on="source_id", how="left", maintain_order="left")
+    return sources.listing.drop("arrival").join(
+        rates, on="source_id", how="left", maintain_order="left"
+    )
 
 
 def outlines(sources: Sources) -> pl.DataFrame:
