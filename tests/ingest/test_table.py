@@ -7,14 +7,14 @@ import pytest
 
 from portcal.errors import InputError
 from portcal.ingest import source as sources
-from portcal.ingest.headings import Column
+from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Options, unpack
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import read_table
 
-COLUMNS = [
-    Column("name", ["名称"]),
-    Column("lat", ["latitude", "緯度"]),
-    Column("depth", ["深さ"], units={"km": 1, "m": 0.001}),
+ROLES = [
+    Role("name", ["名称"]),
+    Role("lat", ["latitude", "緯度"]),
+    Role("depth", ["深さ"], units={"km": 1, "m": 0.001}),
 ]
 CLEAN = "name,lat,depth\n髙松,34.35,10.5\n007,-35.5,\n"
 ROWS = [("髙松", 34.35, 10.5), ("007", -35.5, None)]
@@ -23,7 +23,7 @@ ROWS = [("髙松", 34.35, 10.5), ("007", -35.5, None)]
 def read(content, **options):
     data = content.encode() if isinstance(content, str) else content
     (source,) = unpack("t.csv", data, Options(**options))
-    table = read_table(source, COLUMNS)
+    table = read_table(source, ROLES)
     depths = table.numbers("depth", 0, 800, required=False)
     return list(zip(table.text("name"), table.latitudes("lat"), depths, strict=True))
 

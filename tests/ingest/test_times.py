@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 import pytest
 
 from portcal.errors import InputError
-from portcal.ingest.headings import Column
+from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Options, Source
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import read_table
 
 TOHOKU = datetime(2011, 3, 11, 5, 46, 18, tzinfo=UTC)
 
@@ -13,7 +13,7 @@ TOHOKU = datetime(2011, 3, 11, 5, 46, 18, tzinfo=UTC)
 def times(*cells, heading="time", **options):
     text = "\n".join([f"{heading}\tx", *(f"{cell}\t1" for cell in cells), ""])
     source = Source("t.csv", text.encode(), Options(**options))
-    return read_table(source, [Column("time"), Column("x")]).times("time").to_list()
+    return read_table(source, [Role("time"), Role("x")]).times("time").to_list()
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import click
 from portcal.cli.output import print_json
 from portcal.cli.run_output import exit_if_unreported, print_changes, print_run
 from portcal.errors import PortcalError
+from portcal.ingest.reading import describe
 from portcal.ingest.storing import Ingested
 from portcal.workspace import Workspace
 
@@ -16,7 +17,7 @@ no_report = click.option("--no-report", is_flag=True, help="Recalibrate, but ren
 
 def print_ingested(file: Ingested) -> None:
     counts = f"{file.new:,} new, {file.revised:,} revised, {file.unchanged:,} unchanged"
-    counts += f", {sum(each.count for each in file.skipped):,} skipped"
+    counts += f", {sum(group.count for group in file.skipped):,} skipped"
     fate = {
         "stored": f"Stored as ingest {file.ingest_id}.",
         "dry_run": "Dry run: nothing was stored.",
@@ -26,6 +27,8 @@ def print_ingested(file: Ingested) -> None:
     }
     click.secho(f"{file.file_name}: {file.format}", bold=True)
     click.echo(f"  {file.kind}: {counts}. {fate[file.status]}")
+    for reading in file.readings:
+        click.echo(f"  Read {describe(reading)}")
     for skipped in file.skipped:
         click.echo(f"  {skipped.count:,} skipped: {skipped.reason}")
         for example in skipped.examples:

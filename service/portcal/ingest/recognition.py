@@ -7,7 +7,9 @@ from functools import cache
 from portcal.errors import InputError
 from portcal.ingest import formats
 from portcal.ingest.format import KINDS, Format
-from portcal.ingest.headings import nearest_header
+from portcal.ingest.nesting import refuse_deep_nesting
+from portcal.ingest.tables.matching import role_called
+from portcal.ingest.tables.reader import find_header, lacking_error, nearest_header
 from portcal.ingest.source import Source
 
 
@@ -21,21 +23,29 @@ def all_formats() -> tuple[Format, ...]:
 
 
 def recognise(source: Source) -> Format:
-    """Tell a file's format by its content. `--kind` narrows the choice."""
+    """Tell a file's format by its content. `--kind` and `--column` narrow the choice."""
     kind = source.options.kind
     if kind is not None and kind not in KINDS:
         raise InputError(f"--kind {kind} is not known. The kinds are {', '.join(KINDS)}.")
-    allowed = [each for each in all_formats() if kind in (None, each.kind)]
-    plain = [each for each in allowed if each.is_plain]
+    refuse_deep_nesting(source)
+    allowed = [format for format in all_formats() if kind in (None, format.kind)]
+    plain = [format for format in allowed if format.is_plain]
+    # --column wind_speed=... asks for the wind in a table that has waves too.
+    named = [format for format in plain if _has_flagged_roles(source, format)]
     obstacles = []
-    for candidates in ([each for each in allowed if not each.is_plain], plain):
+    for candidates, fits in (
+        ([format for format in allowed if not format.is_plain], _is_recognised),
+        (named, _is_recognised),
+        (plain, _is_recognised),
+        (plain, _is_named_by_title),
+    ):
         found = []
-        for each in candidates:
+        for format in candidates:
             try:
-                found += [each] if each.recognise(source) else []
+                found += [format] if fits(source, format) else []
             except InputError as error:  # another format may cope with what this one cannot
                 obstacles.append(error)
-        if len(kinds := sorted({each.kind for each in found})) > 1:
+        if len(kinds := sorted({format.kind for format in found})) > 1:
             raise source.error(f"may hold {' or '.join(kinds)}. Say which with --kind.")
         if found:
             return found[0]
@@ -45,18 +55,32 @@ def recognise(source: Source) -> Format:
         raise source.error("is empty.")
     if kind and plain:
         return plain[0]
+    if len(named) == 1:
+        return named[0]
     _refuse_near_miss(source, plain)
     raise source.error(
         "is in no format that portcal knows. For a plain table, name its kind with --kind "
-        f"({', '.join(KINDS)}) to be told which columns it lacks."
+        f"({', '.join(KINDS)}) to be told which columns it lacks, or name them with --column."
     )
+
+
+def _is_recognised(source: Source, format: Format) -> bool:
+    return format.recognise(source)
+
+
+def _is_named_by_title(source: Source, format: Format) -> bool:
+    has_measure = any(role.is_measure for role in format.roles)
+    return has_measure and find_header(source, format.roles, by_title=True) is not None
+
+
+def _has_flagged_roles(source: Source, format: Format) -> bool:
+    names = source.options.columns or {}
+    return bool(names) and all(role_called(name, format.roles) for name in names)
 
 
 def _refuse_near_miss(source: Source, plain: list[Format]) -> None:
     """Name the column that is lacking from a table that has most of a format's."""
-    for each in plain:
-        if header := nearest_header(source, each.columns):
-            lacking = header.lacking
-            if 0 < len(lacking) < len(header.positions) - 1:
-                cause = f"looks like a table of {each.kind}, but no column is headed"
-                raise source.error(f"{cause} {' or '.join(lacking)}.", line=header.line)
+    for format in plain:
+        header = nearest_header(source, format.roles)
+        if header and not header.measure and 0 < len(header.lacking) < len(header.matches) - 1:
+            raise lacking_error(source, format.roles, f"looks like a table of {format.kind}, but ")

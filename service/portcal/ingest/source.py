@@ -14,6 +14,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from portcal.errors import InputError
+from portcal.ingest import parquet
+from portcal.ingest.account import Account, shortened
 
 MAX_BYTES = 512 * 2**20  # a year of JMA's full catalogue is about 30 MB
 MAX_MEMBERS = 1000
@@ -54,14 +56,14 @@ class Source:
     """One unpacked file. A member of a zip file is named `archive.zip/member.csv`.
 
     Attributes:
-        unread_lines: Lines of a table that might be rows but were not read. The user is told.
+        account: What its reader has read and left out. The user is told.
     """
 
     name: str
     data: bytes = field(repr=False)
     options: Options = Options()
     is_shipped: bool = False
-    unread_lines: set[int] = field(default_factory=set, init=False)
+    account: Account = field(default_factory=Account, init=False, repr=False)
 
     @property
     def stem(self) -> str:
@@ -71,7 +73,7 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(_ZIP)  # every other zip file has been unpacked
+        return self.data.startswith((*_ZIP, _OLD_EXCEL))  # every other zip file has been unpacked
 
     @property
     def text(self) -> str:
@@ -81,6 +83,11 @@ class Source:
     @property
     def encoding(self) -> str:
         return self._decoded[1]
+
+    @property
+    def row_word(self) -> str:
+        """What the user calls the thing that a line number counts."""
+        return "row" if self.is_workbook else "line"
 
     @cached_property
     def head(self) -> list[str]:
@@ -94,23 +101,27 @@ class Source:
         line: int | None = None,
         column: str | None = None,
         value: object = None,
-        counting: str = "line",
+        counting: str = "",
+        sheet: str = "",
     ) -> InputError:
         """Make the refusal of this file: `raise source.error("is not a number", line=3, ...)`."""
-        place = self.name
+        place = f"{self.name}, sheet {shortened(sheet)}" if sheet else self.name
         if line is not None:
-            place += f", {'row' if self.is_workbook else counting} {line}"
+            place += f", {counting if counting not in ('', 'line') else self.row_word} {line}"
         if column is not None:
-            place += f", column {_shortened(column)}"
-        quoted = "" if value is None else f"{_shortened(str(value))!r} "
+            place += f", column {shortened(column)}"
+        quoted = "" if value is None else f"{shortened(str(value))!r} "
         return InputError(f"{place}: {quoted}{cause}")
 
     @cached_property
     def _decoded(self) -> tuple[str, str]:
         if self.is_workbook:
-            return "", "xlsx"
-        if self.data.startswith(_OLD_EXCEL):
-            raise self.error("is an old or password-protected Excel file. Save it as xlsx or CSV.")
+            return "", "xls" if self.data.startswith(_OLD_EXCEL) else "xlsx"
+        if self.data.startswith(parquet.MARK) and b"\0" in self.data[:4096]:
+            try:
+                return parquet.as_csv(self.data, MAX_BYTES), "Parquet"
+            except ValueError as error:
+                raise self.error(f"cannot be read as Parquet ({error}).") from None
         text, encoding = self._decode()
         text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
         if "\r" in text:
@@ -252,8 +263,3 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) <= min(len(data), 4096) // 8 or min(even, odd) > max(even, odd) // 4:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _shortened(text: str) -> str:
-    printable = "".join(each if each.isprintable() else " " for each in text[:61])
-    return printable if len(text) <= 60 else f"{printable[:57]}..."

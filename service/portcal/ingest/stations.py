@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import polars as pl
 
 from portcal.errors import InputError
 from portcal.ingest.format import Rows, Stored
-from portcal.ingest.headings import fold, tidy_name
+from portcal.ingest.tables.words import fold
+from portcal.ingest.tables.words import tidy_name
 from portcal.ingest.source import Source
 
 
@@ -40,6 +41,13 @@ def match_stations(
     return site_ids, Rows("sites", frame)
 
 
+def site_test(stored: Stored) -> Callable[[str], bool]:
+    """Give a test of whether a text is the id or the name of a stored port, station or city."""
+    sites = stored("inputs.site_names").rows(named=True)
+    keys = {key for site in sites for key in (_key(site["site_id"]), *_names(site))}
+    return lambda name: _key(name) in keys or _bare(_key(name)) in keys
+
+
 def with_names(rows: pl.DataFrame, stored: Stored) -> pl.DataFrame:
     """Add `station`, the name of each row's site for messages. A new station's is its id."""
     sites = stored("inputs.site_names").drop_nulls("name_en")
@@ -52,7 +60,7 @@ def _find_site(source: Source, name: str, sites: list[dict[str, str]]) -> dict[s
     if not wanted:
         raise source.error("is not the name of a station.", value=name)
     named = [site for site in sites if site["kind"] != "city"]
-    bare = wanted.removesuffix("港").removesuffix("port").removeprefix("portof")
+    bare = _bare(wanted)
     for found in (
         [site for site in sites if site["site_id"] == name],
         [site for site in sites if _key(site["site_id"]) == wanted],
@@ -67,6 +75,10 @@ def _find_site(source: Source, name: str, sites: list[dict[str, str]]) -> dict[s
     return None
 
 
+def _bare(key: str) -> str:
+    return key.removesuffix("港").removesuffix("port").removeprefix("portof")
+
+
 def _key(name: str) -> str:
     """Punctuation counts between digits alone: `No. 1-1` is not `No. 11`."""
     pieces = re.split(r"(?<=\d)[\W_]+(?=\d)", unicodedata.normalize("NFKC", name))
@@ -76,4 +88,4 @@ def _key(name: str) -> str:
 def _names(site: dict[str, str]) -> set[str]:
     """`Esashi (Soya)` also answers to `Esashi`."""
     names = [name for name in (site["name_ja"], site["name_en"]) if name]
-    return {_key(each) for name in names for each in (name, name.partition("(")[0])}
+    return {_key(form) for name in names for form in (name, name.partition("(")[0])}

@@ -1,8 +1,10 @@
 """Dates, times and time zones as people write them, read a column at a time."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import UTC, timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import polars as pl
@@ -32,7 +34,9 @@ _WEEKDAY = (
     r"\b(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,?"
 )
 
-_YEAR = rf"(?:(?<era>{'|'.join(_ERAS)})\.? ?(?<era_year>\d\d?|元)|(?<year>\d{{4}}))"
+ERA = "|".join(_ERAS)
+LIKELY_YEARS = (1850, 2100)  # as Excel's days, these are all in 1905
+_YEAR = rf"(?:(?<era>{ERA})\.? ?(?<era_year>\d\d?|元)|(?<year>\d{{4}}))"
 _CLOCK = (
     r"(?:(?:[T_-]|,? |) ?(?<before>午前|午後)? ?(?<hour>\d\d?)"
     r"(?:(?:[:-]|時 ?)(?<minute>\d\d?)(?:(?::|分 ?)(?<second>\d\d?(?:[.,]\d+)?)秒?|分)?|時)??"
@@ -55,7 +59,9 @@ _SPELLINGS = [
 ]
 _PARTS = sorted({*re.findall(r"\(\?<(\w+)>", "".join([*_SPELLINGS, _ZONE]))})
 _EXCEL_DAY_OF_1970 = 25_569
-_EXCEL_SERIAL = r"^(?:[0-9]{5}|[0-9]{3,5}\.[0-9]+)$"  # four digits alone are a year
+# Four digits alone are a year, and so is any number up to 2100, whatever its decimals.
+_EXCEL_SERIAL = r"^(?:[0-9]{5}|(?:[0-9]{5}|[3-9][0-9]{3}|2[2-9][0-9]{2}|21(?:0[1-9]|[1-9][0-9]))\.[0-9]+)$"
+_TWO_YEARS = r"^(?<first>[^()/]+?) ?(?:\((?<second>[^()]+)\)|/ ?(?<after>\D.+))(?<rest>.*)$"
 _COMMON = [  # each is tried whole before the patterns, which are ten times slower
     f"%Y{mark}%m{mark}%d{clock}{zone}"
     for mark, clocks in {
@@ -98,9 +104,20 @@ def to_utc(local: pl.Series, zone: tzinfo) -> pl.Series:
 
 
 def parse_years(text: pl.Series) -> pl.Series:
-    """Read `2011`, `2011年`, `平成23年` or `H23`; null where the text is none of these."""
-    parts = _plain(text).str.extract_groups(rf"^{_YEAR}(?:年|\.0+)?$").struct.unnest()
+    """Read `2011`, `2011年`, `平成23年`, `H23` or `2011(平成23)`; null where the text is none of these."""
+    plain = _with_one_year(_plain(text).str.strip_prefix("西暦"))
+    parts = plain.str.extract_groups(rf"^{_YEAR} ?(?:年|\.0+)?$").struct.unnest()
     return parts.select(_year().alias(text.name)).to_series()
+
+
+@lru_cache(maxsize=2**12)
+def parse_year(cell: str) -> int | None:
+    """As `parse_years`, for one cell."""
+    text = unicodedata.normalize("NFKC", cell).upper()
+    if text.isascii() and text.isdigit():
+        return int(text) if len(text) == 4 else None
+    is_likely = re.match(rf"(?:西暦)?\d{{4}}|(?:{ERA})\.? ?[\d元]", text)
+    return parse_years(pl.Series([text])).item() if is_likely else None
 
 
 def parse_times(text: pl.Series, zone: tzinfo, refuse: Refuse) -> pl.DataFrame:
@@ -110,6 +127,7 @@ def parse_times(text: pl.Series, zone: tzinfo, refuse: Refuse) -> pl.DataFrame:
         parsed = _parse_any(text, refuse)
     written, has_zone = parsed["time"], parsed["has_zone"]
     refuse(text.is_not_null() & written.is_null(), "is not a date and time that exists.")
+    _refuse_years_shown_as_days(written, refuse)
     time = to_utc(written, UTC).zip_with(has_zone, to_utc(written, zone))
     refuse(
         written.is_not_null() & time.is_null(),
@@ -146,6 +164,28 @@ def from_parts(
     return pl.when(exists).then(date.cast(pl.Datetime("us")) + since_midnight)
 
 
+def _refuse_years_shown_as_days(written: pl.Series, refuse: Refuse) -> None:
+    """A year that is typed into a cell with a date's format becomes a day of 1905."""
+    days = written.dt.epoch("s") / 86_400 + _EXCEL_DAY_OF_1970
+    is_year = days.is_between(*LIKELY_YEARS)
+    if is_year.all() and (days % 1 == 0).all():
+        cause = "is how Excel shows a year in a cell that is formatted as a date. Write the year."
+        refuse(is_year, cause)
+
+
+def _with_one_year(plain: pl.Series) -> pl.Series:
+    """Rewrite `1995(平成7)年` or `1995/H7` as its first year, if the two agree."""
+    if not plain.str.contains(rf"\((?:{ERA}|\d{{4}})|/ ?(?:{ERA})").any():
+        return plain
+    parts = plain.str.extract_groups(_TWO_YEARS).struct.unnest()
+    first, second = (
+        year.str.extract_groups(rf"^{_YEAR}年?$").struct.unnest().select(_year()).to_series()
+        for year in (parts["first"], parts["second"].fill_null(parts["after"]))
+    )
+    single = parts["first"].str.strip_suffix("年") + "年" + parts["rest"].str.strip_prefix("年")
+    return single.zip_with((first == second).fill_null(False), plain)
+
+
 def _parse_common(text: pl.Series) -> pl.DataFrame | None:
     sample = text.drop_nulls().head(1)
     if len(text) < 1000 or not text.str.contains(r"^[12]\d{3}\D").all():
@@ -161,7 +201,7 @@ def _parse_common(text: pl.Series) -> pl.DataFrame | None:
 
 
 def _parse_any(text: pl.Series, refuse: Refuse) -> pl.DataFrame:
-    plain = _plain(text).str.replace(_WEEKDAY, " ").str.replace("(?:頃|ごろ)$", "")
+    plain = _with_one_year(_plain(text)).str.replace(_WEEKDAY, " ").str.replace("(?:頃|ごろ)$", "")
     plain = plain.str.replace_all(" +", " ").str.strip_chars()
     parts = _split(plain)
     serial = plain.str.replace(",", ".").str.extract(_EXCEL_SERIAL, 0).cast(pl.Float64)
@@ -170,6 +210,10 @@ def _parse_any(text: pl.Series, refuse: Refuse) -> pl.DataFrame:
         unread & plain.str.contains(r"^\d\d?[-/. ]\w{1,3}[-/. ]\d\d?\b"),
         "has a year of two digits, which is ambiguous. Write it as 2011-03-11.",
     )
+    if unread.any():
+        cause = "may be a year with decimals, so it is not read as Excel's count of days."
+        is_year = serial.is_null() & plain.str.contains(r"^[0-9]{3,4}[.,][0-9]+$")
+        refuse(unread & is_year, f"{cause} Write it as 2011-03-11 14:46:18.")
     refuse(unread & serial.is_null(), "is not a date and time. Write it as 2011-03-11 14:46:18.")
 
     month, day = ("other", "first") if _is_day_first(parts, refuse) else ("first", "other")

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from portcal.ingest.nesting import refuse_deep_toml
 from portcal.ingest.source import Source
 
 Record = TypeVar("Record")
@@ -16,17 +17,18 @@ Record = TypeVar("Record")
 
 def toml_keys(source: Source) -> set[str]:
     """Give the keys and table names in a file, even a broken one, to recognise its format by."""
-    table = r"""\[\[? *["']?([\w-]++)[\w."' -]*\]+[ \t]*(?:#.*)?$"""
-    key = r"""["']?([\w-]+)["']?[ \t]*="""
-    found = re.findall(rf"(?m)^[ \t]*(?:{table}|{key})", source.text[: 2**17])
+    table = r"""\[\[? *["']?([\w-]++)[\w."' -]*+\]++[ \t]*+(?:#.*)?$"""
+    key = r"""["']?([\w-]++)["']?[ \t]*+="""
+    found = re.findall(rf"(?m)^[ \t]*+(?:{table}|{key})", source.text[: 2**17])
     return {"".join(names) for names in found}
 
 
 def read_toml(source: Source) -> dict[str, Any]:
     """Parse the file. TOML allows `nan` and `inf`, which no input may hold."""
+    refuse_deep_toml(source)
     try:
         document = tomllib.loads(source.text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         at = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
         if at is None:
             raise source.error(f"is not valid TOML: {error}.") from None

@@ -12,12 +12,14 @@ from portcal.workspace import Workspace
 def _headings(
     _: click.Context, __: click.Parameter, given: tuple[str, ...]
 ) -> dict[str, str] | None:
+    headings: dict[str, str] = {}
     for text in given:
-        if "=" not in text:
+        role, equals, heading = text.replace("＝", "=").partition("=")
+        if not (equals and role.strip()):
             raise click.BadParameter(f"{text!r} is not ROLE=HEADING, as in year=年度.")
-    return {
-        role.strip(): heading for role, heading in (text.split("=", 1) for text in given)
-    } or None
+        if headings.setdefault(role.strip(), heading) != heading:
+            raise click.BadParameter(f"{role.strip()} is given two headings. Keep one.")
+    return headings or None
 
 
 def _years(_: click.Context, __: click.Parameter, given: str | None) -> tuple[int, int] | None:
@@ -45,9 +47,9 @@ def _years(_: click.Context, __: click.Parameter, given: str | None) -> tuple[in
     metavar="ROLE=HEADING",
     multiple=True,
     callback=_headings,
-    help="The column that has a role, as in year=年度. May be repeated.",
+    help="The column of a role, by heading or letter, as in year=年度. May be repeated.",
 )
-@click.option("--unit", metavar="UNIT", help="Unit of a table's values, such as knots or cm.")
+@click.option("--unit", metavar="UNIT", help="Unit of a table's values, such as kt or '0.1 m/s'.")
 @click.option("--sheet", metavar="NAME", help="The one sheet of a workbook to read.")
 @click.option("--agency", metavar="NAME", help="Whose catalogue it is, such as JMA.")
 @click.option(
@@ -89,6 +91,7 @@ def ingest(
     \b
     portcal ingest h2023.zip
     portcal ingest catalogue.csv --timezone UTC --dry-run
+    portcal ingest winds.xlsx --sheet 横浜 --station 横浜 --column year=年度 --unit kt
     """
     refusals: list[InputError] = []
     ingested = workspace.ingest(
@@ -106,13 +109,13 @@ def ingest(
         dry_run=dry_run,
         on_refusal=refusals.append,
     )
-    for each in [] if as_json else ingested:
-        ingest_output.print_ingested(each)
+    for outcome in [] if as_json else ingested:
+        ingest_output.print_ingested(outcome)
     for refusal in refusals:
         click.echo(f"Error: {refusal}", err=True)
     document: dict[str, object] = {"ingests": ingested}
     if refusals:
-        document["error"] = "\n".join(str(each) for each in refusals)
+        document["error"] = "\n".join(map(str, refusals))
     ingest_output.finish(
         workspace,
         document,

@@ -7,18 +7,34 @@ import polars as pl
 from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.sites import SITE_IDS
-from portcal.ingest.formats.station_table import RECORD_YEARS, STATION
-from portcal.ingest.headings import Column, find_header
+from portcal.ingest.formats.station_table import RECORD_YEARS
+from portcal.ingest.formats.station_names import STATION
+from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
+from portcal.ingest.tables.roles import Confusion
+from portcal.ingest.tables.roles import Role
+from portcal.ingest.tables.reader import find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import read_table
 
-_UNITS = {"Gal": 1.0, "cm/s2": 1.0, "cm/s/s": 1.0, "ガル": 1.0, "m/s2": 100.0, "g": 980.0}
+_UNITS = {
+    **dict.fromkeys(["Gal", "cm/s2", "cm/s/s", "cm/sec2", "ガル"], 1.0),
+    **dict.fromkeys(["m/s2", "m/s/s", "m/sec2"], 100.0),
+    "mm/s2": 0.1,
+    "g": 980.0,
+    **dict.fromkeys(["%g", "% g", "percent of g", "% of g", "pct g"], 9.8),
+    "mg": 0.98,
+}
 _NAMES = ["peak acceleration", "pga", "acc", "加速度", "最大加速度", "基盤加速度", "基盤最大加速度"]
-COLUMNS = [
-    Column("acceleration", _NAMES, units=_UNITS),
+ROLES = [
+    Role("acceleration", _NAMES, units=_UNITS, is_measure=True, remarks="(?:工学的)?基盤面?|bedrock"),
     replace(STATION, aliases=[*SITE_IDS, *STATION.aliases]),
     replace(RECORD_YEARS, aliases=[*RECORD_YEARS.aliases, "観測期間"]),
-    Column("date", ["time", "origin time", "年月日", "日付", "日時", "発生日"], required=False),
+    Role("date", ["time", "origin time", "年月日", "日付", "日時", "発生日"], required=False),
+]
+_CONFUSIONS = [
+    Confusion(r"地表|ground surface|at the surface", "peaks at the surface", r"基盤|bedrock"),
+    Confusion(r"応答|spectral|response", "response accelerations"),
+    ESTIMATES,
 ]
 _MAX_GAL = 5000.0  # the largest ever recorded is about 4,000
 _FAINT_GAL = 5.0
@@ -26,11 +42,12 @@ _LONGEST_LIKELY_YEARS = 1000
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, COLUMNS) is not None
+    return find_header(source, ROLES) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = read_table(source, COLUMNS)
+    table = read_table(source, ROLES)
+    refuse_confusions(table, "acceleration", _CONFUSIONS, "The fit needs peaks at bedrock.")
     gal = table.numbers("acceleration", 0, _MAX_GAL)
     table.refuse("acceleration", gal == 0, "is no peak. Leave out a row that has no value.")
     site_id, sites = station_table.sites_of(table, stored)
@@ -51,7 +68,7 @@ def read(source: Source, stored: Stored) -> Batch:
     if (gal < _FAINT_GAL).all():
         warnings.append(
             f"Every peak is under {_FAINT_GAL:g} Gal. If they are in g or m/s2, retract this "
-            "ingest and name the unit in the heading, as in acceleration (g)."
+            "ingest and name the unit in the heading, as in acceleration (g), or with --unit."
         )
     dates = pl.DataFrame([site_id, table.text("date", required=False)]).drop_nulls()
     if repeats := dates.height - dates.n_unique():
@@ -69,5 +86,5 @@ def read(source: Source, stored: Stored) -> Batch:
 
 
 FORMAT = Format(
-    "table of peak accelerations", "accelerations", recognise, read, is_plain=True, columns=COLUMNS
+    "table of peak accelerations", "accelerations", recognise, read, is_plain=True, roles=ROLES
 )

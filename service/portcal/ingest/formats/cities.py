@@ -3,15 +3,15 @@
 import polars as pl
 
 from portcal.ingest.format import Batch, Format, Rows, Stored
-from portcal.ingest.headings import Column
+from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Source
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import read_table
 
 _LABELS = ["site_id", "name_ja", "name_en", "prefecture"]
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = read_table(source, [Column(name) for name in [*_LABELS, "lat", "lon"]])
+    table = read_table(source, [Role(name) for name in [*_LABELS, "lat", "lon"]], is_published=True)
     cities = table.cells.select(
         "line",
         *_LABELS,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from portcal.ingest.format import Rows
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 
 MAGNITUDE_RANGE = (4.0, 9.9)
 APERIODICITY_RANGE = (0.01, 2.0)
@@ -37,7 +37,7 @@ def shape_rows(shapes: pl.DataFrame, *, counted: bool = True) -> Rows:
     return Rows("fault_shapes", frame, key=["shape_id"] if counted else [])
 
 
-def positions(table: Table) -> pl.DataFrame:
+def positions(table: TextTable) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "lat": table.latitudes("lat"),
@@ -47,7 +47,7 @@ def positions(table: Table) -> pl.DataFrame:
     )
 
 
-def planes(table: Table, owners: pl.Series) -> pl.DataFrame:
+def planes(table: TextTable, owners: pl.Series) -> pl.DataFrame:
     """Read rectangles, and refuse an impossible one by the name of the fault that owns it."""
     frame = positions(table).with_columns(
         length_km=table.numbers("length"),
@@ -67,7 +67,7 @@ def planes(table: Table, owners: pl.Series) -> pl.DataFrame:
     return frame
 
 
-def refuse_fault(table: Table, column: str, bad: pl.Series, owners: pl.Series, cause: str) -> None:
+def refuse_fault(table: TextTable, column: str, bad: pl.Series, owners: pl.Series, cause: str) -> None:
     """Refuse the first bad row, with its fault's id in place of the braces in `cause`."""
     if not (culprits := owners.filter(bad.fill_null(False))).is_empty():
         table.refuse(column, bad, cause.format(culprits[0]))

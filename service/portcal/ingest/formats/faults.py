@@ -1,37 +1,42 @@
 """A plain table of faults: one row for each rectangle, with the fault's size and recurrence."""
 
-from datetime import UTC, datetime
-
 import polars as pl
 
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import fault_rows
-from portcal.ingest.headings import Column, find_header
+from portcal.ingest.tables.roles import Role
+from portcal.ingest.tables.reader import find_header
+from portcal.ingest.formats.last_events import last_event_years
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table, read_table
+from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.reader import read_table
 
 _KM = {"km": 1.0, "m": 0.001}
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0}
-_YEARS = {"years": 1.0, "year": 1.0, "yr": 1.0, "年": 1.0}
-COLUMNS = (
-    Column("fault_id", ["source_id", "id", "code", "断層ID", "断層コード", "コード"]),
-    Column("name", ["fault_name", "断層名", "名称"], required=False),
-    Column("kind", ["type", "種別", "種類", "震源タイプ"], required=False),
-    Column("lat", ["latitude", "緯度", "北緯"], is_angle=True),
-    Column("lon", ["longitude", "lng", "経度", "東経"], is_angle=True),
-    Column("top_depth", ["top", "上端深さ", "上端の深さ"], units=_KM),
-    Column("length", ["長さ", "断層長さ"], units=_KM),
-    Column("width", ["幅", "断層幅"], units=_KM),
-    Column("strike", ["走向"], units=_DEGREES),
-    Column("dip", ["傾斜", "傾斜角"], units=_DEGREES),
-    Column("magnitude", ["mw", "mag", "min_magnitude", "マグニチュード"], units={"Mw": 1.0}),
-    Column("max_magnitude", ["magnitude_max", "最大マグニチュード"], False, {"Mw": 1.0}),
-    Column("mean_interval", ["recurrence_interval", "平均活動間隔", "平均発生間隔"], units=_YEARS),
-    Column("process", ["occurrence", "確率過程"], required=False),
-    Column("last_event_year", ["last_event", "最新活動年"], required=False),
-    Column("aperiodicity", ["alpha", "ばらつき"], required=False),
+_YEARS = {
+**dict.fromkeys(["years", "year", "yr", "年"], 1.0),
+**dict.fromkeys(["千年", "kyr", "ky"], 1000.0),
+"万年": 10_000.0,
+}
+ROLES = (
+    Role("fault_id", ["source_id", "id", "code", "断層ID", "断層コード", "コード"]),
+    Role("name", ["fault_name", "断層名", "名称"], required=False),
+    Role("kind", ["type", "種別", "種類", "震源タイプ"], required=False, resembles=r"(?i)tectonic|地震の?(?:タイプ|種)|震源の?(?:区分|種)"),
+    Role("lat", ["latitude", "緯度", "北緯"], is_angle=True),
+    Role("lon", ["longitude", "lng", "経度", "東経"], is_angle=True),
+    Role("top_depth", ["top", "上端深さ", "上端の深さ"], units=_KM),
+    Role("length", ["長さ", "断層長さ"], units=_KM),
+    Role("width", ["幅", "断層幅"], units=_KM),
+    Role("strike", ["走向"], units=_DEGREES),
+    Role("dip", ["傾斜", "傾斜角"], units=_DEGREES),
+    Role("magnitude", ["mw", "mag", "min_magnitude", "マグニチュード"], units={"Mw": 1.0}),
+    Role("max_magnitude", ["magnitude_max", "最大マグニチュード"], False, {"Mw": 1.0}, resembles=r"(?i)m(?:w|ag\w*)?\W?max|max\W?m|(?:最大|上限)\W?(?:M|規模)|(?:M|規模|マグニチュード).*(?:最大|上限)"),
+    Role("mean_interval", ["recurrence_interval", "平均活動間隔", "平均発生間隔"], units=_YEARS),
+    Role("process", ["occurrence", "確率過程"], required=False, resembles=r"(?i)過程|確率(?:モデル|分布)|発生モデル|^proc"),
+    Role("last_event_year", ["last_event", "最新活動年"], required=False, resembles=r"(?i)最新|最終活動|最後|最近|前回|直近|経過|活動(?:時期|年)|last|latest|recent|elapsed|previous|newact"),
+    Role("aperiodicity", ["alpha", "ばらつき"], required=False, resembles=r"(?i)α|ばらつ|バラツ|変動係数|aperiod|^cov?$"),
 )
-_SIGNATURE = [column for column in COLUMNS if column.name in ("strike", "dip", "length", "width")]
+_SIGNATURE = [role for role in ROLES if role.name in ("strike", "dip", "length", "width")]
 _TECTONICS = {
     **dict.fromkeys(("active_fault", "active fault", "crustal", "活断層"), "active_fault"),
     **dict.fromkeys(("plate_boundary", "plate boundary", "プレート境界"), "plate_boundary"),
@@ -44,7 +49,7 @@ _PROCESSES = {
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = read_table(source, COLUMNS)
+    table = read_table(source, ROLES)
     ids = table.text("fault_id")
     faults = _faults(table, ids)
     rectangles = fault_rows.planes(table, ids).with_columns(source_id=ids)
@@ -80,9 +85,8 @@ def read(source: Source, stored: Stored) -> Batch:
     return Batch(rows, notes=notes)
 
 
-def _faults(table: Table, ids: pl.Series) -> pl.DataFrame:
+def _faults(table: TextTable, ids: pl.Series) -> pl.DataFrame:
     """Give one row a fault. Its later rows may leave these cells empty, but not contradict them."""
-    this_year = datetime.now(UTC).year
     cells = pl.DataFrame(
         [
             table.text("name", required=False),
@@ -91,7 +95,7 @@ def _faults(table: Table, ids: pl.Series) -> pl.DataFrame:
             table.numbers("max_magnitude", *fault_rows.MAGNITUDE_RANGE, required=False),
             table.numbers("mean_interval", required=False),
             table.choices("process", _PROCESSES, required=False).alias("process"),
-            table.numbers("last_event_year", -1e6, this_year + 1, required=False),
+            last_event_years(table),
             table.numbers("aperiodicity", *fault_rows.APERIODICITY_RANGE, required=False),
         ]
     ).with_columns(source_id=ids)
@@ -121,5 +125,5 @@ FORMAT = Format(
     lambda source: find_header(source, _SIGNATURE) is not None,
     read,
     is_plain=True,
-    columns=COLUMNS,
+    roles=ROLES,
 )

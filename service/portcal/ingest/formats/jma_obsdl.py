@@ -11,14 +11,18 @@ from itertools import pairwise, takewhile
 import polars as pl
 
 from portcal.ingest import times
+from portcal.ingest.account import listed
 from portcal.ingest.format import Batch, Format, Skipped, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.plain_wind import UNITS, speeds
 from portcal.ingest.formats.station_values import values_batch
-from portcal.ingest.headings import Column, Header, split_heading
-from portcal.ingest.sheets import Sheet, sheets
+from portcal.ingest.tables.roles import Role
+from portcal.ingest.tables.headers import fixed_header
+from portcal.ingest.tables.roles import split_heading
+from portcal.ingest.tables.sheets import Sheet, sheets
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table, table_below
+from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.reader import read_below
 
 _WHEN = {
     **dict.fromkeys(["年月日時", "年月日", "年月"], "date"),
@@ -29,7 +33,8 @@ _WHEN = {
 }
 _SIGNS = ("ダウンロードした時刻", "品質情報", "均質番号")
 _MAXIMUM, _HOURLY = "最大風速", "風速"
-_QUALIFIERS = {"": "speed", "品質情報": "quality", "均質番号": "homogeneity"}
+_ROLES = [Role("wind_speed", units=UNITS), *station_table.WHEN]
+_QUALIFIERS = {"": "wind_speed", "品質情報": "quality", "均質番号": "homogeneity"}
 
 
 @dataclass(frozen=True)
@@ -43,9 +48,10 @@ class _Layout:
     elements: Sequence[str]
     qualifiers: Sequence[str]
 
-    def table(self, positions: dict[str, int]) -> Table:
-        header = Header(self.sheet, self.line, positions, [Column("speed", units=UNITS)])
-        return table_below(header, after_line=self.last_line)
+    def table(self, positions: dict[str, int]) -> TextTable:
+        lines = [line for line in self.sheet.head if self.line <= line <= self.last_line]
+        header = fixed_header(self.sheet, _ROLES, lines, positions)
+        return read_below([header], may_be_empty=True, is_published=True)
 
 
 def _layout(source: Source) -> _Layout | None:
@@ -84,7 +90,7 @@ def _qualifies(cells: list[str]) -> bool:
 def read(source: Source, stored: Stored) -> Batch:
     layout = _layout(source)
     assert layout is not None, "only a recognised file is read"
-    element = next((each for each in (_MAXIMUM, _HOURLY) if each in layout.elements), None)
+    element = next((name for name in (_MAXIMUM, _HOURLY) if name in layout.elements), None)
     if element is None:
         raise source.error(
             f"has no {_MAXIMUM} (maximum mean wind). Download it again with that element: "
@@ -94,10 +100,10 @@ def read(source: Source, stored: Stored) -> Batch:
     tables = {name: layout.table(at) for name, at in _station_columns(layout, element).items()}
     periods = _periods(layout)
     values = pl.concat(
-        speeds(table, "speed", periods).with_columns(station=pl.lit(name))
+        speeds(table, "wind_speed", periods).with_columns(station=pl.lit(name))
         for name, table in tables.items()
     )
-    site_id, sites = station_table.sites_of(Table(source, values.select("line", "station")), stored)
+    site_id, sites = station_table.sites_of(TextTable(source, values.select("line", "station")), stored)
 
     first_day = station_table.japan_time(pl.col("time"))
     last_day = first_day + pl.duration(days=pl.col("days").clip(1) - 1)
@@ -109,6 +115,8 @@ def read(source: Source, stored: Stored) -> Batch:
         for name, table in tables.items()
         if table.text("homogeneity", required=False).drop_nulls().n_unique() > 1
     ]
+    others = dict.fromkeys(name for name in layout.elements if name not in ("", element, *_WHEN))
+    notes = [f"Elements that were not read: {listed([*others], 30)}."] if others else []
     if element == _HOURLY:
         warnings.append(f"Readings on the hour miss the peaks between them. Prefer {_MAXIMUM}.")
     if within.is_empty():
@@ -116,7 +124,7 @@ def read(source: Source, stored: Stored) -> Batch:
     return station_table.joined(
         values_batch(source, "wind", within, stored),
         sites,
-        Batch([], skipped=[straddling] if straddling.count else [], warnings=warnings),
+        Batch([], skipped=[straddling] if straddling.count else [], notes=notes, warnings=warnings),
     )
 
 
@@ -133,14 +141,14 @@ def _station_columns(layout: _Layout, element: str) -> dict[str, dict[str, int]]
                 "download each alone and name it with --station.",
                 line=layout.line,
             )
-    if not columns or any("speed" not in each for each in columns.values()):
+    if not columns or any("wind_speed" not in found for found in columns.values()):
         raise source.error(f"the column with the values of {element} is lacking.", line=layout.line)
     return columns
 
 
 def _periods(layout: _Layout) -> pl.DataFrame:
     """Read the dates. Values over several days or months have a first and a last date."""
-    dates = [(_WHEN[each], at) for at, each in enumerate(layout.elements) if each in _WHEN]
+    dates = [(_WHEN[name], at) for at, name in enumerate(layout.elements) if name in _WHEN]
     first, last = dict(reversed(dates)), dict(dates)
     if not first.keys() & {"date", "year"}:
         raise layout.sheet.source.error("no column is headed 年月日 or 年.", line=layout.line)

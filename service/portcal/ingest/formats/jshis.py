@@ -7,10 +7,10 @@ from typing import Literal
 
 import polars as pl
 
-from portcal.ingest.headings import fold
-from portcal.ingest.sheets import Sheet, sheets
+from portcal.ingest.tables.words import fold
+from portcal.ingest.tables.sheets import Sheet, sheets
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 
 Layout = Literal["activity", "attenuation", "shapes", "unsupported"]
 
@@ -30,9 +30,9 @@ def layout(source: Source) -> Layout | None:
     """Tell a file by its content, or else by its name so that damage is refused, not skipped."""
     head = sheet_of(source).head
     labels = [{fold(cell) for cell in cells} for cells in head.values() if len(cells) <= WIDTH]
-    if any({"proc", "avract"} <= each for each in labels):
+    if any({"proc", "avract"} <= row for row in labels):
         return "activity"
-    if any({"eqcode", "eqtype"} <= each for each in labels):
+    if any({"eqcode", "eqtype"} <= row for row in labels):
         return "attenuation"
     version = version_line(source)
     body = [
@@ -84,17 +84,17 @@ def records(source: Source, after_line: int) -> pl.DataFrame:
     return rows
 
 
-def headed_table(source: Source, wanted: Sequence[str]) -> Table:
+def headed_table(source: Source, wanted: Sequence[str]) -> TextTable:
     """Read the rows below the comment that heads the columns, and `name` if it is among them."""
     head = sheet_of(source).head
     labels = {line: [fold(cell) for cell in cells[:WIDTH]] for line, cells in head.items()}
     line = max(
-        labels, key=lambda line: sum(fold(each) in labels[line] for each in wanted), default=1
+        labels, key=lambda line: sum(fold(name) in labels[line] for name in wanted), default=1
     )
     headings = labels.get(line, [])
-    if lacking := [each for each in wanted if fold(each) not in headings]:
+    if lacking := [name for name in wanted if fold(name) not in headings]:
         raise source.error(f"no column is headed {' or '.join(lacking)}.", line=line)
-    positions = {each: headings.index(fold(each)) for each in wanted}
+    positions = {name: headings.index(fold(name)) for name in wanted}
     rows = records(source, line)
     if "name" not in headings:
         return table(source, rows, positions)
@@ -106,10 +106,10 @@ def headed_table(source: Source, wanted: Sequence[str]) -> Table:
 
 def table(
     source: Source, rows: pl.DataFrame, positions: Mapping[str, int], name_from: int | None = None
-) -> Table:
+) -> TextTable:
     """Name some cells of the records. The name of a source is all that is left of its row."""
     cells = {name: pl.col(str(position)) for name, position in positions.items()}
     if name_from is not None:
         rest = [str(position) for position in range(name_from, WIDTH)]
         cells["name"] = pl.concat_str(rest, separator=", ", ignore_nulls=True).replace("", None)
-    return Table(source, rows.select("line", **cells))
+    return TextTable(source, rows.select("line", **cells))

@@ -9,7 +9,7 @@ import polars as pl
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import fault_rows, jshis
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 
 # Cells 1 and 2 give the position again in the old Tokyo datum.
 _POINT = {"number": 0, "lon": 3, "lat": 4, "top_depth": 5}
@@ -67,7 +67,7 @@ def read(source: Source, stored: Stored) -> Batch:
     return Batch([fault_rows.shape_rows(shapes)], notes=[note] if lone.height else [])
 
 
-def _check_counts(headings: Table, found: list[int], what: str) -> None:
+def _check_counts(headings: TextTable, found: list[int], what: str) -> None:
     announced = headings.integers("count", 1, 10**7)
     for row, (code, count) in enumerate(zip(headings.text("code"), announced, strict=True)):
         if count != found[row]:
@@ -75,7 +75,7 @@ def _check_counts(headings: Table, found: list[int], what: str) -> None:
             raise headings.source.error(cause, line=headings.lines[row], value=code)
 
 
-def _check_ending(table: Table, last_column: str) -> None:
+def _check_ending(table: TextTable, last_column: str) -> None:
     """Refuse a file that ends inside its last number, which the counts cannot show."""
     cells, text = table.text(last_column), table.source.text
     has_decimals = cells.str.contains(r"[.,]\d")

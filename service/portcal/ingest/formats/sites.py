@@ -4,34 +4,38 @@ import polars as pl
 
 from portcal.ingest.earthquakes.checks import IN_REGION, REGION
 from portcal.ingest.format import Batch, Format, Rows, Skipped, Stored
-from portcal.ingest.headings import Column, find_header, fold, tidy_name
+from portcal.ingest.tables.roles import Role
+from portcal.ingest.tables.reader import find_header
+from portcal.ingest.tables.words import fold
+from portcal.ingest.tables.words import tidy_name
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table, read_table
+from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.reader import read_table
 
 SITE_IDS = ["site", "port id", "地点ID", "地点コード", "地点番号", "港湾ID", "港湾コード", "港ID"]
-COLUMNS = [
-    Column("site_id", [*SITE_IDS, "id"]),
-    Column("lat", ["latitude", "緯度", "北緯", "lat deg", "緯度度"], is_angle=True),
-    Column("lon", ["longitude", "long", "lng", "経度", "東経", "lon deg", "経度度"], is_angle=True),
-    Column("zone", ["seismic zone", "ゾーン", "地域", "地区", "海域", "区域"]),
-    Column("code_region", ["region", "地域区分", "地区区分", "震度区分", "基準地域"]),
-    Column(
+ROLES = [
+    Role("site_id", [*SITE_IDS, "id"]),
+    Role("lat", ["latitude", "緯度", "北緯", "lat deg", "緯度度"], is_angle=True),
+    Role("lon", ["longitude", "long", "lng", "経度", "東経", "lon deg", "経度度"], is_angle=True),
+    Role("zone", ["seismic zone", "ゾーン", "地域", "地区", "海域", "区域"]),
+    Role("code_region", ["region", "地域区分", "地区区分", "震度区分", "基準地域"]),
+    Role(
         "name", ["site name", "port", "名称", "名前", "地点名", "港名", "港湾名"], required=False
     ),
-    Column("name_ja", ["和名"], required=False),
-    Column("name_en", ["英名", "英語名"], required=False),
-    Column("prefecture", ["都道府県", "都道府県名"], required=False),
-    Column("in_calibration", ["較正対象", "キャリブレーション対象"], required=False),
+    Role("name_ja", ["和名"], required=False),
+    Role("name_en", ["英名", "英語名"], required=False),
+    Role("prefecture", ["都道府県", "都道府県名"], required=False),
+    Role("in_calibration", ["較正対象", "キャリブレーション対象"], required=False, resembles=r"(?i)較正|校正|calib"),
 ]
 _ZONES = {zone.lower(): zone for zone in "ABCDE"}
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, COLUMNS) is not None
+    return find_header(source, ROLES) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = read_table(source, COLUMNS)
+    table = read_table(source, ROLES)
     for column in ("site_id", "name", "name_ja", "name_en", "prefecture"):
         if column in table:
             table = table.with_text(column, tidy_name(table.text(column, required=False)))
@@ -65,13 +69,13 @@ def read(source: Source, stored: Stored) -> Batch:
     )
 
 
-def _site_ids(table: Table, stored: Stored) -> pl.Series:
+def _site_ids(table: TextTable, stored: Stored) -> pl.Series:
     """`Yokohama` is the stored `yokohama`."""
     known = stored("inputs.site_names")["site_id"].to_list()
     spellings = {site_id.casefold(): site_id for site_id in known}
     written = table.text("site_id")
-    table.refuse("site_id", pl.Series([not fold(each) for each in written]), "is not an id.")
-    return pl.Series([spellings.setdefault(each.casefold(), each) for each in written])
+    table.refuse("site_id", pl.Series([not fold(cell) for cell in written]), "is not an id.")
+    return pl.Series([spellings.setdefault(cell.casefold(), cell) for cell in written])
 
 
 def _completed(given: pl.DataFrame, shipped: pl.DataFrame, is_shipped: bool) -> pl.DataFrame:
@@ -133,5 +137,5 @@ FORMAT = Format(
     read,
     is_plain=True,
     shipped=["sites.csv"],
-    columns=COLUMNS,
+    roles=ROLES,
 )

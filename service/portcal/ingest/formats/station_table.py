@@ -7,25 +7,23 @@ from datetime import datetime, tzinfo
 import polars as pl
 
 from portcal.ingest import times
+from portcal.ingest.account import ColumnUse
 from portcal.ingest.format import Batch, Stored
-from portcal.ingest.headings import Column, find_header, fold, tidy_name
+from portcal.ingest.tables.roles import Role
+from portcal.ingest.tables.reader import find_header
+from portcal.ingest.tables.words import fold
+from portcal.ingest.tables.words import tidy_name
 from portcal.ingest.source import Source
-from portcal.ingest.stations import NoStationError, match_stations
-from portcal.ingest.table import Table
+from portcal.ingest.formats.station_names import refuse_unlike_lists, station_names
+from portcal.ingest.stations import NoStationError, match_stations, site_test
+from portcal.ingest.tables.periods import first_days, heading_month
+from portcal.ingest.tables.text_table import TextTable
 
-STATION = Column(
-    "station",
-    [
-        *("station id", "site id", "station name", "site", "site name", "port", "location", "buoy"),
-        *("地点", "地点名", "観測地点", "観測地点名", "観測所", "観測所名", "観測点"),
-        *("港", "港名", "港湾名"),
-    ],
-    required=False,
-)
-QUALITY = Column(
+_ERAS = ("明治", "大正", "昭和", "平成", "令和")
+QUALITY = Role(
     "quality", ["品質情報", "quality flag", "quality code", "品質", "品質フラグ"], required=False
 )
-RECORD_YEARS = Column(
+RECORD_YEARS = Role(
     "record_years",
     [
         *("years", "record length", "effective years"),
@@ -35,17 +33,18 @@ RECORD_YEARS = Column(
     units=dict.fromkeys(["years", "year", "yr", "年", "年間", "K"], 1.0),
 )
 WHEN = tuple(
-    Column(name, aliases, required=False)
+    Role(name, aliases, required=False, is_time=True)
     for name, aliases in {
         "time": ["datetime", "timestamp", "日時", "年月日時", "観測日時", "起時", "時刻", "時間"],
-        "date": ["年月日", "日付", "観測日", "起日", "発生日", "年月"],
-        "year": ["yr", "yyyy", "年", "西暦", "西暦年", "和暦", "観測年"],
+        "date": ["年月日", "日付", "観測日", "起日", "発生日", "年月", "year month"],
+        "year": ["yr", "yyyy", "年", "西暦", "西暦年", "和暦", "観測年", "年次", "暦年", *_ERAS],
         "month": ["月"],
         "day": ["日"],
         "hour": ["時"],
         "minute": ["分"],
     }.items()
 )
+ERA = Role("era", ["元号", "年号"], required=False)
 
 # JMA's quality codes, then its marks, then words. A quasi-normal value (5, `)`) is one that JMA
 # itself uses in its statistics.
@@ -58,33 +57,9 @@ _QUALITIES = {
 _LONGEST_YEARS = 10_000
 _MARKED = r"^(.*\d)[\s*＊]*([)\]#）］＃])?[\s*＊]*$"  # an asterisk says that the extreme recurred
 _HAS_YEAR = r"\d{5}|\d{4}\D|[-/. ]\d{4}|年|\d+[-/.]\d+[-/.]\d"
-_MONTH = r"^(\d{4}|\D{1,2}\d\d?) ?[-/年] ?(\d\d?)月?$"
 
 
-def best_column(source: Source, choices: Sequence[Column]) -> Column | None:
-    """Give the first of these columns that the file has."""
-    return next((column for column in choices if find_header(source, [column])), None)
-
-
-def title(source: Source, column: Column) -> str:
-    """Give the text above a column's heading, in lower case."""
-    header = find_header(source, [column])
-    return " ".join(header.titles.values()).casefold() if header else ""
-
-
-def refuse_unit_in_title(table: Table, column: Column) -> None:
-    """A title may speak of another column, so its unit is neither used nor passed over."""
-    heading = table.headings[column.name]
-    if fold(heading).endswith(tuple(map(fold, column.units))):
-        return
-    above = title(table.source, column)
-    for unit, factor in column.units.items():
-        if factor != 1 and re.search(rf"(?<![a-z\d/-]){re.escape(unit)}(?![a-z\d/-])", above):
-            cause = f"names no unit, but the title says {unit}. Put the unit in this heading."
-            raise table.source.error(cause, column=heading)
-
-
-def without_marks(table: Table, name: str) -> tuple[Table, pl.Series]:
+def without_marks(table: TextTable, name: str) -> tuple[TextTable, pl.Series]:
     """Strip JMA's marks from a column, and give each row's quality: the worse of mark and code."""
     text = table.text(name, required=False)
     marks = text.str.extract(_MARKED, 2).str.normalize("NFKC")
@@ -96,7 +71,7 @@ def without_marks(table: Table, name: str) -> tuple[Table, pl.Series]:
     return table.with_text(name, bare), quality
 
 
-def refuse_foreign_codes(table: Table, name: str) -> None:
+def refuse_foreign_codes(table: TextTable, name: str) -> None:
     """Other agencies mark good values with the 0 or 1 that JMA gives to missing ones."""
     has_value = table.text(name, required=False).str.contains("^[0-8]")
     is_low = table.text("quality", required=False).is_in(["0", "1"])
@@ -105,28 +80,38 @@ def refuse_foreign_codes(table: Table, name: str) -> None:
         table.refuse("quality", has_value & is_low, cause)
 
 
-def periods(table: Table, zone: tzinfo | None = None) -> pl.DataFrame:
+def periods(table: TextTable, zone: tzinfo | None = None) -> pl.DataFrame:
     """Give each row's `time` in UTC, and how many `days` from then it stands for: 0 for a moment.
 
     Years, months and days are Japan's, whatever the zone of the clock times.
     """
+    table = _with_whole_dates(table)
     if _holds_dates(table, "time"):
         return _written(table, "time", zone)
     if _holds_dates(table, "date"):
         return _written(_with_clock(table, "date", table.text("date")), "date", zone)
     if "year" not in table:
-        name = next(each for each in ("date", "time", "day", "month") if each in table)
+        name = next(name for name in ("date", "time", "day", "month") if name in table)
         return _written(_with_clock(table, name, table.text(name)), name, zone)
     if "month" not in table:
         return whole_years(table.years("year"))
-    months = table.years("year").cast(pl.String) + "-" + _part(table, "month", 1, 12)
+    years, month = table.years("year"), _part(table, "month", 1, 12)
+    if "年度" in table.headings.get("year", ""):  # a fiscal year ends in the March of the next
+        years += month.cast(pl.Int64) < 4
+    months = years.cast(pl.String) + "-" + month
     if "day" not in table:
         return _written(table.with_text("month", months), "month", zone)
     dates = months + "-" + _part(table, "day", 1, 31)
     return _written(_with_clock(table, "day", dates), "day", zone)
 
 
-def has_periods(table: Table) -> bool:
+def has_dates(table: TextTable) -> bool:
+    """Tell whether the rows have dates that are read, which a list of accelerations never has."""
+    columns = table.parts[0].columns.values()
+    return "year" in table or any(column.role.is_time for column in columns)
+
+
+def has_periods(table: TextTable) -> bool:
     return any(name in table for name in ("time", "date", "year", "month", "day"))
 
 
@@ -150,20 +135,28 @@ def label(time: datetime, days: int) -> str:
     return time.astimezone(times.JAPAN).strftime(spelling)
 
 
-def sites_of(table: Table, stored: Stored) -> tuple[pl.Series, Batch]:
+def sites_of(table: TextTable, stored: Stored) -> tuple[pl.Series, Batch]:
     """Give each row's site_id, and a batch with the stations that are not ports.
 
     `--station` names the station of a file that has none, or renames its only one.
     """
     source, flag, warnings = table.source, table.source.options.station, []
-    names = table.text("station", required=table.text("station", required=False).count() > 0)
+    is_site = site_test(stored)
+    names = station_names(table, is_site)
+    source.account.used_flags.add("station")
     own = tidy_name(names.drop_nulls().unique(maintain_order=True)).to_list()
     if not own and flag is None:
-        raise NoStationError(f"{source.name}: does not name its station. Name it with --station.")
+        raise NoStationError(
+            f"{source.name}: does not name its station. Name it with --station, or name its "
+            "column with --column station=HEADING."
+        )
+    if table.takes_unit and not has_dates(table):
+        refuse_unlike_lists(table, is_site, names)
     if flag is not None and len(own) > 1:
         warnings.append(f"--station is not used, as the file names {len(own)} stations.")
     elif flag is not None:
         names = pl.repeat(flag, len(table), eager=True)
+        source.account.use("station").headings = ["--station"]
         if own and own != [flag]:
             warnings.append(f"The file's station {own[0]} is stored as {flag}, as --station says.")
     written = names.unique(maintain_order=True)
@@ -174,11 +167,14 @@ def sites_of(table: Table, stored: Stored) -> tuple[pl.Series, Batch]:
     return site_id, Batch([rows], notes=notes, warnings=warnings)
 
 
-def record_years(table: Table, site_id: pl.Series, least: float) -> pl.Series:
+def record_years(table: TextTable, site_id: pl.Series, least: float) -> pl.Series:
     """Give each row its site's record length, or null. The file need state it in one row only."""
     name, flag = RECORD_YEARS.name, table.source.options.years
     if flag is not None and not least <= flag <= _LONGEST_YEARS:
         raise table.source.error(f"--years {flag:g} must be from {least:g} to {_LONGEST_YEARS}.")
+    table.source.account.used_flags.add("years")
+    if flag is not None and name not in table:
+        table.source.account.uses[name] = ColumnUse(["--years"], ["years"])
     stated = table.numbers(name, least, _LONGEST_YEARS, required=False)
     first = pl.col(name).drop_nulls().first().over("site_id")
     years = pl.DataFrame([site_id, stated]).select(first).to_series()
@@ -191,26 +187,57 @@ def record_years(table: Table, site_id: pl.Series, least: float) -> pl.Series:
 
 def joined(*batches: Batch) -> Batch:
     return Batch(
-        rows=[each for batch in batches for each in batch.rows],
-        skipped=[each for batch in batches for each in batch.skipped],
-        notes=[each for batch in batches for each in batch.notes],
-        warnings=[each for batch in batches for each in batch.warnings],
+        rows=[rows for batch in batches for rows in batch.rows],
+        skipped=[group for batch in batches for group in batch.skipped],
+        notes=[note for batch in batches for note in batch.notes],
+        warnings=[text for batch in batches for text in batch.warnings],
     )
 
 
-def _written(table: Table, name: str, zone: tzinfo | None) -> pl.DataFrame:
+def _written(table: TextTable, name: str, zone: tzinfo | None) -> pl.DataFrame:
     """Read a column of years, of months, or of dates with or without a clock."""
     text = table.text(name).str.normalize("NFKC")
     if times.parse_years(text.head(1)).is_not_null().all():
         return whole_years(table.years(name))
-    if text.head(1).str.contains(_MONTH).all():
-        table.refuse(name, ~text.str.contains(_MONTH), "is not a month, as the rows above are.")
-        firsts = table.with_text(name, text.str.replace(_MONTH, "${1}-${2}-1"))
-        return widened(firsts.times(name, zone=times.JAPAN), "1mo")
+    may_be_dotted = re.search("(?i)月|month", table.headings.get(name, "")) is not None
+    if first_days(text.head(24), may_be_dotted=may_be_dotted).head(2).is_not_null().any():
+        firsts = first_days(text, may_be_dotted=may_be_dotted)
+        cause = "is not clearly a month, as other rows are. Write it as 1995-10."
+        table.refuse(name, firsts.is_null(), cause)
+        return widened(table.with_text(name, firsts).times(name, zone=times.JAPAN), "1mo")
     parsed = table.time_details(name, zone=zone or table.zone(name, "time", "hour"))
+    is_guessed = zone is None and (parsed["has_clock"] & ~parsed["has_zone"]).any()
+    if is_guessed and (note := table.note_of_utc(name, "time", "hour")):
+        raise table.source.error(
+            f"names no zone, but the {note.kind} speaks of UTC "
+            f"({note.place(table.source.row_word)}). Say --timezone UTC or --timezone JST.",
+            column=table.headings.get(name, name),
+        )
     time = parsed["time"] if parsed["has_clock"].any() else table.times(name, zone=times.JAPAN)
     is_daily = pl.select(japan_time(pl.lit(time)).dt.time().eq(pl.time(0)).all()).item()
     return time.to_frame("time").with_columns(days=pl.lit(is_daily, pl.Int64))
+
+
+def _with_whole_dates(table: TextTable) -> TextTable:
+    """A year that is written only where it changes stands for the rows below; so does a month."""
+    for name, finer in (("era", "year"), ("year", "month"), ("month", "day")):
+        cells = table.text(name, required=False)
+        if name in table and finer in table and cells.has_nulls():
+            is_repeated = (cells == cells.shift(1)).any()
+            rows = pl.DataFrame([cells, table.part_numbers.alias("part")])
+            if not is_repeated:
+                filled = rows.select(pl.col(name).forward_fill().over("part")).to_series()
+                table = table.with_text(name, filled)
+                table.source.account.notes.append(f"An empty {name} was taken for the one above it.")
+    if "era" in table and "year" in table:
+        year = table.text("year")
+        is_bare = year.str.contains(r"^(?:\d\d?|元)年?$")
+        table = table.with_text("year", (table.text("era", required=False) + year).zip_with(is_bare, year))
+    if "month" in table:
+        months = table.text("month", required=False)
+        named = {cell: str(number) for cell in months.drop_nulls().unique().head(100) if (number := heading_month(cell))}
+        table = table.with_text("month", months.replace(named) if named else months)
+    return table
 
 
 def _calendar(starts: pl.Series, unit: str) -> pl.DataFrame:
@@ -218,20 +245,20 @@ def _calendar(starts: pl.Series, unit: str) -> pl.DataFrame:
     return pl.DataFrame({"time": times.to_utc(starts, times.JAPAN), "days": days})
 
 
-def _part(table: Table, name: str, low: int, high: int) -> pl.Series:
+def _part(table: TextTable, name: str, low: int, high: int) -> pl.Series:
     bare = table.text(name).str.strip_chars_end("月日時分")
     return table.with_text(name, bare).integers(name, low, high).cast(pl.String)
 
 
-def _holds_dates(table: Table, name: str) -> bool:
+def _holds_dates(table: TextTable, name: str) -> bool:
     """Tell whole dates from a clock time, or from a day whose year is in another column."""
     first = table.text(name, required=False).drop_nulls().head(1).str.normalize("NFKC")
     return first.str.contains(_HAS_YEAR).any()
 
 
-def _with_clock(table: Table, name: str, dates: pl.Series) -> Table:
+def _with_clock(table: TextTable, name: str, dates: pl.Series) -> TextTable:
     """Put these dates in a column, each followed by its row's clock time if that stands apart."""
-    clock = next((each for each in ("hour", "time") if each in table and each != name), None)
+    clock = next((other for other in ("hour", "time") if other in table and other != name), None)
     if clock is None:
         return table.with_text(name, dates)
     text = table.text(clock).str.normalize("NFKC").str.replace(r"^(\d\d?)(\d\d)$", "${1}:${2}")

@@ -39,7 +39,7 @@ def values_batch(
     ]
     return Batch(
         [Rows("station_values", rows, key=_KEY)],
-        skipped=[each for each in skipped if each.count],
+        skipped=[group for group in skipped if group.count],
         notes=notes,
         warnings=_conflicts(rows, stored),
     )

@@ -17,7 +17,7 @@ from portcal.ingest.formats.station_table import joined, record_years
 from portcal.ingest.formats.station_values import without_repeats
 from portcal.ingest.source import Source
 from portcal.ingest.stations import with_names
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 from portcal.ingest.times import UTC_TIME
 from portcal.numerics.extremes import MIN_PEAKS
 
@@ -25,7 +25,7 @@ _MOST_STORMS_A_YEAR = 183  # storms are two days apart
 _SAME_SHARE = 0.9
 
 
-def peaks_batch(table: Table, values: pl.DataFrame, stored: Stored) -> Batch:
+def peaks_batch(table: TextTable, values: pl.DataFrame, stored: Stored) -> Batch:
     """Make the batch of rows with `line`, `site_id`, `value`, `quality` and perhaps a period."""
     source, values = table.source, with_names(values, stored)
     if "time" not in values:
@@ -47,7 +47,7 @@ def peaks_batch(table: Table, values: pl.DataFrame, stored: Stored) -> Batch:
             for (site_id,), peaks in usable.group_by("site_id", maintain_order=True)
         )
     )
-    rows = pl.concat(each.frame for each in batch.rows)
+    rows = pl.concat(part.frame for part in batch.rows)
     unused = Skipped("no height, flagged, or repeats of another row", values.height - rows.height)
     return Batch(
         [Rows("storm_peaks", rows, key=("site_id", "part", "position"))],
@@ -75,7 +75,7 @@ def _checked(source: Source, peaks: pl.DataFrame) -> pl.DataFrame:
     if peaks.height > _MOST_STORMS_A_YEAR * years:
         raise source.error(
             f"{peaks.height:,} storms in {years:g} years are too many to be separate. "
-            "A time series needs a column headed time."
+            "A time series needs a column headed time, or --column time=HEADING."
         )
     return peaks.sort("time", maintain_order=True).with_columns(record_years=years)
 

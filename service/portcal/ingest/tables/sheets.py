@@ -1,59 +1,107 @@
 """Cells as text, each with its line: from delimited text or from the sheets of a workbook."""
 
 import csv
-import io
 import re
-import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date, time, timedelta
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from weakref import WeakKeyDictionary
 
 import polars as pl
 
+from portcal.errors import InputError
+from portcal.ingest.account import listed
 from portcal.ingest.source import Source
+from portcal.ingest.tables.words import plain
+from portcal.ingest.tables.workbooks import Row, Worksheet, worksheets
 
 DELIMITERS = ",\t;|"
 _HEAD_ROWS = 100
-_MAX_COLUMNS = 2000
-_MAX_WORKBOOK_CELLS = 20_000_000
-
-Row = tuple[int, list[str]]  # line number, cells
-_workbooks: WeakKeyDictionary[Source, list[tuple[str, list[Row]]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """One way to see a file as a grid: a worksheet, or the text split at one delimiter."""
+    """One way to see a file as a grid: a worksheet, or the text split at one delimiter.
+
+    Attributes:
+        is_turned: The grid's rows are the file's columns, as its headings run down the side.
+    """
 
     source: Source
     delimiter: str = ""
-    title: str = ""
-    rows: Sequence[Row] = ()
+    grid: Worksheet = field(default_factory=Worksheet)
+    is_turned: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.grid.title
 
     @cached_property
     def head(self) -> dict[int, list[str]]:
         """The first rows that are not empty, by the number of the line on which each ends."""
-        rows = self.rows if not self.delimiter else self._head_rows()
+        rows = self.grid.rows if not self.delimiter else self._head_rows()
         stripped = ((line, [cell.strip() for cell in cells]) for line, cells in rows)
         return dict(islice(((line, cells) for line, cells in stripped if any(cells)), _HEAD_ROWS))
 
-    def body(self, after_line: int, positions: Sequence[int], width: int) -> pl.DataFrame:
+    @cached_property
+    def width(self) -> int:
+        """How many columns a worksheet fills. Text is as wide as its headings, so it has 0."""
+        ends = (at + 1 for _, cells in self.grid.rows for at, cell in enumerate(cells) if cell)
+        return max(ends, default=0)
+
+    def error(
+        self, cause: str, *, line: int | None = None, column: str | None = None, value: object = None
+    ) -> InputError:
+        """Make the refusal of the file, with a place on this sheet."""
+        counting = "table column" if self.is_turned else ""
+        return self.source.error(
+            cause, line=line, column=column, value=value, counting=counting, sheet=self.title
+        )
+
+    def body(
+        self, after_line: int, positions: Sequence[int], width: int, merged: Collection[int] = ()
+    ) -> pl.DataFrame:
         """Give the rows below a line, leaving out empty ones.
 
         The columns are `line`, `start` (how the row begins), `cells` (how many it has), `overflows`
-        (it has a value beyond `width`), and the wanted cells, each named by its position.
+        (it has a value beyond `width`), and the wanted cells, each named by its position. At the
+        positions `merged`, a cell that is merged over several rows is repeated in each.
         """
         if not self.delimiter:
-            below = ((line, cells) for line, cells in self.rows if line > after_line)
-            padded = ((line, (cells + [""] * width)[:width]) for line, cells in below)
-            return _frame(padded, positions, width)
+            below = {
+                line: (cells + [""] * width)[:width]
+                for line, cells in self.grid.rows
+                if line > after_line and any(cells)
+            }
+            for top, bottom, left, _ in self.grid.merges:
+                if left in merged and top in below:
+                    for line in range(top + 1, min(bottom, self.grid.rows[-1][0]) + 1):
+                        if line in below:
+                            below[line][left] = below[top][left]
+            return _frame(below.items(), positions, width)
         quick = self._split_quickly(after_line, positions, width)
         if quick is not None:
             return quick
         return _frame(self._split_carefully(after_line), positions, width)
+
+    def turned(self) -> "Sheet | None":
+        """Give the sheet with its rows as columns, or None if it has too many rows for that.
+
+        Rows of one cell are titles or footnotes, and go with it as attached text.
+        """
+        is_whole = len(self.head) < _HEAD_ROWS and (
+            not self.delimiter or "\n".join(self.source.head).strip() == self.source.text.strip()
+        )
+        rows = [cells for cells in self.head.values() if sum(map(bool, cells)) > 1]
+        if not is_whole or not rows:
+            return None
+        lone = ["".join(cells) for cells in self.head.values() if sum(map(bool, cells)) == 1]
+        columns = [
+            (at + 1, [cells[at] if at < len(cells) else "" for cells in rows])
+            for at in range(max(map(len, rows)))
+        ]
+        grid = Worksheet(self.title, columns, attached=[*lone, *self.grid.attached])
+        return Sheet(self.source, grid=grid, is_turned=True)
 
     def _head_rows(self) -> list[Row]:
         lines = (f"{line}\n" for line in self.source.head)
@@ -129,11 +177,19 @@ class Sheet:
 
 
 def sheets(source: Source) -> list[Sheet]:
-    """Give each worksheet of a workbook, or the text under each delimiter that it may have."""
+    """Give the visible worksheets or that of `--sheet`, or the text under each likely delimiter."""
     if source.is_workbook:
-        if source not in _workbooks:
-            _workbooks[source] = _read_workbook(source)
-        return [Sheet(source, title=title, rows=rows) for title, rows in _workbooks[source]]
+        grids, wanted = worksheets(source), source.options.sheet
+        if wanted is None:
+            return [Sheet(source, grid=grid) for grid in grids if not grid.is_hidden]
+        chosen = [grid for grid in grids if grid.title == wanted] or [
+            grid for grid in grids if plain(grid.title).casefold() == plain(wanted).casefold()
+        ]
+        if not chosen:
+            titles = listed([repr(grid.title) for grid in grids])
+            raise source.error(f"has no sheet {wanted!r}. Give --sheet one of {titles}.")
+        source.account.used_flags.add("sheet")
+        return [Sheet(source, grid=chosen[0])]
     head = "\n".join(source.head)
     return [Sheet(source, mark) for mark in DELIMITERS if mark in head] or [Sheet(source, ",")]
 
@@ -177,42 +233,3 @@ def _frame(rows: Iterable[Row], positions: Sequence[int], width: int) -> pl.Data
     while piece := list(islice(records, 50_000)):
         pieces.append(pl.DataFrame(piece, schema=schema, orient="row"))
     return pl.concat(pieces)
-
-
-def _read_workbook(source: Source) -> list[tuple[str, list[Row]]]:
-    import openpyxl  # slow to import, and seldom needed
-
-    found, room = [], _MAX_WORKBOOK_CELLS
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some writers misstate them
-                rows = []
-                for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                    if (room := room - len(values) - 1) < 0:
-                        raise ValueError(f"it has over {_MAX_WORKBOOK_CELLS:,} cells; use CSV")
-                    rows.append((line, [_as_text(value) for value in values[:_MAX_COLUMNS]]))
-                if sheet.sheet_state == "visible":
-                    found.append((sheet.title, rows))
-    except Exception as error:  # openpyxl passes on whatever a damaged part makes its parsers raise
-        cause = error.__cause__ or error
-        if "Forbidden" in type(cause).__name__:
-            raise source.error("declares XML entities, which are not read.") from None
-        raise source.error(f"cannot be read as an xlsx workbook ({cause}).") from None
-    return found
-
-
-def _as_text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case date() | time():
-            return value.isoformat()
-        case timedelta():
-            minutes, seconds = divmod(value.total_seconds(), 60)
-            return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-        case float() if value.is_integer() and abs(value) < 1e15:
-            return str(int(value))
-        case _:
-            return str(value)

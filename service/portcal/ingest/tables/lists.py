@@ -1,0 +1,180 @@
+"""Rows that break the pattern of a list of peaks, where no date vouches for each row.
+
+Any number in such a list passes for a peak. So its ranks, its labels, its gaps and its arithmetic
+are all held against a row, whatever language the row's label is in.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
+
+import polars as pl
+
+from portcal.ingest.tables import words
+from portcal.ingest.tables.layouts import Block
+from portcal.ingest.tables.rows import OddRow, RowPattern, refusal
+
+_MOST_ROWS = 50_000  # a longer list is refused for its rate of storms
+_FEWEST_ROWS = 4  # that make a pattern
+_LONGEST_TAIL = 8
+
+
+def strays(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> list[OddRow]:
+    """Give the first and last rows that are labelled unlike the others. Refuse doubtful ones."""
+    if not 1 < rows.height <= _MOST_ROWS:
+        return []
+    names = [name for name in rows.columns if name.isdigit()]
+    cells = {
+        row["line"]: {int(name): row[name] for name in names if row[name]}
+        for row in rows.iter_rows(named=True)
+        if row[str(pattern.values[0])] and not words.is_absent(row[str(pattern.values[0])])
+    }
+    counts = [at for at in pattern.keys if _is_count([row.get(at, "") for row in cells.values()])]
+    lines = [*cells]
+    odd = {*_edge(block, pattern, counts, cells, lines), *_edge(block, pattern, counts, cells, lines[::-1])}
+    kept = {line: row for line, row in cells.items() if line not in odd}
+    if counts:
+        _check_count(block, counts[0], pattern.values[0], kept)
+    elif len(kept) > _FEWEST_ROWS:
+        _check_last_rows(block, pattern, kept, rows["line"].to_list())
+    return [OddRow(line, "summary", cells[line]) for line in sorted(odd)]
+
+
+def first_count(pattern: RowPattern, rows: pl.DataFrame) -> int | None:
+    """Give the rank or number at which a list begins, if its rows are counted."""
+    columns = (rows[str(at)].head(20).fill_null("").to_list() for at in pattern.keys)
+    return next((_count(cells[0]) for cells in columns if _is_count(cells)), None)
+
+
+def _edge(
+    block: Block,
+    pattern: RowPattern,
+    counts: Sequence[int],
+    cells: dict[int, dict[int, str]],
+    lines: Sequence[int],
+) -> list[int]:
+    """Give the lines, from one end, with words where all other rows have a count or nothing."""
+    found: list[int] = []
+    for at in counts:
+        usual = _usual_letters([row.get(at, "") for row in cells.values()])
+        found += takewhile(lambda line: _is_unlike(cells[line].get(at, ""), usual), lines)  # noqa: B023
+    read = {column.position for column in block.columns.values()}
+    for at in pattern.labels if not counts else ():
+        labelled = [*takewhile(lambda line: at in cells[line], lines)]  # noqa: B023
+        is_alone = sum(at in row for row in cells.values()) == len(labelled)
+        if labelled and is_alone and at not in read and 3 * len(labelled) <= len(lines):
+            if at < pattern.values[0]:
+                found += labelled
+            elif not block.header.stacks[at].cells and lines[0] > lines[-1]:
+                label = cells[labelled[0]][at]
+                if not words.is_figure(cells[labelled[0]].get(at + 1, "")):
+                    raise refusal(block, labelled[0], at, label, "labels this row alone.")
+    return found
+
+
+def _check_count(block: Block, at: int, value_at: int, cells: dict[int, dict[int, str]]) -> None:
+    """Every row must be counted, or tie with the row above; and the last must not leap ahead."""
+    usual = _usual_letters([row.get(at, "") for row in cells.values()])
+    above: dict[int, str] = {}
+    for line, row in cells.items():
+        cell = row.get(at, "")
+        is_tie = row[value_at] == above.get(value_at) or cell in words.DITTO_MARKS
+        if _is_unlike(cell, usual) and not is_tie:
+            raise refusal(block, line, at, cell, "stands where the other rows have a number.")
+        if _count(cell) is None and not is_tie:
+            raise refusal(block, line, at, cell or None, "has no number, as the other rows have.")
+        above = row
+    numbers = [(line, _count(row.get(at, ""))) for line, row in cells.items()]
+    first = numbers[0][1] if numbers else None
+    for place, (line, number) in enumerate(numbers):
+        if first is None or number is None or first + place - 3 <= number <= first + place:
+            continue
+        rest = [later for _, later in numbers[place:]]
+        are_periods = all(later and (later % 5 == 0 or later == 2) for later in rest)
+        if place >= _FEWEST_ROWS and len(rest) <= _LONGEST_TAIL and are_periods:
+            cause = "breaks the count of the rows above, as a return period would."
+            raise refusal(block, line, at, cells[line][at], cause)
+        return
+
+
+def _check_last_rows(
+    block: Block, pattern: RowPattern, cells: dict[int, dict[int, str]], all_lines: Sequence[int]
+) -> None:
+    value_at, lines = pattern.values[0], [*cells]
+    last = cells[lines[-1]]
+    for at in pattern.keys:
+        dated = [words.is_figure(row.get(at, "")) for row in cells.values()]
+        place = dated.index(False) if False in dated else len(dated)
+        is_tail = place >= _FEWEST_ROWS and not any(dated[place:]) and place < len(dated)
+        if is_tail and not words.is_absent(cell := cells[lines[place]].get(at, "")):
+            cause = "is unlike those of all the rows above."
+            raise refusal(block, lines[place], at, cell or None, cause)
+    if any(words.is_figure(last.get(at, "")) for at in pattern.keys):
+        return
+    station = block.columns.get("station")
+    is_named = station is not None and station.position in last
+    after_gaps = [later for earlier, later in pairwise(all_lines) if later > earlier + 1]
+    if len(after_gaps) == 1 and not is_named:
+        tail = [line for line in lines if line >= after_gaps[0]]
+        if tail and len(tail) <= min(3, len(lines) // 4):
+            cause = "stands apart from the list above."
+            raise refusal(block, tail[0], value_at, cells[tail[0]][value_at], cause)
+    for at in pattern.labels:
+        if at < value_at and at not in last and all(at in cells[line] for line in lines[:-1]):
+            raise refusal(block, lines[-1], at, None, "is empty in this row alone.")
+    if not is_named and (cause := _derived(pattern, [*cells.values()])):
+        raise refusal(block, lines[-1], value_at, last[value_at], cause)
+
+
+def _derived(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> str | None:
+    """Say how the last rows seem to be worked out from the others, if they do."""
+    written = [words.plain(row[pattern.values[0]]) for row in rows]
+    try:
+        values = [float(text) for text in written]
+    except ValueError:
+        return None
+    for end in range(len(values) - 1, max(len(values) - 5, _FEWEST_ROWS) - 1, -1):
+        above, value = values[:end], values[end]
+        rounding = 0.51 * 10 ** -len(written[end].partition(".")[2])
+        steps = [later - earlier for earlier, later in pairwise(above)]
+        is_falling = len(above) >= 2 * _FEWEST_ROWS and max(steps) <= 0 and value > above[-1]
+        is_rising = len(above) >= 2 * _FEWEST_ROWS and min(steps) >= 0 and value < above[-1]
+        is_precise = rounding < 0.001
+        if abs(value - sum(above)) <= rounding and value > 2 * max(above):
+            return "ends in the sum of the values above."
+        if (is_falling or is_rising or is_precise) and abs(value - sum(above) / end) <= rounding:
+            return "ends in the mean of the values above."
+        if is_falling and value == above[0]:
+            return "ends in the largest of the values above."
+        labels = [at for at in pattern.labels if at < pattern.values[0] and at in rows[end]]
+        is_new = any(all(row.get(at) != rows[end][at] for row in rows[:end]) for at in labels)
+        if (is_falling or is_rising) and is_new:
+            return "ends in a row that has a label of its own and breaks the order of the list."
+    return None
+
+
+def _is_count(cells: Sequence[str]) -> bool:
+    """Tell ranks or row numbers, which mostly rise by one, from other figures."""
+    numbers = [number for cell in cells if (number := _count(cell)) is not None]
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    is_small = bool(numbers) and min(numbers) < 1000
+    return is_small and bool(steps) and 2 * sum(abs(step) == 1 for step in steps) >= len(steps)
+
+
+def _count(cell: str) -> int | None:
+    found = re.fullmatch(r"\D{0,4}(\d{1,6})(?:\.0*)?(?:\D{0,5}|-\d)", words.plain(cell))
+    return int(found[1]) if found else None
+
+
+def _letters(cell: str) -> str:
+    letters = re.sub(r"[\d\W_]|タイ|同率|(?<=\d)(?:st|nd|rd|th|[a-e])$", "", words.plain(cell))
+    return letters.casefold()
+
+
+def _usual_letters(cells: Sequence[str]) -> str:
+    letters = [_letters(cell) for cell in cells if _count(cell) is not None]
+    return max(dict.fromkeys(letters), key=letters.count, default="")
+
+
+def _is_unlike(cell: str, usual: str) -> bool:
+    return _letters(cell) not in ("", usual) and cell not in words.DITTO_MARKS
