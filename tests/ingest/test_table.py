@@ -7,9 +7,9 @@ import pytest
 
 from portcal.errors import InputError
 from portcal.ingest import source as sources
-from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Options, unpack
 from portcal.ingest.tables.reader import read_table
+from portcal.ingest.tables.roles import Role
 
 ROLES = [
     Role("name", ["名称"]),

@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 import pytest
 
 from portcal.errors import InputError
-from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Options, Source
 from portcal.ingest.tables.reader import read_table
+from portcal.ingest.tables.roles import Role
 
 TOHOKU = datetime(2011, 3, 11, 5, 46, 18, tzinfo=UTC)
 

@@ -19,6 +19,7 @@ class Account:
     Attributes:
         uses: By role.
         unread_rows: The label of each row that is no data, by its sheet's title and its line.
+        unread_columns: The headings of the columns that no role reads, by their sheet's title.
         notes: Guesses, and the other cells that were not read.
         warnings: What the user should check.
         used_flags: The fields of `Options` that the reader has made use of.
@@ -26,6 +27,7 @@ class Account:
 
     uses: dict[str, ColumnUse] = field(default_factory=dict)
     unread_rows: dict[tuple[str, int], str] = field(default_factory=dict)
+    unread_columns: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     used_flags: set[str] = field(default_factory=set)

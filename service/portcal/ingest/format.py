@@ -6,8 +6,8 @@ from typing import Literal, Protocol, get_args
 
 import polars as pl
 
-from portcal.ingest.headings import Column
 from portcal.ingest.source import Source
+from portcal.ingest.tables.roles import Role
 
 Kind = Literal[
     "earthquakes", "sites", "accelerations", "wind", "waves", "faults", "section", "wharf"
@@ -76,7 +76,7 @@ class Format:
         is_plain: Plain formats are tried after the agencies' own. The plain format of the kind
             that `--kind` names reads a file that none recognises, and so says what it lacks.
         shipped: Patterns, under `data/`, of the files that a new workspace loads with it.
-        columns: Of a plain table, so that one which lacks a column is told which.
+        roles: Of a plain table, so that one which lacks a column is told which.
     """
 
     name: str
@@ -85,4 +85,4 @@ class Format:
     read: Callable[[Source, Stored], Batch]
     is_plain: bool = False
     shipped: Sequence[str] = ()
-    columns: Sequence[Column] = ()
+    roles: Sequence[Role] = ()

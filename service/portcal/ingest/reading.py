@@ -106,22 +106,33 @@ def describe(reading: Reading) -> str:
     how += [f"time zone {reading.timezone}"] if reading.timezone else []
     text = f"{reading.role}: {', '.join(how)}"
     if reading.first and reading.last:
-        span = (f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M}" for time in (reading.first, reading.last))
+        span = (
+            f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M}"
+            for time in (reading.first, reading.last)
+        )
         text += f"; from {' to '.join(span)} JST"
     if reading.largest is not None:
-        text += f"; smallest {reading.smallest:g}, largest {reading.largest:g} {reading.stored_unit or ''}"
+        text += f"; smallest {reading.smallest:g}, largest {reading.largest:g}"
+        text += f" {reading.stored_unit or ''}"
     return text.rstrip()
 
 
-def notes(source: Source) -> list[str]:
+def notes(source: Source, batch: Batch) -> list[str]:
     """Give the guesses that were made, the cells that were not read, and flags that did nothing."""
-    unused = _unused_flags(source, _OLDER_FLAG_NAMES)
-    return [*_encoding_note(source), *_unread_notes(source), *dict.fromkeys(source.account.notes), *unused]
+    return [
+        *_encoding_note(source),
+        *_unread_notes(source),
+        *batch.notes,
+        *dict.fromkeys(source.account.notes),
+        *_unread_column_notes(source),
+        *_unused_flags(source, _OLDER_FLAG_NAMES),
+    ]
 
 
-def warnings(source: Source) -> list[str]:
-    """Give what the reader asks the user to check, and the flags for tables that did nothing."""
-    return [*dict.fromkeys(source.account.warnings), *_unused_flags(source, _FLAG_NAMES)]
+def warnings(source: Source, batch: Batch) -> list[str]:
+    """Give what the user should check, and the flags for tables that did nothing."""
+    unused = _unused_flags(source, _FLAG_NAMES)
+    return [*batch.warnings, *dict.fromkeys(source.account.warnings), *unused]
 
 
 def _reading(role: str, use: ColumnUse) -> Reading:
@@ -159,6 +170,15 @@ def _encoding_note(source: Source) -> list[str]:
         return ["--encoding was not used, as it does not apply to this file."]
     is_guessed = encoding == "cp932" and not source.options.encoding
     return ["Read as Shift_JIS (see --encoding)."] if is_guessed else []
+
+
+def _unread_column_notes(source: Source) -> list[str]:
+    read = {heading for use in source.account.uses.values() for heading in use.headings}
+    return [
+        f"Columns{f' of sheet {sheet}' if sheet else ''} that were not read: {listed(unread, 30)}."
+        for sheet, headings in source.account.unread_columns.items()
+        if (unread := [shortened(heading, 30) for heading in headings if heading not in read])
+    ]
 
 
 def _unread_notes(source: Source) -> list[str]:

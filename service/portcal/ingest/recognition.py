@@ -8,9 +8,9 @@ from portcal.errors import InputError
 from portcal.ingest import formats
 from portcal.ingest.format import KINDS, Format
 from portcal.ingest.nesting import refuse_deep_nesting
+from portcal.ingest.source import Source
 from portcal.ingest.tables.matching import role_called
 from portcal.ingest.tables.reader import find_header, lacking_error, nearest_header
-from portcal.ingest.source import Source
 
 
 @cache

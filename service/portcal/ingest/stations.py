@@ -8,9 +8,8 @@ import polars as pl
 
 from portcal.errors import InputError
 from portcal.ingest.format import Rows, Stored
-from portcal.ingest.tables.words import fold
-from portcal.ingest.tables.words import tidy_name
 from portcal.ingest.source import Source
+from portcal.ingest.tables.words import fold, tidy_name
 
 
 class NoStationError(InputError):

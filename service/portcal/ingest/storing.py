@@ -132,9 +132,9 @@ class Inputs:
             described,
             **asdict(counts),
             skipped=batch.skipped,
-            notes=[*reading.notes(source), *batch.notes],
+            notes=reading.notes(source, batch),
             readings=reading.readings(source, batch),
-            warnings=batch.warnings,
+            warnings=reading.warnings(source, batch),
         )
         if (alike or url) and not (counts.new or counts.revised or source.options.replaces):
             self.erase(ingest_id)

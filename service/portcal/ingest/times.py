@@ -60,7 +60,9 @@ _SPELLINGS = [
 _PARTS = sorted({*re.findall(r"\(\?<(\w+)>", "".join([*_SPELLINGS, _ZONE]))})
 _EXCEL_DAY_OF_1970 = 25_569
 # Four digits alone are a year, and so is any number up to 2100, whatever its decimals.
-_EXCEL_SERIAL = r"^(?:[0-9]{5}|(?:[0-9]{5}|[3-9][0-9]{3}|2[2-9][0-9]{2}|21(?:0[1-9]|[1-9][0-9]))\.[0-9]+)$"
+_EXCEL_SERIAL = (
+    r"^(?:[0-9]{5}|(?:[0-9]{5}|[3-9][0-9]{3}|2[2-9][0-9]{2}|21(?:0[1-9]|[1-9][0-9]))\.[0-9]+)$"
+)
 _TWO_YEARS = r"^(?<first>[^()/]+?) ?(?:\((?<second>[^()]+)\)|/ ?(?<after>\D.+))(?<rest>.*)$"
 _COMMON = [  # each is tried whole before the patterns, which are ten times slower
     f"%Y{mark}%m{mark}%d{clock}{zone}"
@@ -104,7 +106,7 @@ def to_utc(local: pl.Series, zone: tzinfo) -> pl.Series:
 
 
 def parse_years(text: pl.Series) -> pl.Series:
-    """Read `2011`, `2011年`, `平成23年`, `H23` or `2011(平成23)`; null where the text is none of these."""
+    """Read `2011`, `2011年`, `平成23年`, `H23` or `2011(平成23)`; null for anything else."""
     plain = _with_one_year(_plain(text).str.strip_prefix("西暦"))
     parts = plain.str.extract_groups(rf"^{_YEAR} ?(?:年|\.0+)?$").struct.unnest()
     return parts.select(_year().alias(text.name)).to_series()

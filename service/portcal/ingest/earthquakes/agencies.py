@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from portcal.ingest.headings import tidy_name
+from portcal.ingest.tables.words import tidy_name
 
 BORROWED_PREFERENCE = -1
 

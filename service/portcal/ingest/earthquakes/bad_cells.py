@@ -16,8 +16,8 @@ from portcal.ingest.earthquakes.records import (
     with_standard_types,
 )
 from portcal.ingest.format import Batch, Skipped
-from portcal.ingest.numbers import parse_numbers
-from portcal.ingest.table import Table
+from portcal.ingest.tables.numbers import parse_numbers
+from portcal.ingest.tables.text_table import TextTable
 
 REASON = "has a bad cell, but would be left out anyway"
 
@@ -26,25 +26,25 @@ REASON = "has a bad cell, but would be left out anyway"
 class _BadCellsError(Exception):
     """The arguments of a refusal, held back until it is known whether its rows matter."""
 
-    table: Table
+    table: TextTable
     name: str
     bad: pl.Series
     cause: str
 
 
-class _DeferringTable(Table):
+class _DeferringTable(TextTable):
     def refuse(self, name: str, bad: pl.Series, cause: str) -> None:
         if bad.any():
             raise _BadCellsError(self, name, bad.fill_null(False), cause)
 
 
-def read_needed_rows(table: Table, read: Callable[[Table], Batch]) -> Batch:
+def read_needed_rows(table: TextTable, read: Callable[[TextTable], Batch]) -> Batch:
     """Give `read(table)`, less the rows that it refuses and would have skipped. Those are listed.
 
     The table has `magnitude` and may have `depth` and `type`, by which a row is skipped.
     """
     arguments = {field.name: getattr(table, field.name) for field in fields(table) if field.init}
-    remaining: Table = _DeferringTable(**arguments)
+    remaining: TextTable = _DeferringTable(**arguments)
     count, listed = 0, dict[int, str]()
     while True:  # each round removes every row that fails one check
         try:
@@ -53,7 +53,7 @@ def read_needed_rows(table: Table, read: Callable[[Table], Batch]) -> Batch:
         except _BadCellsError as fault:
             failing = fault.table.filter(fault.bad)
             is_needed = ~_is_skipped(failing)
-            Table.refuse(failing, fault.name, is_needed, fault.cause)
+            TextTable.refuse(failing, fault.name, is_needed, fault.cause)
             count += len(failing)
             listed |= _described(failing, fault.name, fault.cause)
             remaining = remaining.filter(~remaining.lines.is_in(failing.lines.implode()))
@@ -63,14 +63,14 @@ def read_needed_rows(table: Table, read: Callable[[Table], Batch]) -> Batch:
     return replace(batch, skipped=[*batch.skipped, Skipped(REASON, count, examples)])
 
 
-def read_utc_rows(table: Table) -> Batch:
+def read_utc_rows(table: TextTable) -> Batch:
     """Give the batch of a format that has times in UTC and QuakeML's event types."""
     return read_needed_rows(
         with_standard_types(table), lambda rows: to_batch(rows, agency_times(rows, UTC))
     )
 
 
-def _is_skipped(table: Table) -> pl.Series:
+def _is_skipped(table: TextTable) -> pl.Series:
     """Tell the rows that are plainly too small, of no size or no earthquake."""
     magnitudes, lacks_magnitude = _numbers(magnitude_parts(table)[0])
     _, lacks_depth = _numbers(table.text("depth", required=False))
@@ -90,7 +90,7 @@ def _numbers(text: pl.Series) -> tuple[pl.Series, pl.Series]:
     return values.set(is_bad, None), values.is_null() & ~is_bad
 
 
-def _described(table: Table, name: str, cause: str) -> dict[int, str]:
+def _described(table: TextTable, name: str, cause: str) -> dict[int, str]:
     cells = table.text(name, required=False).head(LISTED)
     return {
         line: f"{table.counting} {line}, column {table.headings.get(name, name)}: "

@@ -7,7 +7,7 @@ import polars as pl
 from portcal.ingest.earthquakes import declarations
 from portcal.ingest.earthquakes.agencies import standard_names
 from portcal.ingest.format import Batch, Rows, Skipped
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 
 TABLE = "earthquake_records"
 MIN_MAGNITUDE = 4.0
@@ -35,11 +35,11 @@ _MAGNITUDE = (
 )
 
 
-def to_batch(table: Table, times: pl.DataFrame) -> Batch:
+def to_batch(table: TextTable, times: pl.DataFrame) -> Batch:
     """Check a catalogue, and give the records that are worth storing.
 
     The table has `latitude`, `longitude`, `depth` and `magnitude`, and may have `id`, `agency`,
-    `magnitude_type`, `place` and `type`. `times` is as `Table.time_details` gives it.
+    `magnitude_type`, `place` and `type`. `times` is as `TextTable.time_details` gives it.
     """
     magnitudes, scales = magnitude_parts(table)
     records = times.select("time", "has_clock", "has_zone").with_columns(
@@ -96,12 +96,12 @@ def to_batch(table: Table, times: pl.DataFrame) -> Batch:
     return Batch(rows, skipped, notes, warnings, set_aside=set_aside)
 
 
-def agency_times(table: Table, zone: tzinfo) -> pl.DataFrame:
+def agency_times(table: TextTable, zone: tzinfo) -> pl.DataFrame:
     """Read the times of a format that fixes their zone, so that none is left to a guess."""
     return table.time_details("time", zone=zone, required=False).with_columns(has_zone=True)
 
 
-def magnitude_parts(table: Table) -> tuple[pl.Series, pl.Series]:
+def magnitude_parts(table: TextTable) -> tuple[pl.Series, pl.Series]:
     """Give the figure and the scale of each cell such as `7.3`, `Mw 7.3` or JMA's `7.3D`."""
     text = table.text("magnitude", required=False)
     if text.cast(pl.Float64, strict=False).null_count() == text.null_count():
@@ -111,12 +111,12 @@ def magnitude_parts(table: Table) -> tuple[pl.Series, pl.Series]:
     return parts["value"].fill_null(text), scales
 
 
-def is_no_earthquake(table: Table) -> pl.Series:
+def is_no_earthquake(table: TextTable) -> pl.Series:
     """Tell the rows whose `type` is that of another kind of event, or of a withdrawn one."""
     return table.text("type", required=False).str.contains(_OTHER_TYPES).fill_null(False)
 
 
-def with_standard_types(table: Table) -> Table:
+def with_standard_types(table: TextTable) -> TextTable:
     """Mark every `type` that is not an earthquake's, in a format that has QuakeML's vocabulary.
 
     A plain table cannot be held to this, as its column may say `aftershock` or `interplate`.
@@ -126,20 +126,20 @@ def with_standard_types(table: Table) -> Table:
     return table.with_text("type", types.set(is_other, NO_EARTHQUAKE))
 
 
-def refuse_excel_clocks(table: Table) -> None:
+def refuse_excel_clocks(table: TextTable) -> None:
     """Excel shows a time with tenths of a second as `46:18.1`, and saves just that to a CSV."""
     is_cut = table.text("time", required=False).str.contains(r"^\d\d:\d\d\.\d$")
     cause = "has lost its hour, as happens when Excel saves this file. Use the download itself."
     table.refuse("time", is_cut, cause)
 
 
-def with_plain_depths(table: Table) -> Table:
+def with_plain_depths(table: TextTable) -> TextTable:
     """JMA's bulletins say `約10km`, and call a depth of 0 km "very shallow"."""
     text = table.text("depth", required=False)
     return table.with_text("depth", text.str.strip_prefix("約").replace("ごく浅い", "0"))
 
 
-def of_agency(table: Table, agency: str) -> Table:
+def of_agency(table: TextTable, agency: str) -> TextTable:
     return table.with_text("agency", pl.repeat(agency, len(table), eager=True))
 
 

@@ -7,14 +7,12 @@ import polars as pl
 from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.sites import SITE_IDS
-from portcal.ingest.formats.station_table import RECORD_YEARS
 from portcal.ingest.formats.station_names import STATION
-from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
-from portcal.ingest.tables.roles import Confusion
-from portcal.ingest.tables.roles import Role
-from portcal.ingest.tables.reader import find_header
+from portcal.ingest.formats.station_table import RECORD_YEARS
 from portcal.ingest.source import Source
-from portcal.ingest.tables.reader import read_table
+from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import Confusion, Role
 
 _UNITS = {
     **dict.fromkeys(["Gal", "cm/s2", "cm/s/s", "cm/sec2", "ガル"], 1.0),
@@ -26,7 +24,9 @@ _UNITS = {
 }
 _NAMES = ["peak acceleration", "pga", "acc", "加速度", "最大加速度", "基盤加速度", "基盤最大加速度"]
 ROLES = [
-    Role("acceleration", _NAMES, units=_UNITS, is_measure=True, remarks="(?:工学的)?基盤面?|bedrock"),
+    Role(
+        "acceleration", _NAMES, units=_UNITS, is_measure=True, remarks="(?:工学的)?基盤面?|bedrock"
+    ),
     replace(STATION, aliases=[*SITE_IDS, *STATION.aliases]),
     replace(RECORD_YEARS, aliases=[*RECORD_YEARS.aliases, "観測期間"]),
     Role("date", ["time", "origin time", "年月日", "日付", "日時", "発生日"], required=False),

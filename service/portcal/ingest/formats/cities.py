@@ -3,9 +3,9 @@
 import polars as pl
 
 from portcal.ingest.format import Batch, Format, Rows, Stored
-from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Source
 from portcal.ingest.tables.reader import read_table
+from portcal.ingest.tables.roles import Role
 
 _LABELS = ["site_id", "name_ja", "name_en", "prefecture"]
 

@@ -67,7 +67,9 @@ def planes(table: TextTable, owners: pl.Series) -> pl.DataFrame:
     return frame
 
 
-def refuse_fault(table: TextTable, column: str, bad: pl.Series, owners: pl.Series, cause: str) -> None:
+def refuse_fault(
+    table: TextTable, column: str, bad: pl.Series, owners: pl.Series, cause: str
+) -> None:
     """Refuse the first bad row, with its fault's id in place of the braces in `cause`."""
     if not (culprits := owners.filter(bad.fill_null(False))).is_empty():
         table.refuse(column, bad, cause.format(culprits[0]))

@@ -4,24 +4,28 @@ import polars as pl
 
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import fault_rows
-from portcal.ingest.tables.roles import Role
-from portcal.ingest.tables.reader import find_header
 from portcal.ingest.formats.last_events import last_event_years
 from portcal.ingest.source import Source
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import Role
 from portcal.ingest.tables.text_table import TextTable
-from portcal.ingest.tables.reader import read_table
 
 _KM = {"km": 1.0, "m": 0.001}
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0}
 _YEARS = {
-**dict.fromkeys(["years", "year", "yr", "年"], 1.0),
-**dict.fromkeys(["千年", "kyr", "ky"], 1000.0),
-"万年": 10_000.0,
+    **dict.fromkeys(["years", "year", "yr", "年"], 1.0),
+    **dict.fromkeys(["千年", "kyr", "ky"], 1000.0),
+    "万年": 10_000.0,
 }
 ROLES = (
     Role("fault_id", ["source_id", "id", "code", "断層ID", "断層コード", "コード"]),
     Role("name", ["fault_name", "断層名", "名称"], required=False),
-    Role("kind", ["type", "種別", "種類", "震源タイプ"], required=False, resembles=r"(?i)tectonic|地震の?(?:タイプ|種)|震源の?(?:区分|種)"),
+    Role(
+        "kind",
+        ["type", "種別", "種類", "震源タイプ"],
+        required=False,
+        resembles=r"(?i)tectonic|地震の?(?:タイプ|種)|震源の?(?:区分|種)",
+    ),
     Role("lat", ["latitude", "緯度", "北緯"], is_angle=True),
     Role("lon", ["longitude", "lng", "経度", "東経"], is_angle=True),
     Role("top_depth", ["top", "上端深さ", "上端の深さ"], units=_KM),
@@ -30,11 +34,32 @@ ROLES = (
     Role("strike", ["走向"], units=_DEGREES),
     Role("dip", ["傾斜", "傾斜角"], units=_DEGREES),
     Role("magnitude", ["mw", "mag", "min_magnitude", "マグニチュード"], units={"Mw": 1.0}),
-    Role("max_magnitude", ["magnitude_max", "最大マグニチュード"], False, {"Mw": 1.0}, resembles=r"(?i)m(?:w|ag\w*)?\W?max|max\W?m|(?:最大|上限)\W?(?:M|規模)|(?:M|規模|マグニチュード).*(?:最大|上限)"),
+    Role(
+        "max_magnitude",
+        ["magnitude_max", "最大マグニチュード"],
+        False,
+        {"Mw": 1.0},
+        resembles=r"(?i)m(?:w|ag\w*)?\W?max|max\W?m|(?:最大|上限)\W?(?:M|規模)|(?:M|規模|マグニチュード).*(?:最大|上限)",
+    ),
     Role("mean_interval", ["recurrence_interval", "平均活動間隔", "平均発生間隔"], units=_YEARS),
-    Role("process", ["occurrence", "確率過程"], required=False, resembles=r"(?i)過程|確率(?:モデル|分布)|発生モデル|^proc"),
-    Role("last_event_year", ["last_event", "最新活動年"], required=False, resembles=r"(?i)最新|最終活動|最後|最近|前回|直近|経過|活動(?:時期|年)|last|latest|recent|elapsed|previous|newact"),
-    Role("aperiodicity", ["alpha", "ばらつき"], required=False, resembles=r"(?i)α|ばらつ|バラツ|変動係数|aperiod|^cov?$"),
+    Role(
+        "process",
+        ["occurrence", "確率過程"],
+        required=False,
+        resembles=r"(?i)過程|確率(?:モデル|分布)|発生モデル|^proc",
+    ),
+    Role(
+        "last_event_year",
+        ["last_event", "最新活動年"],
+        required=False,
+        resembles=r"(?i)最新|最終活動|最後|最近|前回|直近|経過|活動(?:時期|年)|last|latest|recent|elapsed|previous|newact",
+    ),
+    Role(
+        "aperiodicity",
+        ["alpha", "ばらつき"],
+        required=False,
+        resembles=r"(?i)α|ばらつ|バラツ|変動係数|aperiod|^cov?$",
+    ),
 )
 _SIGNATURE = [role for role in ROLES if role.name in ("strike", "dip", "length", "width")]
 _TECTONICS = {

@@ -3,32 +3,32 @@
 from portcal.ingest.earthquakes.bad_cells import read_utc_rows
 from portcal.ingest.earthquakes.records import DEPTH_UNITS
 from portcal.ingest.format import Batch, Format, Stored
-from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import Role
 
-COLUMNS = [
-    Column("id", ["EventID"]),
-    Column("time"),
-    Column("latitude"),
-    Column("longitude", ["Longtitude"]),  # as some services spell it
-    Column("depth", units=DEPTH_UNITS),
-    Column("magnitude"),
-    Column("agency", ["Author"]),
-    Column("contributor"),
-    Column("catalog", required=False),
-    Column("magnitude_type", ["MagType"], required=False),
-    Column("place", ["EventLocationName"], required=False),
-    Column("type", ["EventType"], required=False),
+ROLES = [
+    Role("id", ["EventID"]),
+    Role("time"),
+    Role("latitude"),
+    Role("longitude", ["Longtitude"]),  # as some services spell it
+    Role("depth", units=DEPTH_UNITS),
+    Role("magnitude"),
+    Role("agency", ["Author"]),
+    Role("contributor"),
+    Role("catalog", required=False),
+    Role("magnitude_type", ["MagType"], required=False),
+    Role("place", ["EventLocationName"], required=False),
+    Role("type", ["EventType"], required=False),
 ]
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, COLUMNS) is not None
+    return find_header(source, ROLES) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = read_table(source, COLUMNS, may_be_empty=True)
+    table = read_table(source, ROLES, may_be_empty=True, is_published=True)
     author, contributor, catalog = (
         table.text(name, required=False) for name in ("agency", "contributor", "catalog")
     )

@@ -8,27 +8,28 @@ import polars as pl
 from portcal.ingest.earthquakes.bad_cells import read_needed_rows
 from portcal.ingest.earthquakes.records import DEPTH_UNITS, of_agency, to_batch
 from portcal.ingest.format import Batch, Format, Stored
-from portcal.ingest.headings import Column, find_header, heading_zone
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table, read_table
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import Role, heading_zone
+from portcal.ingest.tables.text_table import TextTable
 
-COLUMNS = [
-    Column("time", ["Origin Time", "地震発生時刻", "発震時刻", "震源時"]),
-    Column("latitude", ["緯度"]),
-    Column("longitude", ["経度"]),
-    Column("depth", ["JMA Depth", "気象庁深さ", "JMA深さ", "深さ"], units=DEPTH_UNITS),
-    Column("JMA magnitude", ["気象庁マグニチュード", "JMAマグニチュード"]),
-    Column("MT magnitude", ["MTマグニチュード", "モーメントマグニチュード"]),
-    Column("place", ["Region", "震央地名", "震源地"], required=False),
+ROLES = [
+    Role("time", ["Origin Time", "地震発生時刻", "発震時刻", "震源時"]),
+    Role("latitude", ["緯度"]),
+    Role("longitude", ["経度"]),
+    Role("depth", ["JMA Depth", "気象庁深さ", "JMA深さ", "深さ"], units=DEPTH_UNITS),
+    Role("JMA magnitude", ["気象庁マグニチュード", "JMAマグニチュード"]),
+    Role("MT magnitude", ["MTマグニチュード", "モーメントマグニチュード"]),
+    Role("place", ["Region", "震央地名", "震源地"], required=False),
 ]
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, COLUMNS) is not None
+    return find_header(source, ROLES) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = of_agency(read_table(source, COLUMNS, may_be_empty=True), "JMA")
+    table = of_agency(read_table(source, ROLES, may_be_empty=True, is_published=True), "JMA")
     stated = re.search(r"Total Number: *(\d{1,9})", "\n".join(source.head))
     warnings = []
     if stated and int(stated[1]) > len(table):
@@ -54,7 +55,7 @@ def read(source: Source, stored: Stored) -> Batch:
     return replace(batch, notes=[*notes, *batch.notes], warnings=[*warnings, *batch.warnings])
 
 
-def _read_rows(table: Table) -> Batch:
+def _read_rows(table: TextTable) -> Batch:
     written = table.text("time", required=False).str.replace(r"^([0-9/-]{8,10}), ?", "$1 ")
     times = table.with_text("time", written).time_details("time", required=False)
     is_stated = heading_zone(table.headings["time"]) is not None

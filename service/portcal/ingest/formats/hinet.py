@@ -12,9 +12,9 @@ import polars as pl
 from portcal.ingest.earthquakes.bad_cells import read_needed_rows
 from portcal.ingest.earthquakes.records import agency_times, of_agency, to_batch
 from portcal.ingest.format import Batch, Format, Stored
-from portcal.ingest.sheets import split_lines
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table
+from portcal.ingest.tables.sheets import split_lines
+from portcal.ingest.tables.text_table import TextTable
 from portcal.ingest.times import JAPAN
 
 _DATE = r"\d{4}[-/]\d\d[-/]\d\d"
@@ -49,7 +49,7 @@ def read(source: Source, stored: Stored) -> Batch:
         time=text.str.extract(rf"^({_DATE}\s+\S+)"),
         magnitude=pl.coalesce("magnitude", "alone", anywhere),
     )
-    table = of_agency(Table(source, cells.drop("alone"), {"text": "1"}), "JMA")
+    table = of_agency(TextTable(source, cells.drop("alone"), {"text": "1"}), "JMA")
     is_last = table.lines > source.text.count("\n")
     is_cut = is_last & ~table.text("text").str.contains(r"\s\p{L}+$")
     table.refuse("text", is_cut, "is cut off: a row ends with its region and a flag.")
@@ -64,7 +64,7 @@ def read(source: Source, stored: Stored) -> Batch:
     return replace(batch, warnings=[*batch.warnings, warning])
 
 
-def _read_rows(table: Table) -> Batch:
+def _read_rows(table: TextTable) -> Batch:
     return to_batch(table, agency_times(table, JAPAN))
 
 

@@ -4,8 +4,8 @@ Each column is headed by a station, an element and up to two rows that qualify i
 or 品質情報. The element's own value is the column that nothing qualifies.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 import polars as pl
@@ -16,13 +16,12 @@ from portcal.ingest.format import Batch, Format, Skipped, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.plain_wind import UNITS, speeds
 from portcal.ingest.formats.station_values import values_batch
-from portcal.ingest.tables.roles import Role
-from portcal.ingest.tables.headers import fixed_header
-from portcal.ingest.tables.roles import split_heading
-from portcal.ingest.tables.sheets import Sheet, sheets
 from portcal.ingest.source import Source
-from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.headers import fixed_header
 from portcal.ingest.tables.reader import read_below
+from portcal.ingest.tables.roles import Role, split_heading
+from portcal.ingest.tables.sheets import Sheet, sheets
+from portcal.ingest.tables.text_table import TextTable
 
 _WHEN = {
     **dict.fromkeys(["年月日時", "年月日", "年月"], "date"),
@@ -33,7 +32,6 @@ _WHEN = {
 }
 _SIGNS = ("ダウンロードした時刻", "品質情報", "均質番号")
 _MAXIMUM, _HOURLY = "最大風速", "風速"
-_ROLES = [Role("wind_speed", units=UNITS), *station_table.WHEN]
 _QUALIFIERS = {"": "wind_speed", "品質情報": "quality", "均質番号": "homogeneity"}
 
 
@@ -48,10 +46,17 @@ class _Layout:
     elements: Sequence[str]
     qualifiers: Sequence[str]
 
-    def table(self, positions: dict[str, int]) -> TextTable:
+    def tables(self, wanted: Sequence[Mapping[str, int]]) -> list[TextTable]:
+        """Give the same rows under each set of columns, which are positions by role."""
+        names = {at: name for positions in wanted for name, at in positions.items()}
+        roles = {
+            Role(str(at), required=name == "wind_speed", is_time=name in _WHEN.values()): at
+            for at, name in names.items()
+        }
         lines = [line for line in self.sheet.head if self.line <= line <= self.last_line]
-        header = fixed_header(self.sheet, _ROLES, lines, positions)
-        return read_below([header], may_be_empty=True, is_published=True)
+        whole = read_below([fixed_header(self.sheet, lines, roles)], is_published=True)
+        whole = replace(whole, units={"wind_speed": UNITS})
+        return [whole.renamed({name: str(at) for name, at in named.items()}) for named in wanted]
 
 
 def _layout(source: Source) -> _Layout | None:
@@ -97,13 +102,17 @@ def read(source: Source, stored: Stored) -> Batch:
             "neither the gust (最大瞬間風速) nor the average (平均風速) can stand in for it.",
             line=layout.line,
         )
-    tables = {name: layout.table(at) for name, at in _station_columns(layout, element).items()}
-    periods = _periods(layout)
+    stations, (first, last) = _station_columns(layout, element), _date_columns(layout)
+    starts, ends, *of_stations = layout.tables([first, last, *stations.values()])
+    tables = dict(zip(stations, of_stations, strict=True))
+    periods = _periods(starts, ends if last != first else None)
     values = pl.concat(
         speeds(table, "wind_speed", periods).with_columns(station=pl.lit(name))
         for name, table in tables.items()
     )
-    site_id, sites = station_table.sites_of(TextTable(source, values.select("line", "station")), stored)
+    site_id, sites = station_table.sites_of(
+        TextTable(source, values.select("line", "station")), stored
+    )
 
     first_day = station_table.japan_time(pl.col("time"))
     last_day = first_day + pl.duration(days=pl.col("days").clip(1) - 1)
@@ -146,21 +155,22 @@ def _station_columns(layout: _Layout, element: str) -> dict[str, dict[str, int]]
     return columns
 
 
-def _periods(layout: _Layout) -> pl.DataFrame:
-    """Read the dates. Values over several days or months have a first and a last date."""
+def _date_columns(layout: _Layout) -> tuple[dict[str, int], dict[str, int]]:
+    """Give the positions of a period's first and last date, which differ if it has several days."""
     dates = [(_WHEN[name], at) for at, name in enumerate(layout.elements) if name in _WHEN]
     first, last = dict(reversed(dates)), dict(dates)
     if not first.keys() & {"date", "year"}:
         raise layout.sheet.source.error("no column is headed 年月日 or 年.", line=layout.line)
-    table = layout.table(first)
-    if not len(table):
-        raise table.source.error("has headings but no rows below them.", line=layout.line)
-    start = station_table.periods(table, times.JAPAN)
-    if first == last:
+    return first, last
+
+
+def _periods(starts: TextTable, ends: TextTable | None) -> pl.DataFrame:
+    start = station_table.periods(starts, times.JAPAN)
+    if ends is None:
         return start
-    end = station_table.periods(layout.table(last), times.JAPAN)
+    end = station_table.periods(ends, times.JAPAN)
     days = (end["time"] - start["time"]).dt.total_days() + end["days"]
-    table.refuse(next(iter(first)), days < 1, "is after the end of its period.")
+    starts.refuse(next(iter(starts.headings)), days < 1, "is after the end of its period.")
     return start.with_columns(days=days)
 
 

@@ -14,9 +14,9 @@ from portcal.errors import InputError
 from portcal.ingest.earthquakes.bad_cells import read_needed_rows
 from portcal.ingest.earthquakes.records import LISTED, agency_times, to_batch
 from portcal.ingest.format import Batch, Format, Skipped, Stored
-from portcal.ingest.sheets import split_lines
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table
+from portcal.ingest.tables.sheets import split_lines
+from portcal.ingest.tables.text_table import TextTable
 from portcal.ingest.times import JAPAN
 
 _RECORD_BYTES = 96
@@ -74,7 +74,7 @@ def _is_rival(lines: pl.DataFrame) -> pl.Series:
     return lines.select(is_rival.fill_null(False)).to_series()
 
 
-def _read_rows(table: Table) -> Batch:
+def _read_rows(table: TextTable) -> Batch:
     """Check the fixed columns, and give their records."""
     is_sized = table.cells["raw magnitude"] != "  "  # of the others, even the day may be unknown
     for name, (_, _, pattern) in _FIELDS.items():
@@ -103,7 +103,7 @@ def _lines(source: Source) -> pl.DataFrame:
     """Give the records, or refuse a line that is none or is cut off."""
     text, line = _text(source), pl.col("text")
     lines = split_lines(text).filter(line.str.contains(r"\S") & ~line.str.starts_with("#"))
-    table = Table(source, lines, {"text": "1"})
+    table = TextTable(source, lines, {"text": "1"})
     records = lines["text"]
     is_record = records.str.contains(rf"^[JUIABD][0-9]|{_STATION}")
     table.refuse("text", ~is_record, "is not a record of JMA's hypocentre or intensity files.")
@@ -117,7 +117,7 @@ def _lines(source: Source) -> pl.DataFrame:
     return lines
 
 
-def _fields(source: Source, lines: pl.DataFrame) -> Table:
+def _fields(source: Source, lines: pl.DataFrame) -> TextTable:
     """Write the values as any other table would, beside the `raw` columns that they come from."""
     raw = {f"raw {name}": _columns(first, last) for name, (first, last, _) in _FIELDS.items()}
     headings = {name: f"{first}-{last} ({name})" for name, (first, last, _) in _FIELDS.items()}
@@ -145,7 +145,7 @@ def _fields(source: Source, lines: pl.DataFrame) -> Table:
         place=_stripped(pl.col("text").str.slice(_PLACE_FROM - 1).str.replace(r" *\d*.$", "")),
         type=_columns(61, 61).replace_strict({"3": "artificial", "4": "eruption"}, default=None),
     )
-    return Table(source, cells.with_columns(pl.exclude("line").cast(pl.String)), headings)
+    return TextTable(source, cells.with_columns(pl.exclude("line").cast(pl.String)), headings)
 
 
 def _columns(first: int, last: int) -> pl.Expr:

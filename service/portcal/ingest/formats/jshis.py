@@ -7,10 +7,10 @@ from typing import Literal
 
 import polars as pl
 
-from portcal.ingest.tables.words import fold
-from portcal.ingest.tables.sheets import Sheet, sheets
 from portcal.ingest.source import Source
+from portcal.ingest.tables.sheets import Sheet, sheets
 from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.words import fold
 
 Layout = Literal["activity", "attenuation", "shapes", "unsupported"]
 

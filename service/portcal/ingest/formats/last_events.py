@@ -12,9 +12,12 @@ NAME = "last_event_year"
 CALENDAR, AGO, BEFORE_1950 = "calendar year", "years ago", "years before 1950"
 _AGE = r"年前|\bago\b|経過|elapsed|\bb\.?p\b|before present|\bka\b"
 _BP = r"(?i)(?:\b|[\dr])b\.?p\b|before present"
-_CALENDAR = r"(?i)年|西暦年?|暦年|紀元前は(?:負|マイナス)|years?|yr|a\.?d\.?|c\.?e\.?|calendar(?: years?)?"
+_CALENDAR = (
+    r"(?i)年|西暦年?|暦年|紀元前は(?:負|マイナス)|years?|yr|a\.?d\.?|c\.?e\.?|calendar(?: years?)?"
+)
 _CELL = (
-    r"^(?:約|ca?\.?)? ?(?<before>紀元前|前|B\.?C\.?E?\.?|西暦|A\.?D\.?|CE)? ?(?<number>[-−▲△]?[\d,.]+) ?"
+    r"^(?:約|ca?\.?)? ?(?<before>紀元前|前|B\.?C\.?E?\.?|西暦|A\.?D\.?|CE)? ?"
+    r"(?<number>[-−▲△]?[\d,.]+) ?"
     r"(?<after>(?:YEARS?|YRS?|年)? ?(?:前|AGO|B\.?P\.?|B\.?C\.?E?\.?|A\.?D\.?|CE)?)頃?$"
 )
 _PRESENT = 1950  # of dates that are given as BP
@@ -27,7 +30,9 @@ def last_event_years(table: TextTable) -> pl.Series:
         return table.numbers(NAME, required=False)
     text, (meant, scale) = table.text(NAME, required=False), _meaning(table)
     parts = text.str.normalize("NFKC").str.to_uppercase().str.extract_groups(_CELL).struct.unnest()
-    marks = (parts["before"].fill_null("") + "|" + parts["after"]).str.replace_all(".", "", literal=True)
+    marks = (parts["before"].fill_null("") + "|" + parts["after"]).str.replace_all(
+        ".", "", literal=True
+    )
     bare = table.with_text(NAME, parts["number"].fill_null(text))
     cells = pl.DataFrame({"number": bare.numbers(NAME, -1e6, 1e6, required=False), "marks": marks})
     number, mark = pl.col("number"), pl.col("marks")
@@ -73,7 +78,9 @@ def _meaning(table: TextTable) -> tuple[str, int]:
     way_out = "Say --unit AD, --unit BP or --unit 'years ago'."
     for remark in column.remarks:
         if not re.fullmatch(_CALENDAR, remark):
-            raise source.error(f"the unit {remark!r} is not known here. {way_out}", column=column.text)
+            raise source.error(
+                f"the unit {remark!r} is not known here. {way_out}", column=column.text
+            )
     if not re.search(r"(?i)西暦|暦年|\b(?:ad|ce|calendar)\b", column.text):
         for note in table.notes.search(_AGE):
             if note.kind != "side cell" or not re.search(r"\d", note.text):

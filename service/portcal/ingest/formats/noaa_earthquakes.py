@@ -1,12 +1,13 @@
 """NOAA's list of significant earthquakes, which is recognised in order to be refused."""
 
 from portcal.ingest.format import Batch, Format, Stored
-from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
+from portcal.ingest.tables.reader import find_header
+from portcal.ingest.tables.roles import Role
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, [Column("EQ_PRIMARY"), Column("FOCAL_DEPTH")]) is not None
+    return find_header(source, [Role("EQ_PRIMARY"), Role("FOCAL_DEPTH")]) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:

@@ -14,14 +14,15 @@ from portcal.ingest import times
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.plain_waves import heights, series_batch
-from portcal.ingest.tables.sheets import split_lines
 from portcal.ingest.source import Source
+from portcal.ingest.tables.sheets import split_lines
 from portcal.ingest.tables.text_table import TextTable
 
 _PAIR, _DECIMAL = "[ 0-9][0-9]", r" +-?[0-9]*\.[0-9]+"
 _RECORD = (
     rf"^(?P<year>[0-9]{{4}})(?P<month>{_PAIR})(?P<day>{_PAIR})(?P<hour>{_PAIR})(?P<minute>{_PAIR})?"
-    rf" +[0-9]+ +[0-9]+(?:{_DECIMAL}){{2}}(?P<wave_height>{_DECIMAL})(?:{_DECIMAL}){{5}} +-?[0-9]+\s*$"
+    rf" +[0-9]+ +[0-9]+(?:{_DECIMAL}){{2}}(?P<wave_height>{_DECIMAL})"
+    rf"(?:{_DECIMAL}){{5}} +-?[0-9]+\s*$"
 )
 _RECORD_START = r"[0-9]{4}[ 0-9]{6}"
 _FILE_NAME = r"(?i)h(\d{3})[0-9e]\."  # h207e.010.txt is station 207 in 2010
@@ -50,7 +51,9 @@ def read(source: Source, stored: Stored) -> Batch:
         code := re.match(_FILE_NAME, source.name.rpartition("/")[2])
     ):
         cells = cells.with_columns(station=pl.lit(f"NOWPHAS {code[1]}"))
-    table = TextTable(source, cells, {"wave_height": "significant wave height"}, {"wave_height": {"m": 1.0}})
+    table = TextTable(
+        source, cells, {"wave_height": "significant wave height"}, {"wave_height": {"m": 1.0}}
+    )
     site_id, sites = station_table.sites_of(table, stored)
     values = heights(table, "wave_height").with_columns(
         site_id, station_table.periods(table, times.JAPAN)["time"]

@@ -1,6 +1,5 @@
 """A plain table of earthquakes, whose time may be in one column, in two, or in its parts."""
 
-import re
 from dataclasses import replace
 from datetime import tzinfo
 
@@ -14,10 +13,12 @@ from portcal.ingest.earthquakes.records import (
     with_plain_depths,
 )
 from portcal.ingest.format import Batch, Format, Stored
-from portcal.ingest.headings import TIMEZONE, Column, find_header, fold
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table, read_table
-from portcal.ingest.times import JAPAN, joined
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import TIMEZONE, Role
+from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.words import fold
+from portcal.ingest.times import joined
 
 _TIMES = ["origin time", "date time", "timestamp", "event time", "origin", "time of day"]
 _ZONED_TIMES = ["utc time", "jst time", "time gmt", "utc", "jst"]
@@ -44,55 +45,57 @@ _PARTS = {
     "second": ["sec", "秒"],
 }
 _CLOCK = r"^(?:午[前後] ?)?\d\d?[:時]|^0?[.,]\d+$|^\d{6}\b|^\d{3,4}$"
-_UTC = r"(?:UTC|GMT)(?! ?\+ ?0?9)|世界時"
 _TO_THE_MINUTE = r"(?:^|[ T])\d\d?:\d\d$"
-COLUMNS = [
-    Column("latitude", _LATITUDES, is_angle=True),
-    Column("longitude", _LONGITUDES, is_angle=True),
-    Column(
-        "depth", ["dep", "focal depth", "深さ", "震源の深さ", "震源深さ", "深度"], units=DEPTH_UNITS
+ROLES = [
+    Role("latitude", _LATITUDES, is_angle=True),
+    Role("longitude", _LONGITUDES, is_angle=True),
+    Role(
+        "depth",
+        ["dep", "focal depth", "深さ", "震源の深さ", "震源深さ", "深度"],
+        units=DEPTH_UNITS,
+        resembles="(?i)深|dep",
     ),
-    Column("magnitude", [*_MAGNITUDES, *_SCALES]),
-    Column("time", [*_TIMES, *_TIMES_JA, *_CLOCKS_JA, *_ZONED_TIMES], required=False),
-    Column("date", _DATES, required=False),
-    *(Column(name, aliases, required=False) for name, aliases in _PARTS.items()),
-    Column("event id", ["id", "evid", "地震ID"], required=False),
-    Column("agency", ["author", "機関", "機関名", "決定機関", "観測機関"], required=False),
-    Column("magnitude_type", ["mag type", "マグニチュード種別"], required=False),
-    Column("place", ["region", "location name", "震央地名", "震源地"], required=False),
-    Column("type", ["event type"], required=False),
+    Role("magnitude", [*_MAGNITUDES, *_SCALES]),
+    Role("time", [*_TIMES, *_TIMES_JA, *_CLOCKS_JA, *_ZONED_TIMES], required=False, is_time=True),
+    Role("date", _DATES, required=False, is_time=True),
+    *(Role(name, aliases, required=False, is_time=True) for name, aliases in _PARTS.items()),
+    Role("event id", ["id", "evid", "地震ID"], required=False),
+    Role("agency", ["author", "機関", "機関名", "決定機関", "観測機関"], required=False),
+    Role("magnitude_type", ["mag type", "マグニチュード種別"], required=False),
+    Role("place", ["region", "location name", "震央地名", "震源地"], required=False),
+    Role("type", ["event type"], required=False),
     TIMEZONE,
 ]
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, _columns(source)) is not None
+    return find_header(source, _roles(source)) is not None
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    return read_needed_rows(with_plain_depths(read_table(source, _columns(source))), _read_rows)
+    return read_needed_rows(with_plain_depths(read_table(source, _roles(source))), _read_rows)
 
 
-def _columns(source: Source) -> list[Column]:
+def _roles(source: Source) -> list[Role]:
     """A catalogue that replaces the others may have no depths at all, as early ones do not."""
     optional = () if source.options.replaces is None else ("depth",)
-    return [
-        replace(column, required=False) if column.name in optional else column for column in COLUMNS
-    ]
+    return [replace(role, required=False) if role.name in optional else role for role in ROLES]
 
 
-def _read_rows(table: Table) -> Batch:
+def _read_rows(table: TextTable) -> Batch:
     source = table.source
     refuse_excel_clocks(table)
     zone = table.zone("time", "date", "hour")
+    utc_note = table.note_of_utc("time", "date", "hour")
     table = _with_one_time(table)
     times = table.time_details("time", zone=zone, required=False)
     notes, warnings = [], []
     if not times["has_zone"].filter(times["time"].is_not_null()).all():
         notes.append(f"Times that name no zone were read as {_zone_name(zone)}.")
-        if zone is JAPAN and not source.options.timezone and (line := _title_naming_utc(source)):
+        if utc_note:
+            where = f"Line {utc_note.line}" if utc_note.line else f"The {utc_note.kind}"
             warnings.append(
-                f"Line {line} speaks of UTC, but the times were read as Japan time. If they are "
+                f"{where} speaks of UTC, but the times were read as Japan time. If they are "
                 "in UTC, retract this ingest and say --timezone UTC."
             )
 
@@ -110,19 +113,13 @@ def _read_rows(table: Table) -> Batch:
         table = table.with_text("id", ids)
     if depths.is_null().all() and source.options.replaces is not None:
         warnings.append(
-            "No depth was found in the file. If it has depths, head their column depth."
+            "No depth was found in the file. If it has depths, say --column depth=HEADING."
         )
     batch = to_batch(table, times)
     return replace(batch, notes=[*notes, *batch.notes], warnings=[*warnings, *batch.warnings])
 
 
-def _title_naming_utc(source: Source) -> int | None:
-    header = find_header(source, _columns(source))
-    titles = header.titles if header else {}
-    return next((line for line, text in titles.items() if re.search(_UTC, text)), None)
-
-
-def _with_one_time(table: Table) -> Table:
+def _with_one_time(table: TextTable) -> TextTable:
     """Join a date and a time of day, or their parts, into the column `time`."""
     time = table.text("time", required=False).str.normalize("NFKC")
     if "second" in table and time.str.contains(_TO_THE_MINUTE).all():
@@ -144,7 +141,8 @@ def _with_one_time(table: Table) -> Table:
         ).to_series()
     else:
         raise table.source.error(
-            "no column gives the date. Head one time, or date, or three year, month and day."
+            "no column gives the date. Head one time, or date, or three year, month and day; "
+            "or name it with --column time=HEADING."
         )
     if is_clock:
         time = _with_colons(time)
@@ -155,7 +153,7 @@ def _with_one_time(table: Table) -> Table:
     return table.with_text("time", joined(date, time))
 
 
-def _seconds(table: Table) -> pl.Series:
+def _seconds(table: TextTable) -> pl.Series:
     return table.numbers("second", 0, 61, required=False).round(3).cast(pl.String)
 
 
@@ -184,6 +182,4 @@ def _zone_name(zone: tzinfo) -> str:
     return "Japan time (see --timezone)" if str(zone) == "JST" else str(zone)
 
 
-FORMAT = Format(
-    "table of earthquakes", "earthquakes", recognise, read, is_plain=True, columns=COLUMNS
-)
+FORMAT = Format("table of earthquakes", "earthquakes", recognise, read, is_plain=True, roles=ROLES)

@@ -1,27 +1,22 @@
 """A plain table of significant wave heights: a time series, or a list of storm peaks."""
 
-import re
 from datetime import timedelta
 
 import polars as pl
 
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
-from portcal.ingest.formats.station_table import ERA, QUALITY, RECORD_YEARS, WHEN
 from portcal.ingest.formats.station_names import STATION
-from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
-from portcal.ingest.tables.reader import find_header
-from portcal.ingest.tables.roles import Confusion
-from portcal.ingest.tables.matching import chosen_headings
+from portcal.ingest.formats.station_table import ERA, QUALITY, RECORD_YEARS, WHEN
 from portcal.ingest.formats.station_values import values_batch
 from portcal.ingest.formats.storm_peaks import peaks_batch
-from portcal.ingest.tables.roles import TIMEZONE
-from portcal.ingest.tables.roles import Role
-from portcal.ingest.tables.words import fold
 from portcal.ingest.source import Source
 from portcal.ingest.stations import with_names
+from portcal.ingest.tables.matching import chosen_headings
+from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import TIMEZONE, Confusion, Role
 from portcal.ingest.tables.text_table import TextTable
-from portcal.ingest.tables.reader import read_table
 
 _UNITS = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters", "メートル"], 1.0),
@@ -56,7 +51,9 @@ _CONFUSIONS = [
     ESTIMATES,
 ]
 _MAXIMUM_WAVES = Confusion(
-    r"最大波|max(?:imum)? wave", "highest waves", r"[年月間]別?最大|有義|annual|monthly|significant|1/3"
+    r"最大波|max(?:imum)? wave",
+    "highest waves",
+    r"[年月間]別?最大|有義|annual|monthly|significant|1/3",
 )
 _HIGHEST_M = 30
 _CODES_IN_METRES = r"^(?:99|99\.99|999\.9|9999|66\.66|77\.77)$"  # of NDBC and NOWPHAS
@@ -96,7 +93,9 @@ def heights(table: TextTable, name: str) -> pl.DataFrame:
     is_code = plain.str.replace(r"(\.\d*[1-9])0+$|\.0+$", "$1").str.contains(_CODES_IN_METRES)
     is_code &= table.factors(name) == 1
     table = table.with_text(name, text.set(is_code.fill_null(False), None))
-    hint = "Leave a missing value empty, and name any unit but metres in the heading or with --unit."
+    hint = (
+        "Leave a missing value empty, and name any unit but metres in the heading or with --unit."
+    )
     value = table.numbers(name, 0, _HIGHEST_M, required=False, hint=hint)
     return pl.DataFrame({"line": table.lines, "value": value, "quality": quality})
 

@@ -1,6 +1,5 @@
 """A plain table of wind: station, year or time, and the maximum mean wind speed."""
 
-import re
 from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
@@ -9,22 +8,23 @@ import polars as pl
 
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
-from portcal.ingest.formats.station_table import ERA, QUALITY, WHEN, japan_time
 from portcal.ingest.formats.station_names import STATION
-from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
-from portcal.ingest.tables.reader import find_header
-from portcal.ingest.tables.roles import Confusion
+from portcal.ingest.formats.station_table import ERA, QUALITY, WHEN, japan_time
 from portcal.ingest.formats.station_values import values_batch
-from portcal.ingest.tables.roles import TIMEZONE
-from portcal.ingest.tables.roles import Role
 from portcal.ingest.source import Source
 from portcal.ingest.stations import with_names
+from portcal.ingest.tables.quantities import ESTIMATES, refuse_confusions
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import TIMEZONE, Confusion, Role
 from portcal.ingest.tables.text_table import TextTable
-from portcal.ingest.tables.reader import read_table
 
 UNITS = {
-    **dict.fromkeys(["m/s", "m s-1", "m/sec", "mps", "m/秒", "m毎秒", "メートル毎秒", "毎秒メートル"], 1.0),
-    **dict.fromkeys(["km/h", "kph", "km/hr", "kmh", "km/時", "km毎時", "キロ毎時", "時速"], 1 / 3.6),
+    **dict.fromkeys(
+        ["m/s", "m s-1", "m/sec", "mps", "m/秒", "m毎秒", "メートル毎秒", "毎秒メートル"], 1.0
+    ),
+    **dict.fromkeys(
+        ["km/h", "kph", "km/hr", "kmh", "km/時", "km毎時", "キロ毎時", "時速"], 1 / 3.6
+    ),
     **dict.fromkeys(["kt", "kts", "kn", "knot", "knots", "ノット"], 1852 / 3600),
     **dict.fromkeys(["mph", "miles per hour", "マイル"], 0.44704),
     "cm/s": 0.01,
@@ -45,7 +45,15 @@ _MAXIMA = [
 ]
 _SPEEDS = ["wind_speed", "wind", "wind velocity", "wspd", "風速"]
 _MEANS = ["mean_wind_speed", "mean wind", "average wind speed", "平均風速", "10分間平均風速"]
-_GUSTS = ["gust", "gust speed", "wind gust", "max gust", "max gust speed", "最大瞬間風速", "瞬間風速"]
+_GUSTS = [
+    "gust",
+    "gust speed",
+    "wind gust",
+    "max gust",
+    "max gust speed",
+    "最大瞬間風速",
+    "瞬間風速",
+]
 _SPEED_TIER, _MEAN_TIER = 1, 2
 SPEED = Role(
     "wind_speed",

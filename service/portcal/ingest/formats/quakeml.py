@@ -12,10 +12,10 @@ from portcal.ingest.earthquakes.bad_cells import read_utc_rows
 from portcal.ingest.earthquakes.records import MAX_DEPTH_KM
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 
 _ORIGIN = ["time", "latitude", "longitude", "depth"]
-_COLUMNS = [*_ORIGIN, "magnitude", "magnitude_type", "id", "agency", "place", "type", "origins"]
+_ROLES = [*_ORIGIN, "magnitude", "magnitude_type", "id", "agency", "place", "type", "origins"]
 _SCALES = {  # best first: the scales that saturate least
     "Mw": r"(?i)mw.*",
     "Mj": r"(?i)m_?j(?:ma)?",
@@ -108,8 +108,8 @@ def read(source: Source, stored: Stored) -> Batch:
         raise source.error("declares a DTD or XML entities, which are not read.") from None
     except ParseError as error:
         raise source.error(f"is cut off or damaged XML: {error}.") from None
-    schema = {"line": pl.Int64, **dict.fromkeys(_COLUMNS, pl.String)}
-    table = Table(source, pl.DataFrame(events.rows, schema=schema, orient="row"))
+    schema = {"line": pl.Int64, **dict.fromkeys(_ROLES, pl.String)}
+    table = TextTable(source, pl.DataFrame(events.rows, schema=schema, orient="row"))
     in_km = _depths_are_in_km(table)
     table = replace(table, units={"depth": {"km": 1.0} if in_km else {"m": 0.001}})
     batch = read_utc_rows(table)
@@ -128,7 +128,7 @@ def read(source: Source, stored: Stored) -> Batch:
     return replace(batch, notes=notes, warnings=warnings)
 
 
-def _refuse_rival_origins(table: Table, batch: Batch) -> None:
+def _refuse_rival_origins(table: TextTable, batch: Batch) -> None:
     """Nothing ranks origins as the scales rank magnitudes, so a stored event must prefer one."""
     is_stored = pl.col("line").is_in(batch.rows[0].frame["line"].implode())
     undecided = table.cells.filter(is_stored, pl.col("origins").cast(pl.Int64) > 1)
@@ -155,7 +155,7 @@ def _id(element: Element) -> str:
     return element.get("publicID", "").strip()
 
 
-def _depths_are_in_km(table: Table) -> bool:
+def _depths_are_in_km(table: TextTable) -> bool:
     """Early services wrote km. No catalogue has every focus within 800 m, and one within 100 m."""
     depths = table.text("depth", required=False).cast(pl.Float64, strict=False)
     return (depths <= MAX_DEPTH_KM).all() and depths.is_between(0, 100, closed="none").any()

@@ -4,13 +4,11 @@ import polars as pl
 
 from portcal.ingest.earthquakes.checks import IN_REGION, REGION
 from portcal.ingest.format import Batch, Format, Rows, Skipped, Stored
-from portcal.ingest.tables.roles import Role
-from portcal.ingest.tables.reader import find_header
-from portcal.ingest.tables.words import fold
-from portcal.ingest.tables.words import tidy_name
 from portcal.ingest.source import Source
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import Role
 from portcal.ingest.tables.text_table import TextTable
-from portcal.ingest.tables.reader import read_table
+from portcal.ingest.tables.words import fold, tidy_name
 
 SITE_IDS = ["site", "port id", "地点ID", "地点コード", "地点番号", "港湾ID", "港湾コード", "港ID"]
 ROLES = [
@@ -19,13 +17,16 @@ ROLES = [
     Role("lon", ["longitude", "long", "lng", "経度", "東経", "lon deg", "経度度"], is_angle=True),
     Role("zone", ["seismic zone", "ゾーン", "地域", "地区", "海域", "区域"]),
     Role("code_region", ["region", "地域区分", "地区区分", "震度区分", "基準地域"]),
-    Role(
-        "name", ["site name", "port", "名称", "名前", "地点名", "港名", "港湾名"], required=False
-    ),
+    Role("name", ["site name", "port", "名称", "名前", "地点名", "港名", "港湾名"], required=False),
     Role("name_ja", ["和名"], required=False),
     Role("name_en", ["英名", "英語名"], required=False),
     Role("prefecture", ["都道府県", "都道府県名"], required=False),
-    Role("in_calibration", ["較正対象", "キャリブレーション対象"], required=False, resembles=r"(?i)較正|校正|calib"),
+    Role(
+        "in_calibration",
+        ["較正対象", "キャリブレーション対象"],
+        required=False,
+        resembles=r"(?i)較正|校正|calib",
+    ),
 ]
 _ZONES = {zone.lower(): zone for zone in "ABCDE"}
 

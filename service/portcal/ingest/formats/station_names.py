@@ -23,8 +23,13 @@ STATION = Role(
     ],
     required=False,
 )
-_PLACE = r"(?i)^.+(?:[港岬崎埼沖島浜浦湾灘局所]|地点|灯台|ブイ)$|^(?:地点|st\.? ?\d)|\b(?:port|buoy|cape|bay|station)\b"
-_PLACE_HEADING = r"(?i)[局港站]|地点|場所|箇所|観測[所点地]|官署|地名|名称|station|site|port|place|gauge|^name$"
+_PLACE = (
+    r"(?i)^.+(?:[港岬崎埼沖島浜浦湾灘局所]|地点|灯台|ブイ)$|"
+    r"^(?:地点|st\.? ?\d)|\b(?:port|buoy|cape|bay|station)\b"
+)
+_PLACE_HEADING = (
+    r"(?i)[局港站]|地点|場所|箇所|観測[所点地]|官署|地名|名称|station|site|port|place|gauge|^name$"
+)
 _OTHER_HEADING = (
     r"(?i)[風波方]向|方位|[要原成]因|備考|摘要|台風|低気圧|擾乱|じょう乱|気象$|地震|震[央源]|季節|元号|成分|測器|機種|"
     r"出典|曜日|区分|種別|dir|cause|remark|note|comment|storm|typhoon|event|quake|season|source|component"
@@ -75,7 +80,9 @@ def refuse_unlike_lists(table: TextTable, is_site: IsSite, names: pl.Series) -> 
         )
         table.refuse(measure, (rows["part"] == at) & rows["part"].is_first_distinct(), cause)
     if "station" in table:
-        is_lone = names.is_unique() & ~names.is_in([name for name in names.unique() if is_site(name)])
+        is_lone = names.is_unique() & ~names.is_in(
+            [name for name in names.unique() if is_site(name)]
+        )
         sizes = names.filter(~is_lone).value_counts()["count"]
         if len(sizes) and (sizes >= _FEWEST_ROWS_OF_A_LIST).all():
             cause = "labels this row alone, as a summary would. Delete the row or name its station."
@@ -101,7 +108,9 @@ def _names_of_parts(table: TextTable, is_site: IsSite) -> list[str | None]:
         known = {label for label in labels if is_site(label) or re.search(_PLACE, label)}
         for part in parts:
             column = part.columns[_measure(part)]
-            is_headed = re.search(_PLACE_HEADING, " ".join([*column.above, *column.nearby]).replace(part.label, ""))
+            is_headed = re.search(
+                _PLACE_HEADING, " ".join([*column.above, *column.nearby]).replace(part.label, "")
+            )
             is_likely = (len(known) > 1 or is_headed) and not re.search(_MEASURE_WORD, part.label)
             if part.label not in known and not (is_likely and re.search(r"[^\W\d]", part.label)):
                 raise _unknown_heading(table, part)
@@ -138,7 +147,10 @@ def _titles(table: TextTable, sheet: str) -> list[str]:
 
 
 def _are_remarks(texts: Sequence[str]) -> bool:
-    return all(re.search(r"移[設転]|変更|更新|交換|欠測|開始|以[降下]|moved|changed|replaced", t) for t in texts)
+    return all(
+        re.search(r"移[設転]|変更|更新|交換|欠測|開始|以[降下]|moved|changed|replaced", t)
+        for t in texts
+    )
 
 
 def _name_in(texts: Sequence[str], part: TablePart, is_site: IsSite) -> str | None:
@@ -151,7 +163,11 @@ def _name_in(texts: Sequence[str], part: TablePart, is_site: IsSite) -> str | No
         sites = {piece for piece in (text, rest, *rest.split()) if piece and is_site(piece)}
         if len({words.fold(site) for site in sites}) == 1 or rest in sites:
             return rest if rest in sites else sites.pop()
-        if re.search(_PLACE, text) and len(text) < 20 and rest == re.sub(r"[\d\W_]+", " ", text).strip():
+        if (
+            re.search(_PLACE, text)
+            and len(text) < 20
+            and rest == re.sub(r"[\d\W_]+", " ", text).strip()
+        ):
             return text
         if re.search(_PLACE, rest) and " " not in rest and not re.search(r"\d", text):
             return rest
@@ -198,7 +214,11 @@ def _refuse_other_names(table: TextTable, names: pl.Series, is_site: IsSite) -> 
         value_at = first.columns[_measure(first)].position
         is_before = any(at < value_at and text == heading for at, text in first.unread.items())
         is_named = any(is_site(other) for other in others)
-        if re.search(_PLACE_HEADING, heading) or is_named or (is_grouped and are_words and is_before):
+        if (
+            re.search(_PLACE_HEADING, heading)
+            or is_named
+            or (is_grouped and are_words and is_before)
+        ):
             raise table.source.error(
                 f"may tell stations apart ({listed(sorted(others), 3)}). If it does, say --column "
                 f"station={heading}; if it does not, say --column station= with nothing after it.",

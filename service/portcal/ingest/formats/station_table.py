@@ -1,7 +1,6 @@
 """What the readers of stations' records share: a row's station, period and quality."""
 
 import re
-from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
 import polars as pl
@@ -9,15 +8,12 @@ import polars as pl
 from portcal.ingest import times
 from portcal.ingest.account import ColumnUse
 from portcal.ingest.format import Batch, Stored
-from portcal.ingest.tables.roles import Role
-from portcal.ingest.tables.reader import find_header
-from portcal.ingest.tables.words import fold
-from portcal.ingest.tables.words import tidy_name
-from portcal.ingest.source import Source
 from portcal.ingest.formats.station_names import refuse_unlike_lists, station_names
 from portcal.ingest.stations import NoStationError, match_stations, site_test
 from portcal.ingest.tables.periods import first_days, heading_month
+from portcal.ingest.tables.roles import Role
 from portcal.ingest.tables.text_table import TextTable
+from portcal.ingest.tables.words import tidy_name
 
 _ERAS = ("明治", "大正", "昭和", "平成", "令和")
 QUALITY = Role(
@@ -228,14 +224,22 @@ def _with_whole_dates(table: TextTable) -> TextTable:
             if not is_repeated:
                 filled = rows.select(pl.col(name).forward_fill().over("part")).to_series()
                 table = table.with_text(name, filled)
-                table.source.account.notes.append(f"An empty {name} was taken for the one above it.")
+                table.source.account.notes.append(
+                    f"An empty {name} was taken for the one above it."
+                )
     if "era" in table and "year" in table:
         year = table.text("year")
         is_bare = year.str.contains(r"^(?:\d\d?|元)年?$")
-        table = table.with_text("year", (table.text("era", required=False) + year).zip_with(is_bare, year))
+        table = table.with_text(
+            "year", (table.text("era", required=False) + year).zip_with(is_bare, year)
+        )
     if "month" in table:
         months = table.text("month", required=False)
-        named = {cell: str(number) for cell in months.drop_nulls().unique().head(100) if (number := heading_month(cell))}
+        named = {
+            cell: str(number)
+            for cell in months.drop_nulls().unique().head(100)
+            if (number := heading_month(cell))
+        }
         table = table.with_text("month", months.replace(named) if named else months)
     return table
 

@@ -5,33 +5,33 @@ import polars as pl
 from portcal.ingest.earthquakes.bad_cells import read_utc_rows
 from portcal.ingest.earthquakes.records import DEPTH_UNITS, of_agency
 from portcal.ingest.format import Batch, Format, Stored
-from portcal.ingest.headings import Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import Role
 
 _SHIPPED_HEADING = "time,latitude,longitude,depth,mag,mag_type,event_id,place"
-COLUMNS = [
-    Column("time"),
-    Column("latitude"),
-    Column("longitude"),
-    Column("depth", units=DEPTH_UNITS),
-    Column("magnitude", ["mag"]),
-    Column("magnitude_type", ["magType"]),
-    Column("id", ["event_id"]),
-    *(Column(name, required=False) for name in ["place", "type", "status"]),
+ROLES = [
+    Role("time"),
+    Role("latitude"),
+    Role("longitude"),
+    Role("depth", units=DEPTH_UNITS),
+    Role("magnitude", ["mag"]),
+    Role("magnitude_type", ["magType"]),
+    Role("id", ["event_id"]),
+    *(Role(name, required=False) for name in ["place", "type", "status"]),
 ]
 
 
 def recognise(source: Source) -> bool:
     """Know a download, or rows of the shipped extract whose times still name their zone."""
-    if find_header(source, [*COLUMNS, Column("net", ["updated", "magSource"])]):
+    if find_header(source, [*ROLES, Role("net", ["updated", "magSource"])]):
         return True
     heading, first, *_ = [*source.head, "", ""]
     return heading == _SHIPPED_HEADING and "+00:00," in first
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = of_agency(read_table(source, COLUMNS, may_be_empty=True), "USGS")
+    table = of_agency(read_table(source, ROLES, may_be_empty=True, is_published=True), "USGS")
     if "status" in table:
         status, kind = table.text("status", required=False), table.text("type", required=False)
         withdrawn = pl.lit(status).str.to_lowercase() == "deleted"

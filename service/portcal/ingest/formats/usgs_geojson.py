@@ -10,10 +10,10 @@ from portcal.ingest.earthquakes.bad_cells import read_utc_rows
 from portcal.ingest.earthquakes.records import of_agency
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.source import Source
-from portcal.ingest.table import Table
+from portcal.ingest.tables.text_table import TextTable
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_COLUMNS = ["time", "longitude", "latitude", "depth", "magnitude"]
+_ROLES = ["time", "longitude", "latitude", "depth", "magnitude"]
 _LABELS = ["magnitude_type", "id", "place", "type"]
 
 Value = float | str | None
@@ -61,10 +61,10 @@ def read(source: Source, stored: Stored) -> Batch:
     features = [document] if isinstance(document, Feature) else document.features
     if features and all(_is_in_seconds(feature.properties) for feature in features):
         raise source.error("has times in seconds since 1970, where USGS writes milliseconds.")
-    schema = dict.fromkeys([*_COLUMNS, *_LABELS], pl.String)
+    schema = dict.fromkeys([*_ROLES, *_LABELS], pl.String)
     cells = pl.DataFrame([_cells(feature) for feature in features], schema=schema, orient="row")
     cells = cells.with_row_index("line", 1)
-    table = of_agency(Table(source, cells, {"magnitude": "mag"}, counting="feature"), "USGS")
+    table = of_agency(TextTable(source, cells, {"magnitude": "mag"}, counting="feature"), "USGS")
     return read_utc_rows(table)
 
 

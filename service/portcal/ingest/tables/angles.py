@@ -10,7 +10,7 @@ from portcal.ingest.times import Refuse
 
 DEGREES, MINUTES, SECONDS = "degrees", "degrees and minutes", "degrees, minutes and seconds"
 SEXAGESIMAL = (
-    r"度\W{0,3}分|60 ?進|六十進|小数点?(?:以下|部分?)は分|\bd{2,3}\W?mm|\bdms\b|\bd\.?m\b|"
+    r"(?:^|[^緯経震速深])度\W{0,3}分|60 ?進|六十進|小数点?(?:以下|部分?)は分|\bd{2,3}\W?mm|\bdms\b|\bd\.?m\b|"
     r"deg(?:rees?)?\W{0,3}(?:and )?min|°\W{0,2}['′]|sexagesimal"
 )
 _WITH_SECONDS = r"(?i)秒|mm\W?ss|dms|sec|\"|′′|60 ?進|六十進"
@@ -25,7 +25,7 @@ _SIDES = {"北": "N", "南": "S", "東": "E", "西": "W"}
 
 
 def notation(text: str) -> str | None:
-    """Tell from a heading, a remark or `--unit` how bare numbers are meant; None if it is silent."""
+    """Tell from a heading, a remark or `--unit` how bare numbers are meant, if it says."""
     text = plain(text)
     if re.search(f"(?i){SEXAGESIMAL}", text):
         return SECONDS if re.search(_WITH_SECONDS, text) else MINUTES
@@ -45,29 +45,35 @@ def joined(degrees: pl.Series, rest: pl.Series) -> pl.Series:
 
 def is_bare(text: pl.Series) -> pl.Series:
     """Mark the cells that are one number, and so do not show their own notation."""
-    return plain_cells(text).str.contains(r"^\D{0,2}[0-9]+(?:[.,][0-9]+)? ?[NSEW]?$").fill_null(False)
+    return (
+        plain_cells(text).str.contains(r"^\D{0,2}[0-9]+(?:[.,][0-9]+)? ?[NSEW]?$").fill_null(False)
+    )
 
 
 def unpacked(text: pl.Series, meant: str, refuse: Refuse) -> pl.Series:
     """Rewrite `34.30` or `3430` as `34°30′`, and `34.3015` or `343015` as `34°30′15″`."""
-    pattern = r"^(?<before>\D{0,2}?)(?<whole>[0-9]+)(?:[.,](?<fraction>[0-9]+))? ?(?<after>[NSEW]?)$"
+    pattern = (
+        r"^(?<before>\D{0,2}?)(?<whole>[0-9]+)(?:[.,](?<fraction>[0-9]+))? ?(?<after>[NSEW]?)$"
+    )
     parts = plain_cells(text).str.extract_groups(pattern).struct.unnest()
     whole, fraction = pl.col("whole"), pl.col("fraction").fill_null("")
     digits = whole.str.len_chars()
     # A spreadsheet drops the last zero of 34.30.
     padded = fraction.str.pad_end(4, "0")
-    finer = (
-        padded.str.slice(2, 2) + "." + padded.str.slice(4) + "0秒" if meant == SECONDS else None
-    )
+    finer = padded.str.slice(2, 2) + "." + padded.str.slice(4) + "0秒" if meant == SECONDS else None
     dotted = whole + "°" + padded.str.head(2)
     dotted += "′" + finer if finer is not None else "." + padded.str.slice(2) + "′"
     to_minutes = whole.str.head(-2) + "°" + whole.str.tail(2) + "." + fraction + "0′"
     to_seconds = (
         whole.str.head(-4) + "°" + whole.str.tail(4).str.head(2) + "′" + whole.str.tail(2)
     ) + ("." + fraction + "0秒")
-    angle = pl.when(digits <= 3).then(dotted).when(digits <= 5).then(to_minutes).otherwise(to_seconds)
+    angle = (
+        pl.when(digits <= 3).then(dotted).when(digits <= 5).then(to_minutes).otherwise(to_seconds)
+    )
     written = parts.select(pl.col("before") + angle + pl.col("after")).to_series()
-    cause = f"is not in {meant}, as 60 or more follows the degrees. If it is decimal, say --unit deg."
+    cause = (
+        f"is not in {meant}, as 60 or more follows the degrees. If it is decimal, say --unit deg."
+    )
     refuse(written.str.contains("[°′][6-9][0-9]"), cause)
     return written.fill_null(text)
 

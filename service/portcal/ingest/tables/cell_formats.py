@@ -20,7 +20,9 @@ def cell_text(value: object, number_format: str = "General") -> str:
             minutes, seconds = divmod(value.total_seconds(), 60)
             return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
         case int() | float():
-            return _with_words(value, _pieces(number_format))
+            is_percent = any(token[4] == "%" for token in _TOKEN.finditer(number_format))
+            shown = round(value * 100, 10) if is_percent else value
+            return _with_words(shown, _pieces(number_format))
         case _:
             return str(value)
 
@@ -46,8 +48,6 @@ def _pieces(number_format: str) -> tuple[str, ...]:
 def _with_words(value: float, pieces: tuple[str, ...]) -> str:
     if len(pieces) < 3:
         return _number(value)
-    if "%" in pieces[-1]:
-        return f"{pieces[0]}{_number(round(value * 100, 10))}{pieces[-1]}"
     # Words between the digits, as in 0"°"00"′" or 0"."0, share them out from the right.
     whole, point, fraction = _number(value).partition(".")
     text = point + fraction + pieces[-1]

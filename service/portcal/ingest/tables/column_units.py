@@ -60,7 +60,11 @@ def stated_unit(question: UnitQuestion, in_cells: Unit | None) -> tuple[Unit, st
     if flagged is not None:
         tied = own or in_cells
         is_scale_of_it = tied is not None and flagged.is_scaled and not tied.is_scaled
-        if tied is None or is_same(tied, flagged) or (is_scale_of_it and _is_tenfold(tied, flagged)):
+        if (
+            tied is None
+            or is_same(tied, flagged)
+            or (is_scale_of_it and _is_tenfold(tied, flagged))
+        ):
             question.source.account.used_flags.add("unit")
             return flagged, "--unit"
         if question.column.role.is_measure:
@@ -119,14 +123,20 @@ def _of_notes(question: UnitQuestion, tied: Unit | None) -> tuple[Unit, str] | N
     """Give the unit that a remark declares, and refuse any remark that casts doubt on the unit."""
     units, column = question.units, question.column
     found = question.notes.search(f"{search_pattern(units)}|{SCALE_WORD}", question.part.sheet)
-    found += [SideNote("", "heading", None, words.plain(text)) for text in (*column.above, *column.nearby)]
+    found += [
+        SideNote("", "heading", None, words.plain(text)) for text in (*column.above, *column.nearby)
+    ]
     found = [note for note in found if not _is_about_another_column(question, note)]
     declared = next(filter(None, (_declared(question, note) for note in found)), None)
     taken = tied or (declared[0] if declared else default_unit(units))
     for note in found:
         said = declaration(note.text)
         mentions = mentioned_units(note.text, units)
-        if whole := parse_unit(note.text, units) if note.kind != "side cell" or len(note.text) > 1 else None:
+        if (
+            whole := parse_unit(note.text, units)
+            if note.kind != "side cell" or len(note.text) > 1
+            else None
+        ):
             mentions = [whole]
         # With decimals in the column, 0.1 m/s is how finely it was measured.
         mentions = [unit for unit in mentions if question.are_whole or not unit.is_scaled or whole]
@@ -139,9 +149,10 @@ def _of_notes(question: UnitQuestion, tied: Unit | None) -> tuple[Unit, str] | N
             _refuse_note(question, note, tied, "speaks of a scale")
         is_unknown = said and not mentions and not re.match(r"(?i)[\d年月日時]|of\b", said[1])
         is_plainly_declared = re.search(r"(?i)(?:単位|\bunits?)\s*(?:[は:=]|is\b|are\b)", note.text)
-        if is_unknown and is_plainly_declared and tied is None and column.role.is_measure:
-            if not (said and any(parse_unit(piece, units) for piece in re.split("[,、 ]", said[1]))):
-                _refuse_note(question, note, tied, "names a unit that is not known")
+        is_listed = said and any(parse_unit(piece, units) for piece in re.split("[,、 ]", said[1]))
+        is_open = tied is None and column.role.is_measure and not is_listed
+        if is_unknown and is_plainly_declared and is_open:
+            _refuse_note(question, note, tied, "names a unit that is not known")
     return declared
 
 
@@ -156,7 +167,7 @@ def _declared(question: UnitQuestion, note: SideNote) -> tuple[Unit, str] | None
     is_of_all_rows = note.kind in ("title", "footnote") or (note.kind, note.line) == ("note", None)
     if unit is None or not (question.is_alone and is_of_all_rows and (names_it or is_sole)):
         return None
-    if note.kind == "note" and said is None or (unit.is_scaled and not question.are_whole):
+    if (note.kind == "note" and said is None) or (unit.is_scaled and not question.are_whole):
         return None
     return unit, f"as the {note.kind} says"
 
@@ -170,7 +181,9 @@ def _is_about_another_column(question: UnitQuestion, note: SideNote) -> bool:
     ]
     said = declaration(note.text)
     subject = words.fold(said[0]) if said else ""
-    is_mine = any(words.fold(alias) in text for tier in question.column.role.tiers for alias in tier)
+    is_mine = any(
+        words.fold(alias) in text for tier in question.column.role.tiers for alias in tier
+    )
     return not is_mine and bool(subject) and any(split_heading(t)[0] == subject for t in others)
 
 

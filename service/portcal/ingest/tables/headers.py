@@ -89,22 +89,15 @@ class Header:
         return replace(self, matches={**others, name: [column]})
 
 
-def fixed_header(
-    sheet: Sheet, roles: Sequence[Role], lines: Sequence[int], positions: Mapping[str, int]
-) -> Header:
+def fixed_header(sheet: Sheet, lines: Sequence[int], positions: Mapping[Role, int]) -> Header:
     """Make the header of a layout that its reader knows. The first of `lines` has the headings."""
     cells = sheet.head[lines[0]]
     stacks = [Stack(at, (cell,) if cell else ()) for at, cell in enumerate(cells)]
-    by_name = {role.name: role for role in roles}
     matches = {
-        name: [
-            HeadedColumn(
-                by_name.get(name) or Role(name, required=False), at, cells[at], remarks=split_heading(cells[at])[1]
-            )
-        ]
-        for name, at in positions.items()
+        role.name: [HeadedColumn(role, at, cells[at], remarks=split_heading(cells[at])[1])]
+        for role, at in positions.items()
     }
-    return Header(sheet, roles, lines[0], lines, stacks, matches, is_fixed=True)
+    return Header(sheet, [*positions], lines[0], lines, stacks, matches, is_fixed=True)
 
 
 def best_header(sheet: Sheet, roles: Sequence[Role], *, whole: bool = True) -> Header | None:
@@ -200,7 +193,7 @@ def _rows_above(sheet: Sheet, roles: Sequence[Role], line: int) -> Iterator[int]
         cells, lower = sheet.head[upper], sheet.head[line]
         first = next(at for at, cell in enumerate(cells) if cell)
         labels = [words.fold(cell) for cell in lower if cell]
-        is_named = first in _named(sheet, roles, cells)
+        is_named = first in _named(sheet, [role for role in roles if not role.is_measure], cells)
         stands_over = lower[first] if first < len(lower) else ""
         is_aligned = first > next(at for at, cell in enumerate(lower) if cell) or (
             (is_named and not stands_over)

@@ -100,7 +100,9 @@ def blocks(header: Header) -> list[Block]:
         if not words.is_summary(label) and not (label == "年" and any(c for _, c, _ in described)):
             _refuse_return_values(block, value)
             several = len(values) > 1
-            found.append(replace(block, constants=constants, label=label, is_one_of_several=several))
+            found.append(
+                replace(block, constants=constants, label=label, is_one_of_several=several)
+            )
     if not found:
         raise unclear(header, values)
     if any(block.constants for block in found):  # what stands beside years or months sums them up
@@ -130,7 +132,7 @@ def _block(header: Header, columns: Mapping[str, HeadedColumn], span: Sequence[i
 def _singles(
     header: Header, matches: Mapping[str, Sequence[HeadedColumn]], value: HeadedColumn | None
 ) -> dict[str, HeadedColumn]:
-    """Choose one column for each role. A date under another quantity's heading is not this one's."""
+    """Choose one column for each role. A date under another quantity's heading loses."""
     chosen = {}
     for name, columns in matches.items():
         if value is not None and len(columns) > 1:
@@ -220,7 +222,7 @@ def _refuse_fiscal_months(header: Header, months: Sequence[int]) -> None:
 
 
 def _lead(header: Header, values: Sequence[HeadedColumn]) -> int:
-    """Count the columns, such as a year or a rank, that are repeated before each column of values."""
+    """Count the columns, such as a year or a rank, that recur before each column of values."""
     if len(values) < 2:
         return 0
     lead, taken = 0, {column.position for column in values}

@@ -37,7 +37,9 @@ def odd_rows(block: Block, rows: Sequence[OddRow], data: pl.DataFrame) -> list[S
     hidden = data.filter(pl.col("line").is_in([*sheet.grid.hidden_lines]))["line"]
     if len(hidden):
         lines = listed([str(line) for line in hidden])
-        sheet.source.account.warnings.append(f"Hidden rows of {sheet.title} were read too: {lines}.")
+        sheet.source.account.warnings.append(
+            f"Hidden rows of {sheet.title} were read too: {lines}."
+        )
     return notes
 
 
@@ -57,20 +59,19 @@ def around(header: Header, body: pl.DataFrame, used: Collection[int]) -> list[Si
         name = str(stack.position)
         is_filled = name not in body.columns or body[name].count() > 0
         if is_filled or stack.cells:
-            unread.append(shortened(stack.text, 30) if stack.cells else f"{stack.text} (no heading)")
+            unread.append(stack.text if stack.cells else f"{stack.text} (no heading)")
         if not stack.cells and header.holds_figures(stack.position):
             unheaded.append(stack)
         is_role = any(split_heading(stack.text)[0] in role.spellings for role in header.roles)
         if (not is_filled and not is_role) or re.search(rf"{UNIT_WORD}\W*\w|^※", stack.text):
             empty += stack.cells
     notes += row_notes(sheet.title, "side cell", header.line, empty)
-    if unread:
-        account.notes.append(f"Columns{where} that were not read: {listed(unread, 30)}.")
+    account.unread_columns[sheet.title] = unread
     measure = header.positions.get(header.measure.name) if header.measure else None
     if measure is not None and any(stack.position == measure + 1 for stack in unheaded):
         letters = listed([stack.text for stack in unheaded if stack.position > measure])
         account.warnings.append(
-            f"Only column {column_letter(measure)} was read{where}. The figures in {letters} have "
+            f"Only column {column_letter(measure)}{where} was read. The figures in {letters} have "
             "no heading and were not read. If they are more of the same, retract this ingest and "
             "put all in one column."
         )
@@ -89,7 +90,9 @@ def other_sheets(headers: Sequence[Header]) -> list[SideNote]:
         if sum(any(map(words.is_figure, cells)) for cells in rows) >= _FEWEST_ROWS_OF_A_TABLE:
             tables.append(named[-1])
             rows = [cells for cells in rows if re.search(UNIT_WORD, "".join(cells))]
-            rows = rows if re.search(r"(?i)説明|凡例|注|表紙|note|read.?me|about", grid.title) else []
+            rows = (
+                rows if re.search(r"(?i)説明|凡例|注|表紙|note|read.?me|about", grid.title) else []
+            )
         for cells in (*rows, grid.attached):
             notes += row_notes(None, f"sheet {shortened(grid.title)}", None, cells)
     if tables and source.options.sheet is None:
@@ -115,7 +118,7 @@ def refuse_struck_cells(block: Block, rows: pl.DataFrame) -> None:
 
 
 def refuse_lookalikes(block: Block, rows: pl.DataFrame) -> None:
-    """Refuse a column that may have a role which no other has, as leaving it out changes results."""
+    """Refuse a column that may have a role that no other has, as results depend on it."""
     header = block.header
     chosen = chosen_headings(header.sheet.source, header.roles)
     for role in header.roles:

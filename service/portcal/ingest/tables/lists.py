@@ -6,7 +6,7 @@ are all held against a row, whatever language the row's label is in.
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise, takewhile
+from itertools import pairwise, product, takewhile
 
 import polars as pl
 
@@ -31,12 +31,15 @@ def strays(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> list[OddRow
     }
     counts = [at for at in pattern.keys if _is_count([row.get(at, "") for row in cells.values()])]
     lines = [*cells]
-    odd = {*_edge(block, pattern, counts, cells, lines), *_edge(block, pattern, counts, cells, lines[::-1])}
+    odd = {
+        *_edge(block, pattern, counts, cells, lines),
+        *_edge(block, pattern, counts, cells, lines[::-1]),
+    }
     kept = {line: row for line, row in cells.items() if line not in odd}
     if counts:
         _check_count(block, counts[0], pattern.values[0], kept)
     elif len(kept) > _FEWEST_ROWS:
-        _check_last_rows(block, pattern, kept, rows["line"].to_list())
+        _check_ends(block, pattern, kept, rows["line"].to_list())
     return [OddRow(line, "summary", cells[line]) for line in sorted(odd)]
 
 
@@ -97,18 +100,18 @@ def _check_count(block: Block, at: int, value_at: int, cells: dict[int, dict[int
         return
 
 
-def _check_last_rows(
+def _check_ends(
     block: Block, pattern: RowPattern, cells: dict[int, dict[int, str]], all_lines: Sequence[int]
 ) -> None:
     value_at, lines = pattern.values[0], [*cells]
     last = cells[lines[-1]]
-    for at in pattern.keys:
-        dated = [words.is_figure(row.get(at, "")) for row in cells.values()]
+    for at, ordered in product(pattern.keys, (lines, lines[::-1])):
+        dated = [words.is_figure(cells[line].get(at, "")) for line in ordered]
         place = dated.index(False) if False in dated else len(dated)
-        is_tail = place >= _FEWEST_ROWS and not any(dated[place:]) and place < len(dated)
-        if is_tail and not words.is_absent(cell := cells[lines[place]].get(at, "")):
-            cause = "is unlike those of all the rows above."
-            raise refusal(block, lines[place], at, cell or None, cause)
+        is_at_end = _FEWEST_ROWS <= place < len(dated) and not any(dated[place:])
+        if is_at_end and not words.is_absent(cell := cells[ordered[place]].get(at, "")):
+            cause = "is unlike those of all the other rows."
+            raise refusal(block, ordered[place], at, cell or None, cause)
     if any(words.is_figure(last.get(at, "")) for at in pattern.keys):
         return
     station = block.columns.get("station")

@@ -12,7 +12,18 @@ from portcal.ingest.tables.units import parse_unit
 from portcal.ingest.tables.workbooks import column_letter, column_position
 
 # Headings that say no more than "the value".
-VALUE_WORDS = {"", "値", "数値", "観測値", "測定値", "実測値", "データ", "value", "values", "observed"}
+VALUE_WORDS = {
+    "",
+    "値",
+    "数値",
+    "観測値",
+    "測定値",
+    "実測値",
+    "データ",
+    "value",
+    "values",
+    "observed",
+}
 ANGLE_PARTS = {"minutes": ("分", "min", "minutes"), "seconds": ("秒", "sec", "seconds")}
 _DEGREES = ("度", "deg", "degree", "degrees")
 
@@ -83,7 +94,10 @@ def role_called(name: str, roles: Sequence[Role]) -> Role | None:
 
 def is_chosen_heading(cell: str, heading: str) -> bool:
     """Tell whether a cell is the heading given to `--column`, with or without its brackets."""
-    return bool(label := words.fold(heading)) and label in (words.fold(cell), split_heading(cell)[0])
+    return bool(label := words.fold(heading)) and label in (
+        words.fold(cell),
+        split_heading(cell)[0],
+    )
 
 
 def match_columns(
@@ -102,7 +116,10 @@ def match_columns(
         for role in roles
     }
     named_outright = {
-        match.position for columns in found.values() for match in columns if not match.has_subheading
+        match.position
+        for columns in found.values()
+        for match in columns
+        if not match.has_subheading
     }
     for role in sorted(roles, key=lambda role: not role.is_angle):
         columns = [
@@ -112,7 +129,9 @@ def match_columns(
             and not (match.has_subheading and match.position in named_outright)
         ]
         if role.is_measure and len(columns) > 1:
-            filled = [match for match in columns if any(map(words.is_figure, sample(match.position)))]
+            filled = [
+                match for match in columns if any(map(words.is_figure, sample(match.position)))
+            ]
             columns = [match for match in columns if match in filled or not match.has_subheading]
         elif sum(match.has_subheading for match in columns) > 1 and not role.is_angle:
             columns = [match for match in columns if not match.has_subheading]
@@ -129,11 +148,17 @@ def match_columns(
 def angle_parts(position: int, stacks: Sequence[Stack]) -> list[int]:
     """Give the positions of the minutes, seconds and marks that follow a column of degrees."""
     parts, waiting = [], [*ANGLE_PARTS.values()]
+    own = stacks[position].label
     for stack in stacks[position + 1 : position + 7]:
-        is_bare = all(cell in stacks[position].cells or not words.fold(cell) for cell in stack.cells)
+        is_bare = all(
+            cell in stacks[position].cells or not words.fold(cell) for cell in stack.cells
+        )
         last = words.fold(stack.cells[-1]) if stack.cells else ""
-        if not is_bare and not (waiting and last.endswith(waiting.pop(0))):
-            break
+        if not is_bare:
+            endings = waiting.pop(0) if waiting else ()
+            subjects = [last.removesuffix(ending) for ending in endings if last.endswith(ending)]
+            if not any(subject[:2] in ("", own[:2]) for subject in subjects):
+                break
         parts.append(stack.position)
     return parts
 
@@ -195,7 +220,11 @@ def _chosen_columns(role: Role, heading: str, stacks: Sequence[Stack]) -> list[H
     if not heading:
         return []
     found = (
-        [stack for stack in stacks if stack.cells and words.plain(stack.text) == words.plain(heading)]
+        [
+            stack
+            for stack in stacks
+            if stack.cells and words.plain(stack.text) == words.plain(heading)
+        ]
         or [stack for stack in stacks if stack.cells and is_chosen_heading(stack.text, heading)]
         or [stack for stack in stacks if any(is_chosen_heading(c, heading) for c in stack.cells)]
     )

@@ -20,7 +20,7 @@ _MOST_FOUND = 2000
 
 
 class SideNote(NamedTuple):
-    """One remark. It has no `sheet` if it stands on a sheet without a table, and so bears on all."""
+    """One remark. One on a sheet without a table has no `sheet`, and bears on all."""
 
     sheet: str | None
     kind: str  # completes "the ... says"
@@ -53,7 +53,9 @@ def collect(notes: Iterable[SideNote], columns: Sequence[pl.DataFrame]) -> SideN
     return SideNotes(pl.concat([single, *columns]))
 
 
-def row_notes(sheet: str | None, kind: str, line: int | None, cells: Iterable[str]) -> Iterator[SideNote]:
+def row_notes(
+    sheet: str | None, kind: str, line: int | None, cells: Iterable[str]
+) -> Iterator[SideNote]:
     """Give a remark for each cell of a row. A key such as `単位` is joined to the cell after it."""
     key = ""
     for text in map(plain, filter(None, cells)):

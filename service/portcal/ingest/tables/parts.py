@@ -52,9 +52,8 @@ def unit_columns(block: Block, rows: pl.DataFrame) -> dict[str, int]:
         owners = [column for column in by_position.values() if column.role.units]
         if before and before[-1] in by_position and by_position[before[-1]].role.units:
             owners = [by_position[before[-1]]]
-        elif not block.header.measure or min(column.position for column in owners) < at:
-            if not (block.is_one_of_several and block.constants):
-                continue
+        elif not block.header.measure or (owners[0].position < at and not block.constants):
+            continue
         for owner in owners:
             is_unit = all(parse_unit(cell, owner.role.units) for cell in cells)
             if is_unit or (is_headed and (owner.role.is_measure or len(owners) == 1)):

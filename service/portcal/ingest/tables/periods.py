@@ -1,4 +1,4 @@
-"""Years and months as tables write them: in headings, by era, or with the era left to be understood."""
+"""Years and months as tables write them: in headings, by era, or with no era said."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,11 @@ _NAMED_MONTH = r"(?i)^(?<name>[a-z]{3})[a-z]*[-. ]+(?<year>\d{4})$"
 def heading_year(cell: str) -> int | None:
     """Read a heading such as `1995`, `1995年` or `H7`."""
     year = times.parse_year(cell) if 1 < len(cell) < 30 else None
-    return year if year is not None and times.LIKELY_YEARS[0] <= year <= times.LIKELY_YEARS[1] else None
+    return (
+        year
+        if year is not None and times.LIKELY_YEARS[0] <= year <= times.LIKELY_YEARS[1]
+        else None
+    )
 
 
 def heading_month(cell: str) -> int | None:
@@ -57,7 +61,9 @@ def with_eras(text: pl.Series, heading: str) -> pl.Series:
         {
             "text": plain_text,
             "era": plain_text.str.extract(rf"({times.ERA})\.?[\d元]"),
-            "number": plain_text.str.replace("元", "1").str.extract(rf"(?:^|{times.ERA})\.?(\d\d?)\b"),
+            "number": plain_text.str.replace("元", "1").str.extract(
+                rf"(?:^|{times.ERA})\.?(\d\d?)\b"
+            ),
         }
     )
     number = pl.col("number").fill_null(pl.col("text").str.replace("元", "1").str.extract(r"(\d+)"))
@@ -78,7 +84,9 @@ def first_days(text: pl.Series, *, may_be_dotted: bool) -> pl.Series:
     spelt = text.str.extract_groups(_MONTH).struct.unnest()
     packed = text.str.extract_groups(_PACKED_MONTH).struct.unnest()
     named = text.str.extract_groups(_NAMED_MONTH).struct.unnest()
-    by_name = named["name"].str.to_lowercase().replace_strict(_MONTH_NAMES, range(1, 13), default=None)
+    by_name = (
+        named["name"].str.to_lowercase().replace_strict(_MONTH_NAMES, range(1, 13), default=None)
+    )
     year = times.parse_years(spelt["year"].fill_null(packed["year"]).fill_null(named["year"]))
     written = spelt["month"].fill_null(packed["month"])
     month = written.cast(pl.Int64, strict=False).fill_null(by_name)

@@ -11,13 +11,16 @@ from portcal.ingest.tables.text_table import TextTable
 
 _DENIAL = r"(?i)ではな|でない|含ま[なずれ]|除[くきい外]|異な|\bnot\b|\bno\b|\bexclud|rather than"
 ESTIMATES = Confusion(
-    r"確率(?:波|風速|値|加速度)|再現期待値|設計(?:波|風速|沖波)|return (?:value|level)|design (?:wave|wind)",
+    r"確率(?:波|風速|値|加速度)|再現期待値|設計(?:波|風速|沖波)|"
+    r"return (?:value|level)|design (?:wave|wind)",
     "estimates, not observations",
     unless=r"算[定出]|推[定算]|計算|検討|用|ため|資料|解析|標本|データ|\bfor\b|\bdata\b|analysis|sample",
 )
 
 
-def refuse_confusions(table: TextTable, name: str, confusions: Sequence[Confusion], need: str) -> None:
+def refuse_confusions(
+    table: TextTable, name: str, confusions: Sequence[Confusion], need: str
+) -> None:
     """Refuse a column that its heading or a remark says is of another quantity.
 
     A remark draws only a warning if `--column` names the column. `need` says what is wanted.
@@ -26,7 +29,9 @@ def refuse_confusions(table: TextTable, name: str, confusions: Sequence[Confusio
         column = part.columns[name]
         for confusion in confusions:
             if _speaks_of(column.text, confusion):
-                cause = f"holds {confusion.name}. {need} Name its column with --column {name}=HEADING."
+                cause = (
+                    f"holds {confusion.name}. {need} Name its column with --column {name}=HEADING."
+                )
                 raise table.source.error(cause, column=column.text, sheet=part.sheet)
             if (note := _remark(table, part, name, confusion)) is None:
                 continue

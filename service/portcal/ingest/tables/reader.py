@@ -9,7 +9,7 @@ import polars as pl
 from portcal.errors import InputError
 from portcal.ingest.account import listed, shortened
 from portcal.ingest.source import Source
-from portcal.ingest.tables import layouts, lists, leftovers, words
+from portcal.ingest.tables import layouts, leftovers, lists, words
 from portcal.ingest.tables.damage import refuse_broken_rows
 from portcal.ingest.tables.headers import Header, best_header
 from portcal.ingest.tables.layouts import Block
@@ -102,7 +102,7 @@ def read_below(
         cells = pl.concat(numbered, how="diagonal", rechunk=True)
     if cells.is_empty() and not may_be_empty:
         raise first.sheet.error("has headings but no rows below them.", line=first.line)
-    for name in parts[0].columns:
+    for name in () if first.is_fixed else parts[0].columns:
         headings = (part.columns[name].text for part in parts)
         source.account.use(name).headings = [*dict.fromkeys(headings)]
     return TextTable(
@@ -233,10 +233,16 @@ def _part(
     ]
     if is_first and not captions and len(found.groups) > 1:
         titles = header.titles.values()
-        captions = [note.text for cells in titles for note in row_notes("", "", None, cells)] or [""]
-    if "month" in {*block.columns, *block.constants} and not {*_DATES} & {*block.columns, *block.constants}:
+        captions = [note.text for cells in titles for note in row_notes("", "", None, cells)] or [
+            ""
+        ]
+    if "month" in {*block.columns, *block.constants} and not {*_DATES} & {
+        *block.columns,
+        *block.constants,
+    }:
         years = [year for text in [*captions, header.sheet.title] if (year := heading_year(text))]
-        block = replace(block, constants={**block.constants, **{"year": str(y) for y in years[:1]}})
+        if years:
+            block = replace(block, constants={**block.constants, "year": str(years[0])})
     cells = cells_by_role(block, rows, units)
     if block.is_one_of_several and header.measure:
         cells = cells.drop_nulls(header.measure.name)  # a short column is no gap in the record
@@ -248,7 +254,8 @@ def _part(
         unread,
         block.label,
         captions,
-        continues=(lists.first_count(found.pattern, rows) or 0) > 1 or (is_grid and not block.label),
+        continues=(lists.first_count(found.pattern, rows) or 0) > 1
+        or (is_grid and not block.label),
         has_other_figures=any(
             header.holds_figures(at) and at not in found.pattern.keys and not _names_a_unit(text)
             for at, text in unread.items()

@@ -117,7 +117,9 @@ def _pattern(block: Block, sample: pl.DataFrame) -> RowPattern:
     unchecked = [*block.beside, *(at for at, role in roles.items() if role.name == "date")]
     keys += [at for at in figures if at < first and at in unchecked and at not in keys]
     labels = [at for at in positions if at not in (*figures, *values, *keys)]
-    return RowPattern(values, keys, labels if block.header.measure else [a for a in labels if a < first][:2])
+    return RowPattern(
+        values, keys, labels if block.header.measure else [a for a in labels if a < first][:2]
+    )
 
 
 def _may_be_odd(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> pl.Expr:
@@ -176,7 +178,9 @@ def _by_its_labels(
 ) -> RowKind:
     for at in pattern.keys:
         if at in cells and words.mentions_summary(cells[at]) and len(cells[at]) < 100:
-            is_first = not any(words.is_figure(cells.get(key, "")) for key in pattern.keys if key < at)
+            is_first = not any(
+                words.is_figure(cells.get(key, "")) for key in pattern.keys if key < at
+            )
             if is_first or words.is_summary(cells[at]):
                 return "summary"
     read = {column.position for column in block.columns.values()}
@@ -203,11 +207,15 @@ def _without_recurring_names(odd: list[OddRow], pattern: RowPattern) -> list[Odd
         for row in odd
         if row.kind == "summary" and all(at in row.cells for at in (*pattern.keys, *pattern.values))
     }
-    names = {line for line, name in whole.items() if name in (whole.get(line - 1), whole.get(line + 1))}
+    names = {
+        line for line, name in whole.items() if name in (whole.get(line - 1), whole.get(line + 1))
+    }
     return [row for row in odd if row.line not in names]
 
 
-def _grouped(block: Block, pattern: RowPattern, data: pl.DataFrame, odd: list[OddRow]) -> SortedRows:
+def _grouped(
+    block: Block, pattern: RowPattern, data: pl.DataFrame, odd: list[OddRow]
+) -> SortedRows:
     """Cut the data at each remark that stands between its rows."""
     gaps: dict[int, list[OddRow]] = {}
     remarks = [row for row in odd if row.kind == "remark"]

@@ -50,7 +50,12 @@ class Sheet:
         return max(ends, default=0)
 
     def error(
-        self, cause: str, *, line: int | None = None, column: str | None = None, value: object = None
+        self,
+        cause: str,
+        *,
+        line: int | None = None,
+        column: str | None = None,
+        value: object = None,
     ) -> InputError:
         """Make the refusal of the file, with a place on this sheet."""
         counting = "table column" if self.is_turned else ""

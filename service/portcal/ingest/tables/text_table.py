@@ -71,6 +71,16 @@ class TextTable:
         """Replace or add a column, for instance once its quality marks are stripped."""
         return replace(self, cells=self.cells.with_columns(text.alias(name)))
 
+    def renamed(self, names: Mapping[str, str]) -> "TextTable":
+        """Keep some columns of a table that has one part, under new names: old by new."""
+        (part,) = self.parts
+        return replace(
+            self,
+            cells=self.cells.select("line", **{new: pl.col(old) for new, old in names.items()}),
+            headings={new: self.headings[old] for new, old in names.items()},
+            parts=[replace(part, columns={new: part.columns[old] for new, old in names.items()})],
+        )
+
     def beside(self) -> dict[str, pl.Series]:
         """Give the columns that no role reads, by heading, in a table that has a measure."""
         unread = {at: heading for part in self.parts for at, heading in part.unread.items()}
@@ -111,7 +121,9 @@ class TextTable:
         """Give numbers from `low` to `high`, converted from the unit that the file states."""
         factors = self.factors(name)
         values = numbers.parse_numbers(
-            self._without_units(name)[0] if self.units.get(name) else self.text(name, required=False),
+            self._without_units(name)[0]
+            if self.units.get(name)
+            else self.text(name, required=False),
             partial(self.refuse, name),
             largest=max(-low, high) / min(factors.unique().abs(), default=1),
             decimal_comma=self._decimal_comma,
@@ -134,13 +146,20 @@ class TextTable:
         text, written = self._without_units(name)
         spelt = {cell: parse_unit(cell, units) for cell in written.drop_nulls().unique().head(100)}
         cause = f"has a unit that is not known here. Use {' or '.join(units)}."
-        self.refuse(name, written.is_not_null() & ~written.is_in([c for c in spelt if spelt[c]]), cause)
+        self.refuse(
+            name, written.is_not_null() & ~written.is_in([c for c in spelt if spelt[c]]), cause
+        )
         in_cells = {cell: unit for cell, unit in spelt.items() if unit}
-        found = [self._part_factors(name, at, text, written, in_cells) for at in range(len(self.parts))]
+        found = [
+            self._part_factors(name, at, text, written, in_cells) for at in range(len(self.parts))
+        ]
         if len(found) == 1:
             return found[0]
         counts = self.part_numbers.value_counts().rows_by_key("part", unique=True)
-        spread = (f if len(f) > 1 else f.new_from_index(0, counts.get(at, (0,))[0]) for at, f in enumerate(found))
+        spread = (
+            f if len(f) > 1 else f.new_from_index(0, counts.get(at, (0,))[0])
+            for at, f in enumerate(found)
+        )
         return pl.concat(spread)
 
     def integers(self, name: str, low: int, high: int, *, required: bool = True) -> pl.Series:
@@ -222,7 +241,9 @@ class TextTable:
                 raise self.source.error(f"contradicts --timezone {flag}.", column=heading)
         found = {stated or times.zone_of_flag(flag) for _, stated in zones}
         if len(found) > 1:
-            raise self.source.error("has times in two zones. Read one sheet at a time with --sheet.")
+            raise self.source.error(
+                "has times in two zones. Read one sheet at a time with --sheet."
+            )
         return found.pop()
 
     def note_of_utc(self, *names: str) -> SideNote | None:
@@ -235,7 +256,9 @@ class TextTable:
     def _zone_of_part(self, part: TablePart, names: Sequence[str]) -> tuple[str, tzinfo | None]:
         for column in (self._column(part, name) for name in names if name in self):
             said = [column.text, *column.remarks]
-            if stated := heading_zone(said[0]) or next(filter(None, map(times.find_zone, said)), None):
+            if stated := heading_zone(said[0]) or next(
+                filter(None, map(times.find_zone, said)), None
+            ):
                 return column.text, stated
         if TIMEZONE.name not in self:
             return "", None
@@ -256,7 +279,7 @@ class TextTable:
         """Put a column in the account. Those under a heading are there already."""
         if name in self:
             use = self.source.account.use(name)
-            if not use.headings and not self.parts[0].columns:
+            if not use.headings and (name in self.headings or not self.parts[0].columns):
                 use.headings.append(self.headings.get(name, name))
             if unit and unit not in use.units:
                 use.units.append(unit)
@@ -334,5 +357,7 @@ class TextTable:
 
     @cached_property
     def _decimal_comma(self) -> bool | None:
-        cells = self.cells.head(1000).select(pl.selectors.string() - pl.selectors.starts_with(BESIDE))
+        cells = self.cells.head(1000).select(
+            pl.selectors.string() - pl.selectors.starts_with(BESIDE)
+        )
         return numbers.comma_is_decimal(pl.concat(cells.get_columns()))

@@ -9,8 +9,9 @@ from portcal.ingest.tables.words import fold, plain
 UNIT_WORD = r"(?i)単位|\bunits?\b"
 # A scale with no unit, or one that does not say which way it goes.
 SCALE_WORD = (
-    r"(?i)10+ ?倍|[十百]倍|[×x*] ?10+\b|[×x*] ?0\.0*1\b|10+分の1|[十百]分の[一1]|tenths?\b|hundredths?\b|"
-    r"\b1/10+ ?(?:単位|の値|$|\))|0\.0*1 ?単位|(?:multiplied|divided?|scaled) by|10+ ?で割|10+ ?を[掛乗]"
+    r"(?i)10+ ?倍|[十百]倍|[×x*] ?10+\b|[×x*] ?0\.0*1\b|10+分の1|[十百]分の[一1]|"
+    r"tenths?\b|hundredths?\b|\b1/10+ ?(?:単位|の値|$|\))|0\.0*1 ?単位|"
+    r"(?:multiplied|divided?|scaled) by|10+ ?で割|10+ ?を[掛乗]"
 )
 _SCALE = re.compile(
     r"(?i)(?:[×x*] ?)?(?:(?P<decimal>0?\.0*1)|1/(?P<divisor>10+)|10\^?[-−](?P<power>[1-3])|"
@@ -65,7 +66,7 @@ def parse_unit(text: str, units: Mapping[str, float]) -> Unit | None:
 
 
 def declaration(text: str) -> tuple[str, str] | None:
-    """Give what `風速の単位はノット` or `Unit: kt` speaks of, which may be nothing, and the unit."""
+    """Give what `風速の単位はノット` or `Unit: kt` speaks of, if anything, and the unit."""
     text = plain(text)
     found = _DECLARATION.fullmatch(text) if len(text) <= 200 else None
     if found is None or not fold(found["unit"]):
@@ -81,7 +82,7 @@ def search_pattern(units: Mapping[str, float]) -> str:
 
 
 def mentioned_units(text: str, units: Mapping[str, float]) -> list[Unit]:
-    """Find `units` within a sentence. One of a single letter counts only where it must be a unit."""
+    """Find `units` within a sentence. A single letter counts only where it must be a unit."""
     text, found = plain(text), []
     for name in sorted(units, key=len, reverse=True):
         spelt = rf"{_SCALE_BEFORE}?{re.escape(plain(name))}"

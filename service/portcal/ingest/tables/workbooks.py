@@ -170,7 +170,9 @@ def _read_xls(data: bytes) -> Iterator[Worksheet]:
                 if texts[-1] and book.font_list[style.font_index].struck_out:
                     struck.append((index + 1, at))
             rows.append((index + 1, texts))
-        merges = [Merge(top + 1, end, left, past - 1) for top, end, left, past in sheet.merged_cells]
+        merges = [
+            Merge(top + 1, end, left, past - 1) for top, end, left, past in sheet.merged_cells
+        ]
         room = _less(room, sum(merge.bottom - merge.top + 1 for merge in merges))
         yield Worksheet(
             sheet.name,
