@@ -1,5 +1,6 @@
 """What every earthquake reader ends with: checking the values and setting records aside."""
 
+from dataclasses import replace
 from datetime import tzinfo
 
 import polars as pl
@@ -41,6 +42,7 @@ def to_batch(table: TextTable, times: pl.DataFrame) -> Batch:
     The table has `latitude`, `longitude`, `depth` and `magnitude`, and may have `id`, `agency`,
     `magnitude_type`, `place` and `type`. `times` is as `TextTable.time_details` gives it.
     """
+    table = replace(table, units={"depth": DEPTH_UNITS, **table.units})
     magnitudes, scales = magnitude_parts(table)
     records = times.select("time", "has_clock", "has_zone").with_columns(
         line=table.lines,

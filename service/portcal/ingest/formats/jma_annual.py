@@ -14,7 +14,7 @@ def _headers(source: Source) -> list[Header]:
     """Give the headings on each sheet, if the years have none. Otherwise it is a plain table."""
     found = []
     for header in find_headers(source, ROLES):
-        unheaded = (stack.position for stack in header.stacks if not stack.cells)
+        unheaded = (stack.position for stack in header.stacks if not stack.label)
         years = next((at for at in unheaded if _holds_years(header, at)), None)
         is_dated = any(columns[0].role.is_time for columns in header.matches.values())
         if years is None or is_dated or header.matches[SPEED.name][0].tier > 0:

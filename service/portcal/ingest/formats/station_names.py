@@ -79,14 +79,13 @@ def refuse_unlike_lists(table: TextTable, is_site: IsSite, names: pl.Series) -> 
             f"with --sheet or --column {measure}=LETTER, or put all in one column."
         )
         table.refuse(measure, (rows["part"] == at) & rows["part"].is_first_distinct(), cause)
-    if "station" in table:
-        is_lone = names.is_unique() & ~names.is_in(
-            [name for name in names.unique() if is_site(name)]
-        )
-        sizes = names.filter(~is_lone).value_counts()["count"]
-        if len(sizes) and (sizes >= _FEWEST_ROWS_OF_A_LIST).all():
-            cause = "labels this row alone, as a summary would. Delete the row or name its station."
-            table.refuse("station", is_lone, cause)
+    spelt = words.tidy_name(names).str.to_lowercase()
+    is_lone = spelt.is_unique() & spelt.is_not_null()
+    sizes = spelt.filter(~is_lone).value_counts()["count"]
+    if "station" in table and len(sizes) and (sizes >= _FEWEST_ROWS_OF_A_LIST).all():
+        sites = [name for name in names.filter(is_lone) if is_site(name)]
+        cause = "labels this row alone, as a summary would. Delete the row or name its station."
+        table.refuse("station", is_lone & ~names.is_in(sites), cause)
 
 
 def _carried_down(table: TextTable) -> pl.Series:
@@ -111,7 +110,9 @@ def _names_of_parts(table: TextTable, is_site: IsSite) -> list[str | None]:
             is_headed = re.search(
                 _PLACE_HEADING, " ".join([*column.above, *column.nearby]).replace(part.label, "")
             )
-            is_likely = (len(known) > 1 or is_headed) and not re.search(_MEASURE_WORD, part.label)
+            # The last column is where a total stands, in whatever language.
+            is_among_known = len(known) > 1 and part.label != parts[-1].label
+            is_likely = (is_among_known or is_headed) and not re.search(_MEASURE_WORD, part.label)
             if part.label not in known and not (is_likely and re.search(r"[^\W\d]", part.label)):
                 raise _unknown_heading(table, part)
         return [words.plain(part.label) for part in parts]

@@ -26,6 +26,8 @@ from portcal.ingest.tables.units import (
     search_pattern,
 )
 
+_PLAIN_DECLARATION = r"(?i)(?:単位|\bunits?)\s*(?:[は:=]|is\b|are\b)|^\W*(?:単位|units?\b)"
+
 
 @dataclass(frozen=True)
 class UnitQuestion:
@@ -148,7 +150,7 @@ def _of_notes(question: UnitQuestion, tied: Unit | None) -> tuple[Unit, str] | N
         if is_scale and not taken.is_scaled:
             _refuse_note(question, note, tied, "speaks of a scale")
         is_unknown = said and not mentions and not re.match(r"(?i)[\d年月日時]|of\b", said[1])
-        is_plainly_declared = re.search(r"(?i)(?:単位|\bunits?)\s*(?:[は:=]|is\b|are\b)", note.text)
+        is_plainly_declared = re.search(_PLAIN_DECLARATION, note.text)
         is_listed = said and any(parse_unit(piece, units) for piece in re.split("[,、 ]", said[1]))
         is_open = tied is None and column.role.is_measure and not is_listed
         if is_unknown and is_plainly_declared and is_open:

@@ -13,7 +13,7 @@ from portcal.ingest.tables.matching import (
     is_chosen_heading,
     match_columns,
 )
-from portcal.ingest.tables.periods import is_run_of_periods
+from portcal.ingest.tables.periods import is_run_of_periods, is_year_among
 from portcal.ingest.tables.roles import Role, split_heading
 from portcal.ingest.tables.sheets import Sheet
 from portcal.ingest.tables.units import UNIT_WORD, parse_unit
@@ -116,8 +116,8 @@ def best_header(sheet: Sheet, roles: Sequence[Role], *, whole: bool = True) -> H
             if rows_of_data == 2 and _has_data_below(best[1]):
                 break
     if best is None and _names_columns_by_place(sheet, roles):
-        header = header_above_figures(sheet, roles)
-        return header if header and not (whole and header.lacking) else None
+        unnamed = header_above_figures(sheet, roles)
+        return unnamed if unnamed and not (whole and unnamed.lacking) else None
     return best[1] if best else None
 
 
@@ -158,7 +158,8 @@ def _roles_named(sheet: Sheet, roles: Sequence[Role], line: int) -> int:
         for at in named
     ):
         return 0
-    below = next((row for later, row in sheet.head.items() if later > line), [])
+    lower = (row for later, row in sheet.head.items() if later > line)
+    below = next((row for row in lower if _count(row) > 1 or any(map(words.is_figure, row))), [])
     if _count(cells) == 1 and _count(below) > 1:
         is_data = any(map(words.is_figure, below)) and not is_run_of_periods(below)
         if not is_data or _named(sheet, roles, below):
@@ -170,7 +171,7 @@ def _named(sheet: Sheet, roles: Sequence[Role], cells: Sequence[str]) -> dict[in
     """Give the role that each cell names by itself."""
     chosen, named = chosen_headings(sheet.source, roles), {}
     for at, cell in enumerate(cells):
-        if cell:
+        if cell and not is_year_among(cell, cells):
             label = split_heading(cell)[0]
             for role in roles:
                 if label in role.spellings or is_chosen_heading(cell, chosen.get(role.name, "")):

@@ -247,8 +247,9 @@ def _with_years_by_content(header: Header) -> Header:
         return header
     if any(columns[0].position == first.position for columns in dated):
         twins = header.matches.get("year", [])
-        figures = [column for column in twins if not _holds_years(header, column.position)]
-        return header.with_column("year", first.position) if len(twins) > 1 and figures else header
+        # Months across may end in a second column headed 年, with the year's own value.
+        is_total = len(twins) == 2 and twins[1].position == len(header.stacks) - 1
+        return header.with_column("year", first.position) if is_total else header
     is_undated = not any(columns[0].role.name in ("year", "date", "time") for columns in dated)
     if is_undated and _holds_years(header, first.position):
         return header.with_column("year", first.position)

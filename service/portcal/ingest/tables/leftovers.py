@@ -17,11 +17,13 @@ from portcal.ingest.tables.units import UNIT_WORD
 from portcal.ingest.tables.workbooks import column_letter, worksheets
 
 _FEWEST_ROWS_OF_A_TABLE = 2
+_NUMBER = re.compile(r"-?[\d.]+")
+_LEGEND = r"(?i)説明|凡例|注|表紙|単位|概要|note|read.?me|about|legend|meta|info"
 
 
 def odd_rows(block: Block, rows: Sequence[OddRow], data: pl.DataFrame) -> list[SideNote]:
     """Name the rows that are no data, and give what they say."""
-    sheet, notes = block.header.sheet, []
+    sheet, notes = block.header.sheet, list[SideNote]()
     last = data["line"][-1] if data.height else 0
     for row in rows:
         has_figures = any(map(words.is_figure, [*row.cells.values()][1:]))
@@ -45,16 +47,16 @@ def odd_rows(block: Block, rows: Sequence[OddRow], data: pl.DataFrame) -> list[S
 
 def around(header: Header, body: pl.DataFrame, used: Collection[int]) -> list[SideNote]:
     """Name the titles and the columns that were not read, and give what they say."""
-    sheet, account, notes = header.sheet, header.sheet.source.account, []
+    sheet, account, notes = header.sheet, header.sheet.source.account, list[SideNote]()
     where = f" of sheet {sheet.title}" if sheet.title else ""
     for line, cells in header.titles.items():
         notes += row_notes(sheet.title, "title", line, cells)
-    titles = [line for line, cells in header.titles.items() if not cells[0].startswith("#")]
-    if titles := [str(line) for line in titles if line not in header.lines]:
+    lines = [line for line, cells in header.titles.items() if not cells[0].startswith("#")]
+    if titles := [str(line) for line in lines if line not in header.lines]:
         rows = sheet.source.row_word + "s" * (len(titles) > 1)
         account.notes.append(f"Taken for titles: {rows} {listed(titles)}{where}.")
 
-    unread, unheaded, empty = [], [], []
+    unread, unheaded, empty = [], [], list[str]()
     for stack in (stack for stack in header.stacks if stack.position not in used):
         name = str(stack.position)
         is_filled = name not in body.columns or body[name].count() > 0
@@ -87,14 +89,13 @@ def other_sheets(headers: Sequence[Header]) -> list[SideNote]:
         if grid.title in read or not (rows or grid.attached):
             continue
         named.append(shortened(grid.title) + " (hidden)" * grid.is_hidden)
-        if sum(any(map(words.is_figure, cells)) for cells in rows) >= _FEWEST_ROWS_OF_A_TABLE:
+        if sum(any(map(_NUMBER.fullmatch, cells)) for cells in rows) >= _FEWEST_ROWS_OF_A_TABLE:
             tables.append(named[-1])
-            rows = [cells for cells in rows if re.search(UNIT_WORD, "".join(cells))]
-            rows = (
-                rows if re.search(r"(?i)説明|凡例|注|表紙|note|read.?me|about", grid.title) else []
-            )
-        for cells in (*rows, grid.attached):
-            notes += row_notes(None, f"sheet {shortened(grid.title)}", None, cells)
+            if not re.search(_LEGEND, grid.title):
+                continue
+        texts = [*(" ".join(filter(None, cells)) for cells in rows), *grid.attached]
+        kind = f"sheet {shortened(grid.title)}"
+        notes += [SideNote(None, kind, None, words.plain(text)) for text in texts]
     if tables and source.options.sheet is None:
         source.account.warnings.append(
             f"These sheets hold figures, but were not read: {listed(tables)}. To read one, ingest "

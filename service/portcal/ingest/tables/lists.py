@@ -5,11 +5,13 @@ are all held against a row, whatever language the row's label is in.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, product, takewhile
 
 import polars as pl
 
+from portcal.ingest.account import shortened
 from portcal.ingest.tables import words
 from portcal.ingest.tables.layouts import Block
 from portcal.ingest.tables.rows import OddRow, RowPattern, refusal
@@ -29,7 +31,9 @@ def strays(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> list[OddRow
         for row in rows.iter_rows(named=True)
         if row[str(pattern.values[0])] and not words.is_absent(row[str(pattern.values[0])])
     }
-    counts = [at for at in pattern.keys if _is_count([row.get(at, "") for row in cells.values()])]
+    counts = [
+        at for at in pattern.keys if words.is_count([row.get(at, "") for row in cells.values()])
+    ]
     lines = [*cells]
     odd = {
         *_edge(block, pattern, counts, cells, lines),
@@ -46,7 +50,7 @@ def strays(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> list[OddRow
 def first_count(pattern: RowPattern, rows: pl.DataFrame) -> int | None:
     """Give the rank or number at which a list begins, if its rows are counted."""
     columns = (rows[str(at)].head(20).fill_null("").to_list() for at in pattern.keys)
-    return next((_count(cells[0]) for cells in columns if _is_count(cells)), None)
+    return next((words.count_in(cells[0]) for cells in columns if words.is_count(cells)), None)
 
 
 def _edge(
@@ -84,10 +88,10 @@ def _check_count(block: Block, at: int, value_at: int, cells: dict[int, dict[int
         is_tie = row[value_at] == above.get(value_at) or cell in words.DITTO_MARKS
         if _is_unlike(cell, usual) and not is_tie:
             raise refusal(block, line, at, cell, "stands where the other rows have a number.")
-        if _count(cell) is None and not is_tie:
+        if words.count_in(cell) is None and not is_tie:
             raise refusal(block, line, at, cell or None, "has no number, as the other rows have.")
         above = row
-    numbers = [(line, _count(row.get(at, ""))) for line, row in cells.items()]
+    numbers = [(line, words.count_in(row.get(at, ""))) for line, row in cells.items()]
     first = numbers[0][1] if numbers else None
     for place, (line, number) in enumerate(numbers):
         if first is None or number is None or first + place - 3 <= number <= first + place:
@@ -122,23 +126,50 @@ def _check_ends(
         if tail and len(tail) <= min(3, len(lines) // 4):
             cause = "stands apart from the list above."
             raise refusal(block, tail[0], value_at, cells[tail[0]][value_at], cause)
-    for at in pattern.labels:
-        if at < value_at and at not in last and all(at in cells[line] for line in lines[:-1]):
+    above = [cells[line] for line in lines[:-1]]
+    read = {column.position for column in block.columns.values()}
+    for at in sorted(set(above[0]).intersection(*above) - set(last) - read):
+        if at < value_at or _stands_out(pattern, [*cells.values()]):
             raise refusal(block, lines[-1], at, None, "is empty in this row alone.")
-    if not is_named and (cause := _derived(pattern, [*cells.values()])):
-        raise refusal(block, lines[-1], value_at, last[value_at], cause)
+    for at in (at for at in pattern.labels if at in last and at not in read):
+        forms = Counter(_letters(row.get(at, "")) for row in above)
+        is_regular = sum(count for count in forms.values() if count > 1) >= 0.8 * len(above)
+        if _letters(last[at]) not in forms and _stands_out(pattern, [*cells.values()]):
+            if is_regular:
+                raise refusal(block, lines[-1], at, last[at], "labels the last row alone.")
+            block.header.sheet.source.account.warnings.append(
+                f"The last row, {shortened(last[at], 30)}, holds the largest or the mean value, "
+                "and was read as a peak. If it is a summary, retract this ingest and delete it."
+            )
+    if not is_named and (derivation := _derived(pattern, [*cells.values()])):
+        raise refusal(block, lines[-1], value_at, last[value_at], derivation)
+
+
+def _values(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> list[tuple[float, float]]:
+    """Give each value with the most that rounding may have moved it, or none if one is no number."""
+    found = [
+        re.match(r"\d+(?:\.(\d*))?(?![\d,])", words.plain(row[pattern.values[0]])) for row in rows
+    ]
+    values = [(float(number[0]), 0.51 * 10 ** -len(number[1] or "")) for number in found if number]
+    return values if len(values) == len(rows) else []
+
+
+def _stands_out(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> bool:
+    """Tell whether the last value is what a summary's would be: the largest, or the mean."""
+    if not (values := _values(pattern, rows)):
+        return False
+    *above, last = (value for value, _ in values)
+    is_in_order = above == sorted(above)
+    is_mean = abs(last - sum(above) / len(above)) <= values[-1][1]
+    return (last >= max(above) and not is_in_order) or is_mean
 
 
 def _derived(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> str | None:
     """Say how the last rows seem to be worked out from the others, if they do."""
-    written = [words.plain(row[pattern.values[0]]) for row in rows]
-    try:
-        values = [float(text) for text in written]
-    except ValueError:
-        return None
+    rounded = _values(pattern, rows)
+    values = [value for value, _ in rounded]
     for end in range(len(values) - 1, max(len(values) - 5, _FEWEST_ROWS) - 1, -1):
-        above, value = values[:end], values[end]
-        rounding = 0.51 * 10 ** -len(written[end].partition(".")[2])
+        above, (value, rounding) = values[:end], rounded[end]
         steps = [later - earlier for earlier, later in pairwise(above)]
         is_falling = len(above) >= 2 * _FEWEST_ROWS and max(steps) <= 0 and value > above[-1]
         is_rising = len(above) >= 2 * _FEWEST_ROWS and min(steps) >= 0 and value < above[-1]
@@ -156,26 +187,13 @@ def _derived(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> str | None:
     return None
 
 
-def _is_count(cells: Sequence[str]) -> bool:
-    """Tell ranks or row numbers, which mostly rise by one, from other figures."""
-    numbers = [number for cell in cells if (number := _count(cell)) is not None]
-    steps = [later - earlier for earlier, later in pairwise(numbers)]
-    is_small = bool(numbers) and min(numbers) < 1000
-    return is_small and bool(steps) and 2 * sum(abs(step) == 1 for step in steps) >= len(steps)
-
-
-def _count(cell: str) -> int | None:
-    found = re.fullmatch(r"\D{0,4}(\d{1,6})(?:\.0*)?(?:\D{0,5}|-\d)", words.plain(cell))
-    return int(found[1]) if found else None
-
-
 def _letters(cell: str) -> str:
     letters = re.sub(r"[\d\W_]|タイ|同率|(?<=\d)(?:st|nd|rd|th|[a-e])$", "", words.plain(cell))
     return letters.casefold()
 
 
 def _usual_letters(cells: Sequence[str]) -> str:
-    letters = [_letters(cell) for cell in cells if _count(cell) is not None]
+    letters = [_letters(cell) for cell in cells if words.count_in(cell) is not None]
     return max(dict.fromkeys(letters), key=letters.count, default="")
 
 

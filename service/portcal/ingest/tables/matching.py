@@ -1,11 +1,12 @@
 """Which role each column has, by the headings over it or by `--column`."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from portcal.ingest.source import Source
 from portcal.ingest.tables import words
+from portcal.ingest.tables.periods import is_year_among
 from portcal.ingest.tables.roles import Role, split_heading
 from portcal.ingest.tables.sheets import Sheet
 from portcal.ingest.tables.units import parse_unit
@@ -111,8 +112,11 @@ def match_columns(
         if (columns := _chosen_columns(role, chosen.get(role.name, ""), stacks))
     }
     taken = {column.position for columns in matches.values() for column in columns}
+    lowest = [stack.cells[-1] for stack in stacks if stack.cells]
+    years = {cell for cell in lowest if is_year_among(cell, lowest)}
+    headed = [stack for stack in stacks if stack.cells]
     found = {
-        role.name: [match for stack in stacks if stack.cells and (match := _match(role, stack))]
+        role.name: [match for stack in headed if (match := _match(role, stack, years))]
         for role in roles
     }
     named_outright = {
@@ -167,7 +171,7 @@ def _merit(match: HeadedColumn) -> tuple[int, bool, int]:
     return match.tier, match.has_subheading, match.rank
 
 
-def _match(role: Role, stack: Stack) -> HeadedColumn | None:
+def _match(role: Role, stack: Stack, years: Collection[str] = ()) -> HeadedColumn | None:
     """Match the longest run of the headings, read down or up, that spells the role."""
     labels = {
         at: label
@@ -179,7 +183,7 @@ def _match(role: Role, stack: Stack) -> HeadedColumn | None:
         for stop in range(start + 1, len(order) + 1):
             run = [labels[at] for at in order[start:stop]]
             for spelt in ("".join(run), "".join(reversed(run))):
-                if spelt in role.spellings:
+                if spelt in role.spellings and stack.cells[order[stop - 1]] not in years:
                     runs.append((spelt, order[start], order[stop - 1]))
     outright = [run for run in runs if run[2] == order[-1]]
     if any(role.spellings[spelt].tier == 0 for spelt, first, last in outright if first == last):
@@ -189,10 +193,11 @@ def _match(role: Role, stack: Stack) -> HeadedColumn | None:
     spelt, first, last = max(runs, key=lambda run: len(run[0]))
     if not outright and not role.is_measure and stack.cells[first] in stack.inherited:
         return None
-    spelling, remarks = role.spellings[spelt], []
+    spelling, remarks = role.spellings[spelt], list[str]()
     for at, cell in enumerate(stack.cells[first:], start=first):
         label, bracketed = split_heading(cell)
-        if at <= last or label in VALUE_WORDS or label in role.spellings:
+        is_name = label in role.spellings and cell not in years
+        if at <= last or label in VALUE_WORDS or is_name:
             remarks += bracketed
         else:
             remarks.append(words.plain(cell))

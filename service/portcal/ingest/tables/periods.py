@@ -47,6 +47,11 @@ def is_run_of_periods(cells: Sequence[str]) -> bool:
     return bool(steps) and 0 < min(steps) <= 10 and numbers <= len(years)
 
 
+def is_year_among(cell: str, cells: Sequence[str]) -> bool:
+    """Tell the year `H13` in a row of years from the wave height H1/3, which folds alike."""
+    return cell[:1] in "HＨ" and heading_year(cell) is not None and is_run_of_periods(cells)
+
+
 def with_eras(text: pl.Series, heading: str) -> pl.Series:
     """Give `8` the era of `平成7` above it, or that of its heading. Other cells stay as they are.
 
@@ -68,7 +73,7 @@ def with_eras(text: pl.Series, heading: str) -> pl.Series:
     )
     number = pl.col("number").fill_null(pl.col("text").str.replace("元", "1").str.extract(r"(\d+)"))
     is_rising = number.cast(pl.Int64, strict=False).forward_fill().diff() >= 0
-    era = pl.when(is_rising).then(pl.col("era").forward_fill())
+    era: pl.Expr = pl.when(is_rising).then(pl.col("era").forward_fill())
     era = era.fill_null(named[0]) if len(named) == 1 and not cells["era"].count() else era
     written = pl.when(is_bare).then(era + pl.col("text"))
     return cells.select(written).to_series().fill_null(text)

@@ -40,8 +40,14 @@ def refuse_confusions(
                 warning = f"{column.text} was read as --column says, but may hold {said}."
                 table.source.account.warnings.append(warning)
                 continue
+            others = (
+                " Or choose another sheet with --sheet."
+                if len(table.parts) > 1 and part.sheet
+                else ""
+            )
             raise table.source.error(
-                f"holds {said}. {need} If this column has that, say --column {name}={column.text}.",
+                f"holds {said}. {need} If this column has that, say --column "
+                f"{name}={column.text}.{others}",
                 column=column.text,
                 sheet=part.sheet,
             )

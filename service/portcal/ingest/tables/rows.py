@@ -21,6 +21,7 @@ RowKind = Literal["data", "comment", "heading", "summary", "remark", "aside"]
 
 _COMMENT = r'^[\s"]*(?:#\s|##|//|※)'
 _UNSHOWN = r'^\s*"?#{3,}"?(?:[\t,;|]| -?\d)'  # Excel's mark for a value too wide for its cell
+_EXAMPLE = r"(?i)\W*(?:例|記載例|見本|example|sample|e\.g)\W*"  # the first row of a form
 _SAMPLE = 1000
 _MOST_SECTIONS = 500
 
@@ -45,11 +46,13 @@ class RowPattern:
         values: Figures that are read.
         keys: Dates, ranks and other figures that tell one row from the next.
         labels: Words.
+        counts: The keys that number the rows of a table with dates.
     """
 
     values: Sequence[int]
     keys: Sequence[int]
     labels: Sequence[int]
+    counts: Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -72,8 +75,10 @@ def sort_rows(block: Block, rows: pl.DataFrame) -> SortedRows:
     pattern = _pattern(block, rows.head(_SAMPLE))
     suspects = rows.filter(_may_be_odd(block, pattern, rows))
     names = {int(name): name for name in rows.columns if name.isdigit()}
-    usual = rows.filter(pl.any_horizontal(False, *(_is_figure(at) for at in pattern.values)))
-    known = {cell for at in pattern.labels for cell in usual[str(at)].head(_SAMPLE).unique()}
+    usual = rows.head(_SAMPLE).filter(
+        pl.any_horizontal(False, *(_is_figure(at) for at in pattern.values))
+    )
+    known = {cell for at in pattern.labels for cell in usual[str(at)].unique()}
     odd: list[OddRow] = []
     for row in suspects.iter_rows(named=True):
         cells = {at: row[name] for at, name in sorted(names.items()) if row[name]}
@@ -117,9 +122,15 @@ def _pattern(block: Block, sample: pl.DataFrame) -> RowPattern:
     unchecked = [*block.beside, *(at for at, role in roles.items() if role.name == "date")]
     keys += [at for at in figures if at < first and at in unchecked and at not in keys]
     labels = [at for at in positions if at not in (*figures, *values, *keys)]
-    return RowPattern(
-        values, keys, labels if block.header.measure else [a for a in labels if a < first][:2]
-    )
+    if block.header.measure is None:
+        labels = [at for at in labels if at < first][:2]
+    counts = [
+        at
+        for at in keys
+        if at not in roles and words.is_count(sample[str(at)].head(20).drop_nulls().to_list())
+    ]
+    is_dated = any(role.is_time for role in roles.values())
+    return RowPattern(values, keys, labels, counts if is_dated else [])
 
 
 def _may_be_odd(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> pl.Expr:
@@ -183,6 +194,11 @@ def _by_its_labels(
             )
             if is_first or words.is_summary(cells[at]):
                 return "summary"
+    for at in (at for at in pattern.counts if not _is_blank(cells.get(at, ""))):
+        if re.fullmatch(_EXAMPLE, words.plain(cells[at])):
+            return "summary"
+        if block.header.measure and not words.is_figure(cells[at]):
+            raise refusal(block, line, at, cells[at], "stands where the other rows have a number.")
     read = {column.position for column in block.columns.values()}
     for at in (at for at in pattern.labels if at in cells and words.mentions_summary(cells[at])):
         label, is_before = cells[at], at < min(pattern.values)
@@ -190,6 +206,8 @@ def _by_its_labels(
             continue  # it labels a figure beside the table
         is_remark = words.mentions_extreme_only(label)
         if words.is_summary(label) and is_before and (at in read or not has_key):
+            return "summary"
+        if is_before and pattern.keys and not has_key:
             return "summary"
         if is_remark or at in read or block.header.measure is None:
             continue

@@ -13,7 +13,7 @@ from portcal.errors import InputError
 from portcal.ingest.account import listed
 from portcal.ingest.source import Source
 from portcal.ingest.tables.words import plain
-from portcal.ingest.tables.workbooks import Row, Worksheet, worksheets
+from portcal.ingest.tables.workbooks import MAX_COLUMNS, Row, Worksheet, worksheets
 
 DELIMITERS = ",\t;|"
 _HEAD_ROWS = 100
@@ -98,7 +98,7 @@ class Sheet:
             not self.delimiter or "\n".join(self.source.head).strip() == self.source.text.strip()
         )
         rows = [cells for cells in self.head.values() if sum(map(bool, cells)) > 1]
-        if not is_whole or not rows:
+        if not is_whole or not 0 < max(map(len, rows), default=0) <= MAX_COLUMNS:
             return None
         lone = ["".join(cells) for cells in self.head.values() if sum(map(bool, cells)) == 1]
         columns = [

@@ -5,7 +5,9 @@ The patterns serve Python and polars alike, so they use no look-around.
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import polars as pl
 
@@ -88,3 +90,17 @@ def is_summary(cell: str) -> bool:
     """Tell `Mean (m/s)` or `50年確率波` from a name that begins alike, such as `Mean Point`."""
     text = plain(cell)
     return len(text) <= _LONGEST_LABEL and _WHOLE_SUMMARY.fullmatch(text) is not None
+
+
+def is_count(cells: Sequence[str]) -> bool:
+    """Tell ranks or row numbers, which mostly rise by one, from other figures."""
+    numbers = [number for cell in cells if (number := count_in(cell)) is not None]
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    is_small = bool(numbers) and min(numbers) < 1000
+    return is_small and bool(steps) and 2 * sum(abs(step) == 1 for step in steps) >= len(steps)
+
+
+def count_in(cell: str) -> int | None:
+    """Give the number of a rank such as `3`, `第3位` or `No. 3`."""
+    found = re.fullmatch(r"\D{0,4}(\d{1,6})(?:\.0*)?(?:\D{0,5}|-\d)", plain(cell))
+    return int(found[1]) if found else None
