@@ -59,8 +59,7 @@ def describe_span(years: pl.DataFrame) -> tuple[list[str], list[str]]:
     counted, displaced = int(years["counted"].sum()), int(years["displaced"].sum())
     notes = [
         f"In {first}-{last} (UTC) this catalogue alone counts. It has {counted:,} earthquakes of "
-        f"M 5 or more around Japan, and displaces {displaced:,} that it lacks. The seismic study "
-        "uses no year before seismic.first_year."
+        f"M 5 or more around Japan, and displaces {displaced:,} that it lacks."
     ]
     warnings = []
     is_empty = pl.col("counted") == 0

@@ -7,15 +7,15 @@ import polars as pl
 
 from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.formats import fault_rows, faults
-from portcal.ingest.headings import TIMEZONE, Column, find_header
 from portcal.ingest.source import Source
-from portcal.ingest.table import read_table
+from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.roles import TIMEZONE, Role
 from portcal.numerics.rupture_distance import FARTHEST_HYPOCENTRE_KM, hypocentre_km
 
-_OF_FAULTS = {column.name: column for column in faults.COLUMNS}
-_TIME = Column("time", ["origin time", "date time", "発生日時", "発震日時", "日時"])
+_OF_FAULTS = {role.name: role for role in faults.ROLES}
+_TIME = Role("time", ["origin time", "date time", "発生日時", "発震日時", "日時"], is_time=True)
 _SIZE = [_OF_FAULTS[name] for name in ("length", "width", "strike", "dip")]
-COLUMNS = [
+ROLES = [
     _TIME,
     replace(_OF_FAULTS["name"], aliases=["event", "earthquake", "地震名", "名称"]),
     *(_OF_FAULTS[name] for name in ("lat", "lon", "top_depth")),
@@ -25,8 +25,8 @@ COLUMNS = [
 
 
 def recognise(source: Source) -> bool:
-    def has(*columns: Column) -> bool:
-        return find_header(source, columns) is not None
+    def has(*roles: Role) -> bool:
+        return find_header(source, roles) is not None
 
     if source.options.kind == "ruptures":
         return True
@@ -35,7 +35,7 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    table = read_table(source, COLUMNS)
+    table = read_table(source, ROLES)
     times = table.times("time")
     names = table.text("name", required=False).fill_null(times.dt.strftime("%Y-%m-%d %H:%M UTC"))
     planes = fault_rows.planes(table, names).rename({"depth_km": "top_depth_km"})
@@ -78,5 +78,5 @@ FORMAT = Format(
     recognise,
     read,
     shipped=["ruptures.csv"],
-    columns=COLUMNS,
+    roles=ROLES,
 )
