@@ -11,6 +11,7 @@ from portcal.report.decisions import DecisionLine
 from portcal.wording import Wording
 
 _MARKS = {"keep": ("o", "white"), "watch": ("s", "#e8a33d"), "revise": ("D", "#9c1c1c")}
+_LEAST_REACH = 90  # per cent
 
 
 def decision_chart(words: Wording, lines: Sequence[DecisionLine]) -> Figure:
@@ -35,6 +36,12 @@ def decision_chart(words: Wording, lines: Sequence[DecisionLine]) -> Figure:
         middle = places[[line.quantity == quantity for line in ordered]].mean()
         axes.text(middle, 1.02, quantity, transform=axes.get_xaxis_transform(), ha="center", size=7)
 
+    # One very long interval must not flatten the others. It runs off the chart.
+    changes = (
+        100 * (row["indicated"] / row["adopted"] - 1) for *_, row in lines if row["indicated"]
+    )
+    reach = max([_LEAST_REACH, *(1.5 * abs(change) for change in changes)])
+    axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))
     axes.axhline(0, color=INK, lw=0.6, zorder=0)
     ticks = (f"tick.{line.row['study']}.{line.row['subject']}" for line in ordered)
     labels = [
