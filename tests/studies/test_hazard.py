@@ -174,7 +174,7 @@ def test_a_new_earthquake_moves_the_hazard_near_it_and_spares_slip_and_wharf(
     assert workspace.run(list(expected), report=False).studies.items() >= expected.items()
     query = "SELECT acceleration_gal FROM hazard_city_levels WHERE return_period_years = 100"
     fukuoka, *others = (workspace.sql(query) / full_run.sql(query)).to_series()
-    assert fukuoka > 1.02
+    assert fukuoka > 1.05
     assert others == pytest.approx([1] * 4, abs=0.02)
 
 

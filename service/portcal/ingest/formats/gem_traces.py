@@ -74,7 +74,8 @@ def source_of(properties: Mapping[str, Any], geometry: object) -> TraceSource:
 
 def label(value: object) -> str | None:
     """Give an attribute as text. GEM writes a missing one as null, or as the word None."""
-    text = unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()
+    text = unicodedata.normalize("NFKC", str(value)).replace("−", "-")
+    text = re.sub(r"[\x00-\x1f]", " ", text).strip()
     return None if text.lower() in _ABSENT else text
 
 
