@@ -54,7 +54,9 @@ def area_rate_function(
     """
     step = math.log1p(REACH_KM / _NODE_OFFSET_KM) / (_NODES - 1)
     node_km = _NODE_OFFSET_KM * np.expm1(step * np.arange(_NODES))[:, None]
-    table = np.empty((_NODES, len(cells.layers), len(cells.magnitudes), len(acceleration_gal)))
+    table: Floats = np.empty(
+        (_NODES, len(cells.layers), len(cells.magnitudes), len(acceleration_gal))
+    )
     for place, layer in enumerate(cells.layers):
         at = cells.magnitudes, layer.depth_km, np.hypot(node_km, layer.depth_km)
         table[:, place] = motion.exceedance(*at, layer.tectonics, acceleration_gal)

@@ -150,7 +150,7 @@ def _near(samples: _Samples, surfaces: Sequence[RuptureSurface], in_crust: bool)
     points, depth_km = samples.points.reshape(3, -1), samples.depth_km.ravel()
     reach_km = _CRUST_KM if in_crust else _PLATE_KM
     near = [np.isfinite(surface.distance_km(points, depth_km, reach_km)) for surface in surfaces]
-    return np.reshape(near, (-1, len(samples.weights))).any(axis=0)
+    return np.logical_or.reduce(np.reshape(near, (-1, len(samples.weights))))
 
 
 def _samples(fault: Fault, in_crust: bool) -> _Samples:
