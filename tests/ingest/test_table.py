@@ -8,6 +8,7 @@ import pytest
 from portcal.errors import InputError
 from portcal.ingest import source as sources
 from portcal.ingest.source import Options, unpack
+from portcal.ingest.tables import rows as table_rows
 from portcal.ingest.tables.reader import read_table
 from portcal.ingest.tables.roles import Role
 
@@ -141,3 +142,22 @@ def test_size_is_limited_once_unpacked(pack, monkeypatch):
     monkeypatch.setattr(sources, "MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="the limit is 1 MB"):
         read(pack(b"0" * 2**21))
+
+
+@pytest.mark.parametrize(
+    ("headings", "row"),
+    [
+        ("time,lat,lon,depth,M", "11 Mar 2011 14:46:{:02},35°10′N,139°20′E,10 km,M5.0"),
+        (
+            "time,latitude,longitude,depth,mag,magType,id,net",
+            "2011-03-11T05:46:{:02}Z,35,139,9,5,mb,a,us",
+        ),
+        ("地点,日時,波高,備考", "神戸,平成23年3月11日 14:46:{:02},欠測,点検"),
+    ],
+)
+def test_ordinary_rows_are_never_judged_one_by_one(bench, monkeypatch, headings, row):
+    judged, kind = [], table_rows._kind
+    monkeypatch.setattr(table_rows, "_kind", lambda *row: judged.append(row[2]) or kind(*row))
+    rows = [row.format(second) for second in range(60)]
+    bench.ingest("\n".join([headings, rows[0].replace("欠測", "1"), *rows[1:], "# end", ""]))
+    assert judged == [62]

@@ -10,7 +10,8 @@ from portcal.ingest.times import Refuse
 
 DEGREES, MINUTES, SECONDS = "degrees", "degrees and minutes", "degrees, minutes and seconds"
 SEXAGESIMAL = (
-    r"(?:^|[^緯経震速深])度\W{0,3}分|60 ?進|六十進|小数点?(?:以下|部分?)は分|\bd{2,3}\W?mm|\bdms\b|\bd\.?m\b|"
+    r"(?:^|[^緯経震速深])度\W{0,3}分|60 ?進|六十進|小数点?(?:以下|部分?)は分|"
+    r"\bd{2,3}\W?mm|\bdms\b|\bd\.?m\b|"
     r"deg(?:rees?)?\W{0,3}(?:and )?min|°\W{0,2}['′]|sexagesimal"
 )
 _WITH_SECONDS = r"(?i)秒|mm\W?ss|dms|sec|\"|′′|60 ?進|六十進"

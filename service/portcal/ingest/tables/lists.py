@@ -146,7 +146,7 @@ def _check_ends(
 
 
 def _values(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> list[tuple[float, float]]:
-    """Give each value with the most that rounding may have moved it, or none if one is no number."""
+    """Give each value with its rounding error, or none at all if one is no number."""
     found = [
         re.match(r"\d+(?:\.(\d*))?(?![\d,])", words.plain(row[pattern.values[0]])) for row in rows
     ]

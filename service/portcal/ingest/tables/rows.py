@@ -76,7 +76,7 @@ def sort_rows(block: Block, rows: pl.DataFrame) -> SortedRows:
     suspects = rows.filter(_may_be_odd(block, pattern, rows))
     names = {int(name): name for name in rows.columns if name.isdigit()}
     usual = rows.head(_SAMPLE).filter(
-        pl.any_horizontal(False, *(_is_figure(at) for at in pattern.values))
+        pl.any_horizontal(False, *(_is_number(at) for at in pattern.values))
     )
     known = {cell for at in pattern.labels for cell in usual[str(at)].unique()}
     odd: list[OddRow] = []
@@ -134,23 +134,30 @@ def _pattern(block: Block, sample: pl.DataFrame) -> RowPattern:
 
 
 def _may_be_odd(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> pl.Expr:
-    """Mark every row that `_kind` might not call data."""
-    has_key = pl.any_horizontal(False, *(_begins_with_digit(at) for at in pattern.keys))
-    has_value = pl.any_horizontal(False, *(_is_figure(at) for at in pattern.values[:1]))
-    marks = [pl.col("start").str.contains(_COMMENT), ~has_key & ~has_value]
+    """Mark every row that `_kind` might not call data, and few others."""
+    is_bare = pl.any_horizontal(False, *map(_is_number, pattern.values[-2:]))
+    lacks_figures = rows.select(pl.col("line").is_not_null() & ~is_bare).to_series()
+    if lacks_figures.any():
+        spelt = [
+            pl.col(str(at)).str.normalize("NFKC").str.contains(words.FIGURE).fill_null(False)
+            for at in (*pattern.keys, *pattern.values)
+        ]
+        rest = rows.filter(lacks_figures).select(~pl.any_horizontal(False, *spelt)).to_series()
+        lacks_figures = lacks_figures.scatter(lacks_figures.arg_true(), rest)
+    marks = [pl.lit(lacks_figures), pl.col("start").str.contains(_COMMENT)]
     for at in (*pattern.keys, *pattern.labels):
         cells = rows[str(at)]
-        # Dates are many and all differ, so only those with a letter that no date has are looked at.
+        # Dates are many and all differ, so only those with a letter that few dates have are read.
         if at in pattern.keys:
             cells = cells.filter(cells.str.contains(r"[^\x20-\x40TZ年月日時分秒]"))
-        spelt = cells.drop_nulls().unique()
-        plain = spelt.str.normalize("NFKC")
+        written = cells.drop_nulls().unique()
+        plain = written.str.normalize("NFKC")
         is_odd = plain.str.contains(words.SUMMARY_WORD) | plain.str.contains(r"計$")
         is_odd |= plain.str.replace_all(" ", "").str.contains(words.SUMMARY_WORD)
-        if at in pattern.keys:
+        if at in pattern.counts:
             is_odd |= ~plain.str.contains(words.FIGURE)
         if is_odd.any():
-            marks.append(pl.col(str(at)).is_in(spelt.filter(is_odd).implode()))
+            marks.append(pl.col(str(at)).is_in(written.filter(is_odd).implode()))
     marks.append(pl.col("line").is_in([*block.header.sheet.grid.totals]))
     return pl.any_horizontal(*marks).fill_null(False)
 
@@ -304,9 +311,5 @@ def _is_blank(cell: str) -> bool:
     return cell in words.DITTO_MARKS or words.is_absent(cell) or not words.fold(cell)
 
 
-def _is_figure(position: int) -> pl.Expr:
+def _is_number(position: int) -> pl.Expr:
     return pl.col(str(position)).cast(pl.Float64, strict=False).is_finite().fill_null(False)
-
-
-def _begins_with_digit(position: int) -> pl.Expr:
-    return pl.col(str(position)).str.contains("^[0-9]").fill_null(False)
