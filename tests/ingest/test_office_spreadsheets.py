@@ -76,3 +76,26 @@ PEAKS = [("kobe", height) for height in (4.1, 4.4, 5.0, 5.2, 6.3, 7.7)]
 )
 def test_harmless_remarks_and_columns_stop_nothing(bench, text, expected):
     assert stored(bench, bench.ingest(text, station="kobe", years=10)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("波高,\n5.2,\n7.7,\n4.1,\n6.3,\n4.4,\n9.5,←50年\n", "line 7, column B: .*this row alone"),
+        ("波高\n5.2\n7.7\n4.1\n6.3\n4.4\n27.7\n", "line 7.*the sum of the values above"),
+        ("順位,波高\n1,7\n2,6\n3,5\n4,4\n5,3\n50,9\n", "line 7.*breaks the count"),
+        ("再現期間,有義波高\n10,6.3\n50,7.4\n", "by return period"),
+        ("年,最大風速\n1995,40\n1996,50\n注,キロメートル毎時\n", "footnote says.*--unit"),
+        ("pga\n48\n41\n※重力加速度に対する百分率\n", "footnote says.*--unit"),
+        ("単位:%\npga\n48\n41\n", "title names a unit that is not known.*--unit"),
+        ("地点,年,最大風速\n横浜,1995,20\n同左,1996,21\n", "line 3.*refers to another cell"),
+        ("年,最大風速,測点\n1995,20,A\n1996,21,B\n", "--column station=測点"),
+        ("最大風速\n年,横浜,神戸,Durchschnitt\n1995,20,22,21\n", "'Durchschnitt' heads a column"),
+        ("時刻はUTC\ntime,hs\n2020-01-01 00:00,1\n2020-01-01 01:00,2\n", "--timezone UTC"),
+        ("when,hs\n2020-01-01 00:00,1\n2020-01-01 01:00,2\n", "--column time=when"),
+    ],
+    ids=range(12),
+)
+def test_what_would_be_misread_is_refused(bench, text, message):
+    with pytest.raises(InputError, match=message):
+        bench.ingest(text, station="kobe", years=10)

@@ -18,8 +18,8 @@ _UNITS = {
     **dict.fromkeys(["Gal", "cm/s2", "cm/s/s", "cm/sec2", "ガル"], 1.0),
     **dict.fromkeys(["m/s2", "m/s/s", "m/sec2"], 100.0),
     "mm/s2": 0.1,
-    "g": 980.0,
-    **dict.fromkeys(["%g", "% g", "percent of g", "% of g", "pct g"], 9.8),
+    **dict.fromkeys(["g", "重力加速度", "G比"], 980.0),
+    **dict.fromkeys(["%g", "% g", "percent of g", "% of g", "pct g", "百分率", "パーセント"], 9.8),
     "mg": 0.98,
 }
 _NAMES = ["peak acceleration", "pga", "acc", "加速度", "最大加速度", "基盤加速度", "基盤最大加速度"]

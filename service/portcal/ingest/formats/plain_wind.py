@@ -27,6 +27,7 @@ UNITS = {
     ),
     **dict.fromkeys(["kt", "kts", "kn", "knot", "knots", "ノット"], 1852 / 3600),
     **dict.fromkeys(["mph", "miles per hour", "マイル"], 0.44704),
+    **dict.fromkeys(["キロメートル", "kilometres per hour", "kilometers per hour"], 1 / 3.6),
     "cm/s": 0.01,
     "ft/s": 0.3048,
 }

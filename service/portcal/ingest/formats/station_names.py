@@ -27,9 +27,7 @@ _PLACE = (
     r"(?i)^.+(?:[港岬崎埼沖島浜浦湾灘局所]|地点|灯台|ブイ)$|"
     r"^(?:地点|st\.? ?\d)|\b(?:port|buoy|cape|bay|station)\b"
 )
-_PLACE_HEADING = (
-    r"(?i)[局港站]|地点|場所|箇所|観測[所点地]|官署|地名|名称|station|site|port|place|gauge|^name$"
-)
+_PLACE_HEADING = r"(?i)[局港站]|[地測]点|場所|箇所|観測[所点地]|官署|地名|名称|station|site|port|place|gauge|^name$"
 _OTHER_HEADING = (
     r"(?i)[風波方]向|方位|[要原成]因|備考|摘要|台風|低気圧|擾乱|じょう乱|気象$|地震|震[央源]|季節|元号|成分|測器|機種|"
     r"出典|曜日|区分|種別|dir|cause|remark|note|comment|storm|typhoon|event|quake|season|source|component"
@@ -43,6 +41,9 @@ _GENERIC = (
     r"(?i)sheet|シート|page|ページ|table|data|データ|part|cont(?:inued|'d)?|続き|つづき|その|前半|後半|以[前降後]|"
     r"明治|大正|昭和|平成|令和|\b[mtshr](?=\d)|年代|年度|[年月日表頁]|一覧|記録|観測値|資料|における|の|"
     r"\b(?:at|of|in|for|annual|monthly|daily|maxima|peaks?)\b|[\d\W_]"
+)
+_REFERENCE = (
+    r"(?i)^\W*(?:同.{0,2}|[上前左]記?.?同.?|[上前]記|do|ditto|same\b.*|as above.*|see above)\W*$"
 )
 _FEWEST_ROWS_OF_A_LIST = 4
 
@@ -91,6 +92,10 @@ def refuse_unlike_lists(table: TextTable, is_site: IsSite, names: pl.Series) -> 
 def _carried_down(table: TextTable) -> pl.Series:
     """A name that is written once, at the head of its rows, stands for them all."""
     names = table.text("station", required=False)
+    if references := [
+        name for name in names.drop_nulls().unique().head(1000) if re.match(_REFERENCE, name)
+    ]:
+        table.refuse("station", names.is_in(references), "refers to another cell. Write the name.")
     is_repeated = (names == names.shift(1)).any()
     if not names.has_nulls() or is_repeated:
         return table.text("station")
@@ -225,6 +230,11 @@ def _refuse_other_names(table: TextTable, names: pl.Series, is_site: IsSite) -> 
                 f"station={heading}; if it does not, say --column station= with nothing after it.",
                 column=heading,
                 sheet=table.parts[0].sheet,
+            )
+        if is_grouped and are_words:
+            table.source.account.warnings.append(
+                f"The column {heading} groups the rows ({listed(sorted(others), 3)}). If those are "
+                f"stations, retract this ingest and say --column station={heading}."
             )
 
 

@@ -107,7 +107,8 @@ def refusal(block: Block, line: int, position: int, cell: str | None, cause: str
 def _pattern(block: Block, sample: pl.DataFrame) -> RowPattern:
     def is_mostly_figures(position: int) -> bool:
         cells = [cell for cell in sample[str(position)].head(200) if cell and not _is_blank(cell)]
-        return bool(cells) and 2 * sum(map(words.is_figure, cells)) >= len(cells)
+        is_sparse = position in block.beside and 3 * len(cells) < min(sample.height, 200)
+        return bool(cells) and not is_sparse and 2 * sum(map(words.is_figure, cells)) >= len(cells)
 
     roles = {column.position: column.role for column in block.columns.values()}
     positions = sorted(int(name) for name in sample.columns if name.isdigit())

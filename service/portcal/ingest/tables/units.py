@@ -69,7 +69,7 @@ def declaration(text: str) -> tuple[str, str] | None:
     """Give what `風速の単位はノット` or `Unit: kt` speaks of, if anything, and the unit."""
     text = plain(text)
     found = _DECLARATION.fullmatch(text) if len(text) <= 200 else None
-    if found is None or not fold(found["unit"]):
+    if found is None or not unit_key(found["unit"]):
         return None
     return found["subject"].strip("([【 ,、"), found["unit"].strip("()[]【】 ")
 
