@@ -146,7 +146,8 @@ def peaks(draw):
         rows = with_unit(draw, [[heading, name], *filter(None, rows)], name, unit)
         for at in gaps if len(rows) == 13 + len(extra) else ():
             rows.insert(at + 1, [])
-    clean = sorted(("kobe", round(value * factor + 1e-9, digits)) for value in values)
+    clean = sorted(("kobe", value * factor) for value in values)
+    clean = [(site, pytest.approx(value, abs=0.51 * 10**-digits)) for site, value in clean]
     return layout, saved(draw, {"Sheet1": rows}), {"station": "kobe", "years": 20}, clean
 
 

@@ -84,6 +84,7 @@ def test_harmless_remarks_and_columns_stop_nothing(bench, text, expected):
         ("波高,\n5.2,\n7.7,\n4.1,\n6.3,\n4.4,\n9.5,←50年\n", "line 7, column B: .*this row alone"),
         ("波高\n5.2\n7.7\n4.1\n6.3\n4.4\n27.7\n", "line 7.*the sum of the values above"),
         ("順位,波高\n1,7\n2,6\n3,5\n4,4\n5,3\n50,9\n", "line 7.*breaks the count"),
+        ("順位,pga,\n참고,9,単位:g\n1,7,\n2,6,\n3,5,\n", "says g .line 2.*--unit"),
         ("再現期間,有義波高\n10,6.3\n50,7.4\n", "by return period"),
         ("年,最大風速\n1995,40\n1996,50\n注,キロメートル毎時\n", "footnote says.*--unit"),
         ("pga\n48\n41\n※重力加速度に対する百分率\n", "footnote says.*--unit"),
@@ -94,7 +95,7 @@ def test_harmless_remarks_and_columns_stop_nothing(bench, text, expected):
         ("時刻はUTC\ntime,hs\n2020-01-01 00:00,1\n2020-01-01 01:00,2\n", "--timezone UTC"),
         ("when,hs\n2020-01-01 00:00,1\n2020-01-01 01:00,2\n", "--column time=when"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_would_be_misread_is_refused(bench, text, message):
     with pytest.raises(InputError, match=message):

@@ -43,7 +43,8 @@ _GENERIC = (
     r"\b(?:at|of|in|for|annual|monthly|daily|maxima|peaks?)\b|[\d\W_]"
 )
 _REFERENCE = (
-    r"(?i)^\W*(?:同.{0,2}|[上前左]記?.?同.?|[上前]記|do|ditto|same\b.*|as above.*|see above)\W*$"
+    r"(?i)^\W*(?:同.{0,2}|[上前左]記?.?同.?|[上前]記|"
+    r"do|ditto|same\b.*|as above.*|see above)\W*$"
 )
 _FEWEST_ROWS_OF_A_LIST = 4
 

@@ -171,7 +171,7 @@ def _gather(header: Header, gathered: _Gathered, *, is_published: bool) -> None:
     for block in blocks:
         others = {str(at) for at in range(width)} - {str(at) for at in _positions(block)}
         found = sort_rows(block, body.drop(others, strict=False))
-        groups = [_without_strays(block, found, group) for group in found.groups]
+        groups = [_without_strays(block, found, group, gathered) for group in found.groups]
         for group in groups:
             refuse_broken_rows(block, group.rows)
             leftovers.refuse_struck_cells(block, group.rows)
@@ -206,14 +206,16 @@ def _positions(block: Block) -> Iterator[int]:
             yield from angle_parts(column.position, block.header.stacks)
 
 
-def _without_strays(block: Block, found: SortedRows, group: RowGroup) -> RowGroup:
+def _without_strays(
+    block: Block, found: SortedRows, group: RowGroup, gathered: _Gathered
+) -> RowGroup:
     """Hold each row of a list with no dates against the others."""
     times = [name for name, column in block.columns.items() if column.role.is_time]
     if block.header.measure is None or times or block.constants:
         return group
     rows = group.rows
     if strays := lists.strays(block, found.pattern, rows):
-        leftovers.odd_rows(block, strays, rows)
+        gathered.notes += leftovers.odd_rows(block, strays, rows)
         source = block.header.sheet.source
         source.account.warnings.append(
             f"These {source.row_word}s are labelled unlike the others, so they were not read: "
