@@ -204,12 +204,14 @@ def _parse_common(text: pl.Series) -> pl.DataFrame | None:
 
 def _parse_any(text: pl.Series, refuse: Refuse) -> pl.DataFrame:
     plain = _with_one_year(_plain(text)).str.replace(_WEEKDAY, " ").str.replace("(?:頃|ごろ)$", "")
-    plain = plain.str.replace_all(" +", " ").str.strip_chars()
+    if plain.str.contains("  |^ | $").any():
+        plain = plain.str.replace_all(" +", " ").str.strip_chars()
     parts = _split(plain)
-    serial = plain.str.replace(",", ".").str.extract(_EXCEL_SERIAL, 0).cast(pl.Float64)
     unread = text.is_not_null() & parts["day"].is_null() & parts["first"].is_null()
+    rest = plain.set(~unread, None)
+    serial = rest.str.replace(",", ".").str.extract(_EXCEL_SERIAL, 0).cast(pl.Float64)
     refuse(
-        unread & plain.str.contains(r"^\d\d?[-/. ]\w{1,3}[-/. ]\d\d?\b"),
+        unread & rest.str.contains(r"^\d\d?[-/. ]\w{1,3}[-/. ]\d\d?\b"),
         "has a year of two digits, which is ambiguous. Write it as 2011-03-11.",
     )
     if unread.any():
@@ -272,7 +274,14 @@ def _is_day_first(parts: pl.DataFrame, refuse: Refuse) -> bool:
     return day_first
 
 
+def is_tidy(text: pl.Series) -> bool:
+    """Tell a column that needs no normalising, which takes ten times as long as this test."""
+    return not text.str.contains(r"[^0-9A-Z年月日時分秒 :/.+-]").any()
+
+
 def _plain(text: pl.Series) -> pl.Series:
+    if is_tidy(text):
+        return text
     return text.str.normalize("NFKC").str.to_uppercase().str.replace_all("[−‐–]", "-")
 
 

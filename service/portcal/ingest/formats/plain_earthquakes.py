@@ -18,7 +18,7 @@ from portcal.ingest.tables.reader import find_header, read_table
 from portcal.ingest.tables.roles import TIMEZONE, Role
 from portcal.ingest.tables.text_table import TextTable
 from portcal.ingest.tables.words import fold
-from portcal.ingest.times import joined
+from portcal.ingest.times import is_tidy, joined
 
 _TIMES = ["origin time", "date time", "timestamp", "event time", "origin", "time of day"]
 _ZONED_TIMES = ["utc time", "jst time", "time gmt", "utc", "jst"]
@@ -121,7 +121,8 @@ def _read_rows(table: TextTable) -> Batch:
 
 def _with_one_time(table: TextTable) -> TextTable:
     """Join a date and a time of day, or their parts, into the column `time`."""
-    time = table.text("time", required=False).str.normalize("NFKC")
+    time = table.text("time", required=False)
+    time = time if is_tidy(time) else time.str.normalize("NFKC")
     if "second" in table and time.str.contains(_TO_THE_MINUTE).all():
         time = (time + ":" + _seconds(table)).fill_null(time)
     is_clock = time.head(1000).str.contains(_CLOCK).any()

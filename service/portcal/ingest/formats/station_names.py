@@ -27,7 +27,10 @@ _PLACE = (
     r"(?i)^.+(?:[港岬崎埼沖島浜浦湾灘局所]|地点|灯台|ブイ)$|"
     r"^(?:地点|st\.? ?\d)|\b(?:port|buoy|cape|bay|station)\b"
 )
-_PLACE_HEADING = r"(?i)[局港站]|[地測]点|場所|箇所|観測[所点地]|官署|地名|名称|station|site|port|place|gauge|^name$"
+_PLACE_HEADING = (
+    r"(?i)[局港站]|[地測]点|場所|箇所|観測[所点地]|官署|地名|名称|"
+    r"station|site|port|place|gauge|^name$"
+)
 _OTHER_HEADING = (
     r"(?i)[風波方]向|方位|[要原成]因|備考|摘要|台風|低気圧|擾乱|じょう乱|気象$|地震|震[央源]|季節|元号|成分|測器|機種|"
     r"出典|曜日|区分|種別|dir|cause|remark|note|comment|storm|typhoon|event|quake|season|source|component"
