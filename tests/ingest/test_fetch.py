@@ -100,6 +100,10 @@ ALL = ["us1x", "us2x", "us3x", "us4x", "us5x"]
 def test_new_then_nothing_then_revised(workspace, service):
     first = workspace.fetch(service.url)
     assert (first.status, first.new) == ("stored", 5)
+    assert [reading.timezone for reading in first.readings if reading.first] in (
+        ["UTC"],
+        ["as each cell says"],
+    )
     assert [asked["offset"] for asked in service.requests] == ["1", "3", "5", "6"]
     assert service.requests[0]["updatedafter"].startswith("2025-11-08")
     (original,) = workspace.path.glob("store/originals/*/fetch-*.zip")

@@ -17,6 +17,7 @@ import polars as pl
 
 from portcal import __version__
 from portcal.errors import InputError, PortcalError
+from portcal.ingest.account import ColumnUse
 from portcal.ingest.earthquakes.checks import LATITUDES, LONGITUDES
 from portcal.ingest.earthquakes.records import MIN_MAGNITUDE, TABLE, VALUES
 from portcal.ingest.format import Batch, Rows, Skipped
@@ -67,6 +68,7 @@ class Answer:
 
     pages: bytes
     batch: Batch
+    uses: dict[str, ColumnUse]  # how the pages were read
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ def fetch(url: str, since: datetime) -> Answer | None:
     if "includedeleted" not in query.parameters:
         notes.append("The answer does not say which earthquakes were withdrawn.")
     batch = replace(batch, notes=notes, warnings=[*batch.warnings, *query.warnings])
-    return Answer(_zipped([page.source for page in pages]), batch)
+    return Answer(_zipped([page.source for page in pages]), batch, pages[0].source.account.uses)
 
 
 def public_name(url: str) -> str:

@@ -101,6 +101,7 @@ def fetch(store: Store, url: str) -> Ingested:
         return outcome
     format = Format(format_name, "earthquakes", lambda _: False, lambda *_: answer.batch)
     source, original = Source(name, answer.pages), _original_name(name, answer.pages)
+    source.account.uses.update(answer.uses)
     with suppress(_RollBack), store.transaction() as connection:
         inputs = Inputs(connection)
         outcome = inputs.add(source, format, original=original, url=service, request_digest=digest)
