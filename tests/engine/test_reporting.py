@@ -101,7 +101,7 @@ def test_a_catalogue_that_lengthens_the_record_is_flagged_in_the_report(light, t
     assert "no earthquake in 1851–1899" in run(light).warnings[0]
     text = pdf_text(latest(light, "en/seismic.pdf"))
     assert "no earthquake in 1851–1899" in text
-    assert "When old.csv was ingested" in text
+    assert "In old.csv: It lengthens the record by 1850–1899" in text
 
 
 def test_titles_and_wording_come_from_the_workspace(light):

@@ -89,7 +89,7 @@ def test_a_setting_is_not_blamed_on_earthquakes(workspace):
     changes = workspace.diff(scenario.run_id)
     assert (changes.before_run, changes.after_run, changes.earthquakes) == (1, 2, [])
     [cause] = story(changes, "en").causes
-    assert cause.startswith("The setting seismic.source went from disc to point")
+    assert cause.startswith("The setting for the shape of a source went from a disc to a point")
 
 
 def test_a_study_that_was_left_out_says_so_and_later_names_the_real_cause(
@@ -111,7 +111,9 @@ def test_a_study_that_was_left_out_says_so_and_later_names_the_real_cause(
     workspace.ingest(shipped.DATA / "examples" / "storm_peaks.csv")
     workspace.run(["hazard", "wind_wave"], report=False, workers=1)
     causes = story(workspace.diff(2, 3), "en", studies=["hazard", "wharf"]).causes
-    assert [cause.partition(" (")[0] for cause in causes] == ["New data: real.csv"]
+    assert causes == [
+        "The catalogue that gives the area sources took in the earthquakes of real.csv."
+    ]
 
 
 def test_with_no_change_nothing_moved(seismic_run):

@@ -171,7 +171,7 @@ def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
     assert {"en": "forfurtherwarnings", "ja": "その他の注意は"}[language] in pages[0]
     assert {"en": "Thereismore", "ja": "このほかの変化"}[language] in "".join(pages)
     assert {"en": "Furtherwarnings", "ja": "件の注意は"}[language] in "".join(pages)
-    assert {"en": "drewwarnings", "ja": "取込時に警告"}[language] in "".join(pages)
+    assert {"en": "Odd.", "ja": "取込時に警告"}[language] in "".join(pages)
 
 
 def test_the_frame_note_prints_what_sql_holds(showcase, tmp_path):

@@ -146,7 +146,7 @@ def test_a_sites_own_records_are_fitted_and_move_no_catalogue_figure(workspace, 
     assert maxima.rows() == [
         ("kobe", pytest.approx(0.13152, abs=1e-5), pytest.approx(0.47436, abs=1e-5))
     ]
-    assert "osaka" in result.warnings[0]
+    assert "Osaka" in result.warnings[0]
     assert headline(workspace, result.run_id) == headline(workspace, 1)
 
 

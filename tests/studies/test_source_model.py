@@ -168,7 +168,7 @@ def test_the_hazard_basis_follows_the_seismic_settings(default, copy_of):
 def test_a_users_nankai_takes_the_shipped_ones_place_until_it_is_retracted(workspace, tmp_path):
     stored = ingested(workspace, tmp_path, f"{HEADING}mine,{OWN_NANKAI}")
     [warning] = [text for text in run(workspace).warnings if "set aside" in text]
-    assert "(1): nankai" in warning
+    assert "(1): Nankai trough" in warning
     aside = last(workspace, "hazard_sources", "status <> 'used'")
     assert aside.select("source_id", "status", "replaced_by", "area_rate_removed").rows() == [
         ("nankai", "set_aside", "mine", None)

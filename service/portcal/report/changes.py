@@ -2,7 +2,7 @@
 
 import json
 from collections import ChainMap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, make_dataclass
 from functools import cache
 from typing import Any, ClassVar, Literal
@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal
 from duckdb import DuckDBPyConnection
 
 from portcal.report.contents import succeeded_run
-from portcal.report.outline import Causes, Difference, Outlines
+from portcal.report.outline import Causes, ChangedInput, Difference, Outlines
 from portcal.store import provenance, queries
 from portcal.store.queries import Row
 
@@ -94,6 +94,7 @@ class Changes:
     settings: list[ChangedSetting]
     files: list[ChangedFile]
     verdicts: list[ChangedVerdict]
+    inputs: list[ChangedInput]
 
     def __reduce__(self) -> tuple[object, ...]:
         return _assembled, (self.causes_types, vars(self))
@@ -118,10 +119,6 @@ def between(
 ) -> Changes:
     """Compare two runs that succeeded."""
     before, after = succeeded_run(connection, before_run), succeeded_run(connection, after_run)
-
-    def rows(query: str) -> list[Row]:
-        return queries.rows(connection, query, before=before_run, after=after_run)
-
     old, new = _results(connection, before_run), _results(connection, after_run)
     # A result that was carried while out of date stands for an earlier run's data and settings.
     runs = {before_run: before, after_run: after}
@@ -139,7 +136,14 @@ def between(
     }
     first = new.keys() - old.keys() if not before["is_scenario"] else ()
     fed = {study: sides[study] for study in because if "inputs" in because[study]}
-    figures = rows("report/changes.figures")
+    files = list(_files(connection, (before, after), fed, outlines))
+
+    def difference(study: str) -> Difference:
+        read = [file for file in files if study in file.studies]
+        rows = _query_runner(connection, sides.get(study, (before, after)), read)
+        return Difference(because.get(study, ()), rows)
+
+    figures = queries.rows(connection, "report/changes.figures", before=before_run, after=after_run)
     names = subject_names(connection, [before_run, after_run], outlines)
     unnamed = {"name_en": None, "name_ja": None}
     found: dict[str, Any] = {
@@ -158,11 +162,19 @@ def between(
         ],
         "verdicts": changed_verdicts(connection, before_run, after_run, outlines),
         "settings": list(_settings((before, after), sides)),
-        "files": list(_files(connection, (before, after), fed, outlines)),
+        "files": files,
+        "inputs": [
+            ChangedInput(study, **row)
+            for study in fed
+            if (find := outlines[study].changed_inputs)
+            for row in (
+                difference(study).rows(find) if isinstance(find, str) else find(difference(study))
+            )
+        ],
     }
     types = {study: outline.causes for study, outline in outlines.items() if outline.causes}
     for study, causes in types.items():
-        found |= vars(causes.find(Difference(because.get(study, ()), rows)))
+        found |= vars(causes.find(difference(study)))
     return _assembled(tuple(types.values()), found)
 
 
@@ -203,6 +215,19 @@ def subject_names(
         for run_id in run_ids
         for row in queries.rows(connection, outline.subject_names, run_id=run_id)
     }
+
+
+def _query_runner(
+    connection: DuckDBPyConnection, sides: _Sides, files: Sequence[ChangedFile]
+) -> Callable[[str], list[Row]]:
+    """Bind the parameters that `Difference.rows` promises."""
+    given: dict[str, object] = {
+        change: [file.ingest_id for file in files if file.change == change]
+        for change in ("added", "removed")
+    }
+    for side, run in zip(("before", "after"), sides, strict=True):
+        given |= {side: run["run_id"], f"{side}_ingests": run["ingest_ids"]}
+    return lambda query: queries.rows(connection, query, **given)
 
 
 def _assembled(types: tuple[type[Causes], ...], values: Mapping[str, Any]) -> Changes:

@@ -94,12 +94,13 @@ def _urgency(line: DecisionLine) -> int:
 def _line(row: Row, members: Sequence[str] | None, words: Wording) -> DecisionLine:
     study, subject = row["study"], row["subject"]
     extent = f"extent.{study}.{subject}"
+    ports = listed(members or (), 3, words, are_places=True)
     # A load of 0.058 would lose a tenth of itself at two decimals.
     decimals = 3 if row["adopted"] < 0.5 else 2
     low, high = (fixed(row[f"indicated_{end}"], 2) for end in ("low", "high"))
     return DecisionLine(
         subject=subject_of_decision(study, subject, words),
-        extent=listed(members, 3, words) if members else words(extent) if extent in words else "",
+        extent=ports or (words(extent) if extent in words else ""),
         quantity=words(f"quantity.{row['quantity']}"),
         adopted=_unambiguous(row["adopted"], decimals, row["decimals"]),
         indicated=_unambiguous(row["indicated"], decimals, row["decimals"]),

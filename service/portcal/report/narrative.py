@@ -1,7 +1,7 @@
 """Changes between runs as plain sentences, for the terminal, mail and the summary alike."""
 
 import json
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import NamedTuple
@@ -9,14 +9,20 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from portcal import wording
-from portcal.report.changes import ChangedVerdict, Changes, MovedFigure, subject_names
-from portcal.report.outline import Outline, Outlines, wording_of
+from portcal.report.changes import (
+    ChangedSetting,
+    ChangedVerdict,
+    Changes,
+    MovedFigure,
+    subject_names,
+)
+from portcal.report.outline import ChangedInput, Outline, Outlines, wording_of
 from portcal.report.tables import fixed
 from portcal.store import queries
 from portcal.wording import Wording
 
 _LONGEST_NAME = 36
-_NAMED = 6
+_NAMED, _FILES_NAMED = 6, 3
 _RANKS = {"edition": 0, "action": 1, "exceeded": 1, "rounded": 3}  # findings come between
 
 
@@ -59,6 +65,8 @@ def tell(
 ) -> Narrative:
     """Tell the changes to these studies, or to all, with at most `most` of each kind for each."""
     words = wording.across_studies(language, outlines, overrides=own_templates)
+    labels = {key: text[language] for o in outlines.values() for key, text in o.labels.items()}
+    words = Wording(language, {**labels, **words.phrases})
     followed = [name for name in outlines if studies is None or name in studies]
     figures = [figure for figure in changes.figures if figure.study in followed]
     visible = [figure for figure in figures if len(set(_values(figure))) > 1]
@@ -117,7 +125,9 @@ def first_figures(
                 "figure.first",
                 study=words(f"study.{study}"),
                 figure=figure,
-                values=listed(values, _NAMED, words),
+                values=listed(
+                    values, _NAMED, words, are_places=(study, rows[0]["subject"]) in names
+                ),
             )
 
 
@@ -160,7 +170,7 @@ def _verdicts(verdicts: Sequence[ChangedVerdict], report: str, words: Wording) -
             subject=subject_of_decision(report, subject, words),
             names=words("answer.and").join(names)
             if len(names) == 2
-            else listed(names, _NAMED, words),
+            else listed(names, _NAMED, words, are_places=kind == "exceeded"),
             count=len(names),
             before=before,
             after=after,
@@ -208,20 +218,27 @@ def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int)
     by_kind = {
         file.kind: {str(one.change) for one in read if one.kind == file.kind} for file in read
     }
+    # These lead a study's own causes, since a new edition moves every decision at once.
+    inputs = [one for one in changes.inputs if one.study in names]
+    told, named_ids = _inputs(inputs, {f.ingest_id: f.file_name for f in read}, words, most)
     for causes in filter(None, (outline.causes for outline in own)):
         found = causes(**{field.name: getattr(changes, field.name) for field in fields(causes)})
-        yield from found.sentences(words, by_kind, most)
+        told += found.sentences(words, by_kind, most)
+    yield from told
 
+    # Files that a cause has named lead the list, in the order of their causes.
+    text = " ".join(told)
+    others = [file for file in read if file.ingest_id not in named_ids]
+    others.sort(key=lambda file: (file.file_name not in text, text.find(file.file_name)))
     for change in ("added", "removed"):
-        if files := [file for file in read if file.change == change]:
-            told = [words("file", name=file.file_name, number=file.ingest_id) for file in files]
-            yield words(f"files.{change}", files=listed(told, most, words))
+        if files := [file for file in others if file.change == change]:
+            entries = [words("file", name=file.file_name, number=file.ingest_id) for file in files]
+            yield words(f"files.{change}", files=listed(entries, most, words))
 
     tables = {"as-of", *(table for outline in own for table in outline.settings)}
     settings = [setting for setting in changes.settings if setting.key.split(".")[0] in tables]
     for setting in settings[:most]:
-        before, after = (_typed(value, words) for value in (setting.before, setting.after))
-        yield words("setting", key=setting.key, before=before, after=after)
+        yield _setting(setting, words)
     yield from rest(words, "settings", len(settings) - most)
 
     reasons = {
@@ -233,16 +250,52 @@ def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int)
             yield words(f"because.{reason}")
 
 
-def listed(names: Sequence[str], most: int, words: Wording) -> str:
-    """Join the first `most` names, and count the others."""
-    shown = words("comma").join(names[:most])
-    return words("and_more", names=shown, count=len(names) - most) if len(names) > most else shown
+def _inputs(
+    inputs: Sequence[ChangedInput], file_names: Mapping[int, str], words: Wording, most: int
+) -> tuple[list[str], set[int]]:
+    """Give a sentence for each changed input with its files, and the files that were named."""
+    groups: dict[tuple[str, str, str], list[ChangedInput]] = {}
+    for one in inputs:
+        groups.setdefault((one.kind, one.change, one.subject), []).append(one)
+    sentences, named_ids = [], set()
+    for first, *others in list(groups.values())[:most]:
+        ids = list(dict.fromkeys(one.ingest_id for one in (first, *others)))
+        named_ids |= {*ids}
+        is_japanese = words.language == "ja"
+        key = f"input.{first.kind}.{first.change}"
+        displaced = first.set_aside_ja if is_japanese else first.set_aside_en
+        sentences.append(
+            words(
+                f"{key}_displacing" if displaced else key,
+                name=shortened(first.name_ja if is_japanese else first.name_en),
+                files=listed([file_names[one] for one in ids], _FILES_NAMED, words),
+                displaced=listed([*map(shortened, displaced)], _FILES_NAMED, words),
+            )
+        )
+    return sentences + rest(words, "inputs", len(groups) - most), named_ids
+
+
+def _setting(setting: ChangedSetting, words: Wording) -> str:
+    """Name a setting and its values in words, or as they are typed where the wording has none."""
+
+    def shown(value: object) -> str:
+        if value is None:
+            return words("absent")
+        typed = json.dumps(value, ensure_ascii=False).replace('"', "")
+        keys = f"setting_value.{setting.key}.{typed}", f"setting_value.{typed}"
+        return next((words(key) for key in keys if key in words), typed)
+
+    key = f"setting_name.{setting.key}"
+    name = words(key) if key in words else setting.key
+    return words("setting", key=name, before=shown(setting.before), after=shown(setting.after))
+
+
+def listed(names: Sequence[str], most: int, words: Wording, *, are_places: bool = False) -> str:
+    """Join the first `most` names, and count the others. Japanese counts places by another word."""
+    shown, key = words("comma").join(names[:most]), "and_more_places" if are_places else "and_more"
+    return words(key, names=shown, count=len(names) - most) if len(names) > most else shown
 
 
 def rest(words: Wording, what: str, count: int) -> list[str]:
     """Give a sentence on how many things were left out, if any were."""
     return [words(f"more.{what}", count=count)] if count > 0 else []
-
-
-def _typed(value: object, words: Wording) -> str:
-    return words("absent") if value is None else json.dumps(value).replace('"', "")

@@ -1,9 +1,9 @@
 """What a study tells the reports about itself. They know it by nothing else."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import Field
+from dataclasses import Field, dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 from portcal import wording
 from portcal.wording import Labels, Wording
@@ -14,11 +14,36 @@ class Difference(NamedTuple):
 
     Attributes:
         because: Which of `inputs`, `settings` and `code` changed. Empty if the results are one.
-        rows: Runs a named query, which may use `$before` and `$after`, the two runs' numbers.
+        rows: Runs a named query, which may use `$before` and `$after`, the two runs' numbers;
+            `$before_ingests` and `$after_ingests`, all the files of each; and `$added` and
+            `$removed`, the files that only one had, of the kinds that the study reads.
     """
 
     because: Collection[str]
     rows: Callable[[str], list[dict[str, Any]]]
+
+
+@dataclass(frozen=True)
+class ChangedInput:
+    """Something that a study read, such as a station's record, and one file that changed it.
+
+    Its sentence is `input.<kind>.<change>` in the wording. `set_aside_en` and `set_aside_ja` name
+    what it displaced, or what counts again now that it is removed.
+    """
+
+    study: str
+    kind: str
+    change: Literal["added", "removed", "revised"]
+    subject: str
+    name_en: str
+    name_ja: str
+    ingest_id: int
+    set_aside_en: list[str] = field(default_factory=list)
+    set_aside_ja: list[str] = field(default_factory=list)
+
+
+# Gives the fields of `ChangedInput` but `study`, the weightiest first: a query, or a function.
+InputFinder = str | Callable[[Difference], Iterable[Mapping[str, Any]]]
 
 
 class Causes(Protocol):
@@ -45,6 +70,7 @@ class Outline(NamedTuple):
     settings: tuple[str, ...]
     figures: str
     causes: type[Causes] | None
+    changed_inputs: InputFinder | None
     subject_names: str | None
     decides: bool
     verdicts: tuple[str, ...]

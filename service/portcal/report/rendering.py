@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from portcal import __version__, wording
 from portcal.errors import PortcalError
-from portcal.report import pdf, spreadsheet, summary
+from portcal.report import pdf, spreadsheet, summary, warnings
 from portcal.report.contents import RenderJob, ReportSubject
 from portcal.report.document import Document, QueryScope
 from portcal.report.outline import printed_with, wording_of
@@ -92,13 +92,24 @@ def _study(
     figures = [outline.figures for outline in outlines]
     document = Document(name, words, source, job.own_templates, tables_only, figures)
     studies = [row["study"] for row in queries.rows(connection, "runs.results", run_id=run_id)]
-    warnings = queries.rows(connection, "runs.warnings", run_id=run_id)
+    of_studies = [
+        row | {"text": warnings.of_study(row, words)}
+        for row in queries.rows(connection, "runs.warnings", run_id=run_id)
+        if row["study"] in printed
+    ]
     return document, document.html(
         subject=subject,
         run=queries.rows(connection, "runs.one", run_id=subject.computed_by)[0],
         organisation=job.variant.title,
         has_review=any(study in studies for study in printed[1:]),
-        warnings=[row for row in warnings if row["study"] in printed],
+        warnings=sorted(of_studies, key=lambda row: not row["is_serious"]),
+        file_warnings=warnings.of_files(
+            connection,
+            subject.computed_by,
+            subject.outline.kinds,
+            words.language,
+            job.own_templates,
+        ),
     )
 
 

@@ -1,6 +1,5 @@
 """What the summary's template is given: the changes, and each study's headline as a table."""
 
-import json
 from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 from markupsafe import Markup
 
-from portcal.report import changes, decisions, narrative, tables
+from portcal.report import changes, decisions, narrative, tables, warnings
 from portcal.report.contents import RenderJob
 from portcal.report.outline import wording_of
 from portcal.report.tables import Column, Row
@@ -72,9 +71,9 @@ def context(
     figures, earlier = (
         [
             row | {"name": named(row["study"], row["subject"])}
-            for row in queries.rows(connection, "runs.headlines", run_id=each)
+            for row in queries.rows(connection, "runs.headlines", run_id=compared)
         ]
-        for each in (run_id, previous_id)
+        for compared in (run_id, previous_id)
     )
     story = None
     if previous_id:
@@ -84,9 +83,11 @@ def context(
         )
     decided = decisions.lines(connection, run_id, job.outlines, shared)
     main = decisions.main_lines(decided)
-    warnings = queries.rows(connection, "report/summary.warnings", run_id=run_id)
-    for row in warnings:
-        row["text"] = words[row["study"]](f"warning.{row['code']}", **json.loads(row["details"]))
+    of_studies = [
+        row | {"text": warnings.of_study(row, words[row["study"]])}
+        for row in queries.rows(connection, "report/summary.warnings", run_id=run_id)
+    ]
+    kinds = {kind for study in words for kind in job.outlines[study].kinds}
     return {
         "run": queries.rows(connection, "runs.one", run_id=run_id)[0],
         "previous": previous_id and queries.rows(connection, "runs.one", run_id=previous_id)[0],
@@ -98,7 +99,8 @@ def context(
         "headlines": [
             _headline(study, words[study], figures, earlier, _MOST_SUBJECTS) for study in words
         ],
-        "warnings": warnings,
+        "warnings": of_studies,
+        "file_warnings": warnings.of_files(connection, run_id, kinds, language, own_templates),
         "decided": decided,
         "main": [
             list(own)

@@ -35,6 +35,7 @@ class Column:
         is_key: Whether it identifies the row, for comparing with the previous result.
         decimals: A count, or the name of the column that gives each row its own.
         labels: Where the wording has a phrase for each value: `value.<labels>.<value>`.
+        translations: The same for text, which stands as it is where the wording has none.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Column:
     decimals: int | str = 0
     is_signed: bool = False
     labels: str | None = None
+    translations: str | None = None
     is_hidden: bool = False
 
     def decimals_in(self, row: Row) -> int:
@@ -226,6 +228,8 @@ def _shown(row: Row, column: Column, words: Wording) -> str:
     if column.labels:
         code = str(value).lower() if isinstance(value, bool) else value
         return words(f"value.{column.labels}.{code}")
+    if column.translations and (key := f"value.{column.translations}.{value}") in words:
+        return words(key)
     if column.style == "text":
         return f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else str(value)
     decimals = column.decimals_in(row)

@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
-from portcal.report.outline import Causes, Outline
+from portcal.report.outline import Causes, InputFinder, Outline
 from portcal.wording import Labels
 
 Tables = Mapping[str, pl.DataFrame]
@@ -90,6 +90,7 @@ class Study:
         compare: Recomputes a paper's tables from shipped files and default settings alone. It
             returns `published_comparison` and any other tables that the report needs.
         causes: Finds and tells what moved its results, beyond the files and settings that differ.
+        changed_inputs: Finds what each added or removed file changed, such as a station.
         subject_names: A query of `subject`, `name_en` and `name_ja` for `$run_id`, if the
             subjects of its headlines are ids.
         serious_warnings: Codes of the warnings that may make a figure wrong for a decision. They
@@ -117,6 +118,7 @@ class Study:
     kinds: tuple[str, ...] = ()
     compare: Callable[[Tasks], Tables] | None = None
     causes: type[Causes] | None = None
+    changed_inputs: InputFinder | None = None
     subject_names: str | None = None
     serious_warnings: tuple[str, ...] = ()
     follows: bool = False
@@ -142,6 +144,7 @@ class Study:
             settings=(*self.needs, self.name),
             figures=f"{__package__}.{self.name}.figures",
             causes=self.causes,
+            changed_inputs=self.changed_inputs,
             subject_names=self.subject_names,
             decides=self.read_edition is not None,
             verdicts=self.verdicts,
@@ -174,6 +177,19 @@ class StudyWarning(NamedTuple):
 
     code: str
     details: Mapping[str, Any]
+
+
+def names_by_id(table: pl.DataFrame) -> dict[str, tuple[str, str]]:
+    """From rows of an id and an English and a Japanese name, give both names with none empty."""
+    return {key: (en or ja or key, ja or en or key) for key, en, ja in table.iter_rows()}
+
+
+def named(placeholder: str, names: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Give a warning's details for a list of things, each with its English and Japanese name."""
+    return {
+        f"{placeholder}_en": ", ".join(name for name, _ in names),
+        f"{placeholder}_ja": "，".join(name for _, name in names),
+    }
 
 
 def warnings(rows: Iterable[StudyWarning]) -> pl.DataFrame:

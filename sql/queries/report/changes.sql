@@ -39,3 +39,12 @@ WITH had AS (
 SELECT study, before FROM history.study_results JOIN had USING (study)
 WHERE run_id = $after AND result_id <> old_id
 ORDER BY result_id;
+
+-- name: editions
+-- The one adopted last comes first.
+SELECT
+    'edition' AS kind, if(list_contains($added::INTEGER[], ingest_id), 'added', 'removed') AS change,
+    edition AS subject, edition AS name_en, edition AS name_ja, ingest_id
+FROM input.editions
+WHERE is_adopted AND list_contains($added::INTEGER[] || $removed::INTEGER[], ingest_id)
+ORDER BY ingest_id DESC;

@@ -71,11 +71,11 @@ ORDER BY 1;
 
 -- name: doubted
 -- What was said of the user's files when they were ingested. Earthquakes, which move most, come first.
-SELECT list(DISTINCT file_name ORDER BY file_name) AS file_names, array_to_string(warnings, ' ') AS warning
+SELECT list(DISTINCT file_name ORDER BY file_name) AS file_names, warnings, array_to_string(warnings, ' ') AS warning
 FROM ingests
 WHERE NOT is_shipped AND len(warnings) > 0 AND list_contains($kinds::VARCHAR[], kind)
     AND ingest_id IN (SELECT unnest(ingest_ids) FROM runs WHERE run_id = $run_id)
-GROUP BY warning
+GROUP BY warnings
 ORDER BY bool_or(kind = 'earthquakes') DESC, max(ingest_id) DESC;
 
 -- name: agreement

@@ -166,3 +166,90 @@ QUALIFY $most::INTEGER IS NULL OR ratio IS NOT NULL AND (
     row_number() OVER (ORDER BY ratio DESC, site_id) <= $most OR row_number() OVER (ORDER BY ratio, site_id) <= $most
 )
 ORDER BY ratio DESC, site_id;
+
+-- name: most_moved
+-- The city and return period that moved most, and how far each kind of source changed its rate there.
+WITH levels AS (
+    SELECT run_id, site_id, return_period_years, acceleration_gal
+    FROM store.run_results JOIN result.hazard_city_levels USING (result_id)
+    WHERE run_id IN ($before, $after)
+),
+focus AS (
+    SELECT site_id, sqrt(min(acceleration_gal) * max(acceleration_gal)) AS gal
+    FROM levels GROUP BY site_id, return_period_years
+    ORDER BY max(acceleration_gal) / min(acceleration_gal) DESC NULLS LAST, site_id, return_period_years
+    LIMIT 1
+),
+curves AS (
+    SELECT site_id, area_rate, active_fault_rate, plate_boundary_rate
+    FROM store.run_results JOIN result.hazard_curves USING (result_id) JOIN focus USING (site_id)
+    WHERE run_id IN ($before, $after)
+    QUALIFY row_number() OVER (PARTITION BY run_id ORDER BY abs(ln(acceleration_gal / gal))) = 1
+)
+SELECT
+    site_id, lat, lon,
+    max(area_rate) - min(area_rate) AS area,
+    max(active_fault_rate) - min(active_fault_rate) AS active_fault,
+    max(plate_boundary_rate) - min(plate_boundary_rate) AS plate_boundary
+FROM curves JOIN (FROM store.run_results JOIN result.hazard_sites USING (result_id) WHERE run_id = $after) USING (site_id)
+GROUP BY ALL;
+
+-- name: both_sources
+-- A shipped source takes a prefix while a user's has its id, so the two are told apart by their origin.
+SELECT
+    run_id = $after AS is_after, source_id AS listed_id, regexp_replace(source_id, '^shipped:', '') AS source_id,
+    coalesce(origin = 'shipped', false) AS is_shipped, name, kind, status,
+    coalesce(string_split(replaced_by, ', '), []) AS replaced_by, coalesce(leads, []) AS leads
+FROM store.run_results
+JOIN result.hazard_sources USING (result_id)
+LEFT JOIN (
+    SELECT result_id, leading_source_id AS source_id, list(DISTINCT site_id) AS leads
+    FROM result.hazard_levels GROUP BY ALL
+) USING (result_id, source_id)
+WHERE run_id IN ($before, $after)
+ORDER BY max_magnitude DESC, listed_id;
+
+-- name: changed_sources
+-- Each source whose rate or shape an added or removed file changed. One that is only restated is none.
+WITH parts AS (
+    SELECT ingest_id, source_id, 'rate ' || coalesce(activity_case, '') AS part, NULL AS lat, NULL AS lon,
+        hash(process, mean_interval_years, last_event_year, aperiodicity, epoch_year, stated_probability) AS digest
+    FROM input.fault_activities
+    UNION ALL
+    SELECT ingest_id, unnest([shape_id, regexp_replace(group_code, '^[A-Z]+_', '')]), 'shape ' || shape_id, lat, lon,
+        hash(tectonics, min_magnitude, max_magnitude, focal_depth_km, lat, lon, depth_km, length_km, width_km, strike_deg, dip_deg)
+    FROM input.fault_shapes
+),
+latest AS (
+    SELECT is_after, is_shipped, parts.*
+    FROM parts JOIN input.ingests USING (ingest_id), (VALUES (false), (true)) AS sides(is_after)
+    WHERE source_id IS NOT NULL AND list_contains(if(is_after, $after_ingests::INTEGER[], $before_ingests::INTEGER[]), ingest_id)
+    QUALIFY ingest_id = max(ingest_id) OVER (PARTITION BY is_after, is_shipped, source_id, part)
+),
+changed AS (
+    SELECT
+        source_id, is_shipped,
+        list(DISTINCT if(list_contains($added::INTEGER[], after.ingest_id), after.ingest_id, before.ingest_id)) AS ids
+    FROM (FROM latest WHERE NOT is_after) AS before
+    FULL JOIN (FROM latest WHERE is_after) AS after USING (is_shipped, source_id, part)
+    WHERE before.digest IS DISTINCT FROM after.digest
+        AND (list_contains($added::INTEGER[], after.ingest_id) OR list_contains($removed::INTEGER[], before.ingest_id))
+    GROUP BY ALL
+)
+SELECT
+    source_id, is_shipped, list_sort(any_value(ids)) AS ingest_ids,
+    flatten(list(lat ORDER BY is_after, part) FILTER (lat IS NOT NULL)) AS lat,
+    flatten(list(lon ORDER BY is_after, part) FILTER (lon IS NOT NULL)) AS lon
+FROM changed JOIN latest USING (source_id, is_shipped)
+GROUP BY source_id, is_shipped
+ORDER BY source_id;
+
+-- name: changed_catalogues
+-- The earthquakes of each added or removed file that are large enough to count.
+SELECT
+    ingest_id, if(list_contains($added::INTEGER[], ingest_id), 'added', 'removed') AS change,
+    list(lat ORDER BY line) AS lat, list(lon ORDER BY line) AS lon
+FROM input.earthquake_records
+WHERE magnitude >= 5 AND list_contains($added::INTEGER[] || $removed::INTEGER[], ingest_id)
+GROUP BY ALL
+ORDER BY ingest_id;

@@ -213,7 +213,14 @@ SELECT
     list(site_id ORDER BY acceleration_gal DESC, position) AS site_ids,
     list(coalesce(name_en, name_ja, site_id) ORDER BY acceleration_gal DESC, position) AS names_en,
     list(coalesce(name_ja, name_en, site_id) ORDER BY acceleration_gal DESC, position) AS names_ja,
-    list_sort(list_distinct(list(zone))) AS zones
+    list_sort(list_distinct(list(zone))) AS zones,
+    any_value(file_name) AS file_name
 FROM causes
+LEFT JOIN (
+    SELECT event_id, arg_max(file_name, (list_contains($added::INTEGER[], ingest_id), ingest_id)) AS file_name
+    FROM input.earthquake_records JOIN input.ingests USING (ingest_id)
+    WHERE list_contains($added::INTEGER[] || $removed::INTEGER[], ingest_id)
+    GROUP BY event_id
+) USING (event_id)
 GROUP BY change, event_id, time, magnitude, place
 ORDER BY sum(acceleration_gal) DESC, time, change;

@@ -59,16 +59,17 @@ WHERE run_id = $run_id
 ORDER BY zone, year;
 
 -- name: steps
--- USGS's catalogue has "?" for letters that it lost. The epicentre stands in for such a name.
+-- USGS's catalogue has "?" for letters that it lost. The epicentre stands in for such a name,
+-- and for an English one in a Japanese report.
 WITH epicentres AS (
-    SELECT event_id, format('{:.1f}°N, {:.1f}°E', lat, lon) AS epicentre
+    SELECT event_id, format(if($language = 'ja', '北緯{:.1f}°，東経{:.1f}°', '{:.1f}°N, {:.1f}°E'), lat, lon) AS epicentre
     FROM store.run_results JOIN result.seismic_events USING (result_id)
     WHERE run_id = $run_id
 )
 SELECT
     steps.zone, year, strftime(event_time AT TIME ZONE 'Asia/Tokyo', '%Y-%m-%d') AS day,
     event_magnitude AS magnitude,
-    if(event_place NOT LIKE '%?%', event_place, epicentre) AS event_place,
+    if(if($language = 'ja', regexp_matches(event_place, '[ぁ-ヿ一-鿿]'), event_place NOT LIKE '%?%'), event_place, epicentre) AS event_place,
     100 * step AS step_percent, 100 * event_step AS event_percent, site[$language] AS site, site_gal
 FROM history.zone_history AS steps
 LEFT JOIN result.seismic_site_names USING (run_id, site_id)

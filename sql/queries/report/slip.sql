@@ -137,3 +137,42 @@ SELECT
 FROM store.run_results JOIN result.slip_sections USING (result_id), json_each(definition, '$.layer')
 WHERE run_id = $run_id
 ORDER BY position, number;
+
+-- name: changed_inputs
+-- The target is the mean of ln Pf over the calibration, so a section weighs by how far it shifts that.
+WITH counted AS (
+    SELECT run_id, section_id, name, name_ja, in_calibration, definition::VARCHAR AS definition, ln_pf
+    FROM store.run_results
+    JOIN result.slip_sections USING (result_id)
+    LEFT JOIN (
+        SELECT result_id, section_id, avg(ln(coalesce(nullif(pf, 0), pf_upper_bound))) AS ln_pf
+        FROM result.slip_reliability GROUP BY ALL
+    ) USING (result_id, section_id)
+    WHERE run_id IN ($before, $after)
+),
+pool AS (SELECT avg(ln_pf) AS mean FROM counted WHERE in_calibration),
+files AS (
+    SELECT section_id, arg_max(ingest_id, (list_contains($added::INTEGER[], ingest_id), ingest_id)) AS ingest_id
+    FROM input.sections
+    WHERE list_contains($added::INTEGER[] || $removed::INTEGER[], ingest_id)
+    GROUP BY section_id
+)
+SELECT
+    if(before.in_calibration OR after.in_calibration, 'section', 'trial_section') AS kind,
+    CASE
+        WHEN before.run_id IS NULL OR (after.in_calibration AND NOT before.in_calibration) THEN 'added'
+        WHEN after.run_id IS NULL OR (before.in_calibration AND NOT after.in_calibration) THEN 'removed'
+        ELSE 'revised'
+    END AS change,
+    section_id AS subject,
+    coalesce(after.name, before.name) AS name_en,
+    coalesce(after.name_ja, after.name, before.name_ja, before.name) AS name_ja,
+    ingest_id
+FROM (FROM counted WHERE run_id = $before) AS before
+FULL JOIN (FROM counted WHERE run_id = $after) AS after USING (section_id)
+JOIN files USING (section_id), pool
+WHERE before.definition IS DISTINCT FROM after.definition OR before.in_calibration <> after.in_calibration
+ORDER BY
+    kind = 'trial_section',
+    abs(coalesce(if(after.in_calibration, after.ln_pf, NULL), mean) - coalesce(if(before.in_calibration, before.ln_pf, NULL), mean)) DESC,
+    section_id;

@@ -87,3 +87,42 @@ ORDER BY position;
 
 -- name: column_checks
 FROM result.wharf_column_checks WHERE list_contains($result_ids, result_id) ORDER BY case_id::INTEGER;
+
+-- name: changed_inputs
+-- A wharf weighs by its figures' largest move. The paper's cases share one figure, their mean.
+WITH counted AS (
+    SELECT run_id, case_id, name, is_paper_case, beta_correlated
+    FROM store.run_results
+    JOIN result.wharf_cases USING (result_id)
+    LEFT JOIN (FROM result.wharf_reliability WHERE model = 'published_surface') USING (result_id, case_id)
+    WHERE run_id IN ($before, $after)
+),
+moved AS (
+    SELECT subject AS case_id, max(abs(after.value / before.value - 1)) AS weight
+    FROM (FROM history.headlines WHERE run_id = $before) AS before
+    JOIN (FROM history.headlines WHERE run_id = $after) AS after USING (study, figure, subject)
+    WHERE study = 'wharf'
+    GROUP BY ALL
+),
+files AS (
+    SELECT case_id, arg_max(ingest_id, (list_contains($added::INTEGER[], ingest_id), ingest_id)) AS ingest_id
+    FROM input.wharves
+    WHERE list_contains($added::INTEGER[] || $removed::INTEGER[], ingest_id)
+    GROUP BY case_id
+)
+SELECT
+    'wharf' AS kind,
+    CASE WHEN before.run_id IS NULL THEN 'added' WHEN after.run_id IS NULL THEN 'removed' ELSE 'revised' END AS change,
+    case_id AS subject, coalesce(after.name, before.name, case_id) AS name_en, name_en AS name_ja, ingest_id
+FROM (FROM counted WHERE run_id = $before) AS before
+FULL JOIN (FROM counted WHERE run_id = $after) AS after USING (case_id)
+JOIN files USING (case_id)
+LEFT JOIN moved USING (case_id)
+WHERE before.run_id IS NOT NULL OR after.run_id IS NOT NULL
+ORDER BY
+    coalesce(
+        weight,
+        abs(after.beta_correlated / before.beta_correlated - 1) / (SELECT count(*) FROM counted WHERE run_id = $after AND is_paper_case),
+        0
+    ) DESC,
+    case_id;

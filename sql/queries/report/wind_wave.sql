@@ -114,3 +114,37 @@ ORDER BY load DESC, site_id, role, return_period_years;
 SELECT DISTINCT site_id AS subject, name_en, name_ja
 FROM store.run_results JOIN result.station_series USING (result_id)
 WHERE run_id = $run_id;
+
+-- name: changed_inputs
+-- The station and load that moved most lead, and of its files the one with the largest value.
+WITH files AS (
+    SELECT load, site_id, ingest_id, max(value) AS largest
+    FROM (
+        SELECT load, site_id, ingest_id, value FROM input.station_values
+        UNION ALL
+        SELECT 'wave', site_id, ingest_id, height_m FROM input.storm_peaks
+    )
+    WHERE list_contains($added::INTEGER[] || $removed::INTEGER[], ingest_id)
+    GROUP BY ALL
+),
+moved AS (
+    SELECT
+        split_part(figure, '_', 1) AS load, subject AS site_id,
+        max(coalesce(abs(after.value / before.value - 1), 0)) AS weight
+    FROM (FROM history.headlines WHERE run_id = $before) AS before
+    FULL JOIN (FROM history.headlines WHERE run_id = $after) AS after USING (study, figure, subject)
+    WHERE study = 'wind_wave' AND before.value IS DISTINCT FROM after.value
+    GROUP BY ALL
+),
+names AS (
+    SELECT site_id, arg_max(name_en, run_id = $after) AS english, arg_max(name_ja, run_id = $after) AS japanese
+    FROM store.run_results JOIN result.station_series USING (result_id)
+    WHERE run_id IN ($before, $after)
+    GROUP BY site_id
+)
+SELECT
+    load AS kind, if(list_contains($added::INTEGER[], ingest_id), 'added', 'removed') AS change,
+    site_id AS subject, coalesce(english, japanese, site_id) AS name_en, coalesce(japanese, english, site_id) AS name_ja,
+    ingest_id
+FROM files JOIN names USING (site_id) LEFT JOIN moved USING (load, site_id)
+ORDER BY weight DESC NULLS LAST, site_id, load, largest DESC, ingest_id;

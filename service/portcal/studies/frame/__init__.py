@@ -3,6 +3,7 @@
 from portcal.studies.frame import calculation
 from portcal.studies.frame.comparison import compare
 from portcal.studies.frame.settings import FrameSettings
+from portcal.studies.hazard.causes import changed_inputs
 from portcal.studies.hazard.published import PAPER
 from portcal.studies.study import Study
 
@@ -22,4 +23,6 @@ STUDY = Study(
     needs=("hazard",),
     files=("cities.csv", PAPER.files),
     kinds=("earthquakes", "faults"),
+    changed_inputs=changed_inputs,
+    serious_warnings=("no_acceleration",),
 )

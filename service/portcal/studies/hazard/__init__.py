@@ -1,6 +1,7 @@
 """Seismic hazard (Kitahara, Kajita and Kishi): curves and return-period accelerations per site."""
 
-from portcal.studies.hazard import basis, calculation, comparison, published
+from portcal.studies.hazard import basis, calculation, causes, comparison, published
+from portcal.studies.hazard.names import JAPANESE_NAMES
 from portcal.studies.hazard.settings import HazardSettings
 from portcal.studies.study import Study
 
@@ -29,4 +30,20 @@ STUDY = Study(
     needs=("seismic",),
     files=("cities.csv", comparison.CATALOGUE, published.PAPER.files),
     kinds=("earthquakes", "faults", "sites", "ruptures"),
+    changed_inputs=causes.changed_inputs,
+    labels={f"value.source.{en}": {"en": en, "ja": ja} for en, ja in JAPANESE_NAMES.items()},
+    serious_warnings=(
+        "no_faults",
+        "no_usable_faults",
+        "own_overlap",
+        "no_shape",
+        "no_rate",
+        "no_activity",
+        "frequent_source",
+        "no_shallow_sources",
+        "no_deep_sources",
+        "assumed_shallow_slope",
+        "assumed_deep_slope",
+        "catalogue_edge",
+    ),
 )

@@ -21,6 +21,7 @@ from portcal.studies.study import (
     StudyWarning,
     Tables,
     headlines,
+    names_by_id,
     warnings,
 )
 
@@ -190,6 +191,7 @@ def _headlines(cities: pl.DataFrame) -> Iterator[Headline]:
 
 
 def _warnings(sites: pl.DataFrame, levels: pl.DataFrame) -> Iterator[StudyWarning]:
+    names = names_by_id(sites.select("site_id", "name_en", "name_ja"))
     has_value = pl.col("acceleration_gal").is_not_null()
     valued = levels.filter(has_value)["site_id"].implode()
     for code, concerned in {
@@ -197,6 +199,4 @@ def _warnings(sites: pl.DataFrame, levels: pl.DataFrame) -> Iterator[StudyWarnin
         "catalogue_edge": sites.filter(~_WELL_COVERED & pl.col("site_id").is_in(valued)),
     }.items():
         if concerned.height:
-            yield sources.counted_warning(
-                code, concerned["site_id"].unique(maintain_order=True).to_list()
-            )
+            yield sources.counted_warning(code, {key: names[key] for key in concerned["site_id"]})

@@ -11,7 +11,8 @@ import polars as pl
 from portcal.numerics.hazard import overlap
 from portcal.numerics.hazard.faults import Fault
 from portcal.numerics.hazard.overlap import Cover
-from portcal.studies.hazard.sources import Sources, counted_warning
+from portcal.studies.hazard.names import source_names
+from portcal.studies.hazard.sources import Sources, counted_warning, sources_warning
 from portcal.studies.study import StudyWarning
 
 _SHIPPED_PREFIX = "shipped:"
@@ -71,9 +72,15 @@ def find_warnings(sources: Sources) -> Iterator[StudyWarning]:
         "traces_set_aside": is_aside & ~is_shipped,
         "shortened": ~is_aside & pl.col("replaced_by").is_not_null(),
     }.items():
-        if ids := listing.filter(concerned)["source_id"].to_list():
-            yield counted_warning(code, ids)
+        yield from sources_warning(code, listing.filter(concerned))
     # Which of two stated sources is meant is for the user to say.
     doubled = overlap.covers(_of_origin(sources, "table"), _of_origin(sources, "jshis"))
-    if pairs := [f"{key} ({cover.by[0]})" for key, cover in doubled.items() if not cover.rest]:
+    names = {key: source_names(key, name) for key, name in listing["source_id", "name"].rows()}
+    pairs = {
+        f"{key} ({rival})": (f"{names[key][0]} ({rival})", f"{names[key][1]}（{rival}）")
+        for key, cover in doubled.items()
+        if not cover.rest
+        for rival in cover.by[:1]
+    }
+    if pairs:
         yield counted_warning("own_overlap", pairs)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,8 +22,9 @@ from portcal.numerics.hazard.occurrence import (
     Stated,
     in_the_long_run,
 )
+from portcal.studies.hazard.names import source_names
 from portcal.studies.hazard.patterns import known_patterns
-from portcal.studies.study import Row, StudyWarning
+from portcal.studies.study import Row, StudyWarning, named
 
 # J-SHIS prints three digits, and zero for a probability under 1e-5.
 _AGREEMENT = {"rel_tol": 0.02, "abs_tol": 1e-5}
@@ -187,11 +188,19 @@ def find_warnings(sources: Sources, window_years: float) -> Iterator[StudyWarnin
         "equal_patterns": is_used & (pl.col("pattern_weights") == "equal"),
         "maximum_case": is_used & (pl.col("activity_case") == "maximum"),
     }.items():
-        if ids := sources.listing.filter(concerned)["source_id"].to_list():
-            yield counted_warning(code, ids)
+        yield from sources_warning(code, sources.listing.filter(concerned))
 
 
-def counted_warning(code: str, ids: Sequence[str]) -> StudyWarning:
+def sources_warning(code: str, listing: pl.DataFrame) -> Iterator[StudyWarning]:
+    """Warn of the sources of a listing, if it has any."""
+    if rows := listing.select("source_id", "name").rows():
+        yield counted_warning(code, {key: source_names(key, name) for key, name in rows})
+
+
+def counted_warning(code: str, names: Mapping[str, tuple[str, str]]) -> StudyWarning:
     """Make a warning that counts some sources or sites, and names the first few."""
-    shown = [*ids[:_NAMED_AT_MOST], *(["…"] if len(ids) > _NAMED_AT_MOST else [])]
-    return StudyWarning(code, {"count": len(ids), "ids": ", ".join(shown)})
+    shown = dict(list(names.items())[:_NAMED_AT_MOST])
+    if len(names) > _NAMED_AT_MOST:
+        shown["…"] = "…", "…"
+    details = {"count": len(names), "ids": ", ".join(shown)}
+    return StudyWarning(code, details | named("ids", list(shown.values())))

@@ -11,6 +11,7 @@ from portcal.studies.study import Study
 _LABELS = dict(DISTRIBUTION_LABELS)
 for name, relation in RELATIONS.items():
     _LABELS[f"value.relation.{name}"] = relation.phrase or relation.label
+    _LABELS[f"setting_value.seismic.relation.{name}"] = relation.label
     _LABELS[f"formula.{name}"] = {"en": relation.formula, "ja": relation.formula}
 
 STUDY = Study(
@@ -38,4 +39,13 @@ STUDY = Study(
     kinds=("earthquakes", "sites", "accelerations", "ruptures"),
     causes=SeismicCauses,
     labels=_LABELS,
+    serious_warnings=(
+        "empty_years",
+        "empty_zones",
+        "short_record",
+        "short_baseline",
+        "great_without_rupture",
+        "rupture_without_earthquake",
+        "rupture_too_far",
+    ),
 )

@@ -69,7 +69,7 @@ def compute(job: Job[SeismicSettings]) -> Tables:
     current = zones.with_zones(
         catalogue.site_tables(sites, record, settings, indices, job.tasks), sites, indices, target
     )
-    own, too_short = records.site_tables(job.inputs["accelerations"], settings, indices)
+    own, too_short = records.site_tables(job.inputs["accelerations"], sites, settings, indices)
     stages = pl.concat(
         [
             published.stage(of_note, target),

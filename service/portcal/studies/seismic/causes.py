@@ -1,5 +1,6 @@
 """Which earthquakes, ruptures, sites and years moved the seismic results between two runs."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -12,11 +13,15 @@ from portcal.studies.seismic.settings import NO_SATURATION
 from portcal.wording import Wording
 
 _SITES_NAMED = 4
+_JAPANESE = re.compile("[ぁ-ヿ一-鿿]")
 
 
 @dataclass(frozen=True)
 class ChangedEarthquake:
-    """An earthquake that entered or left the largest accelerations of sites, or was revised."""
+    """An earthquake that entered or left the largest accelerations of sites, or was revised.
+
+    `file_name` is the added or removed file that has a record of it, if there is one.
+    """
 
     change: Literal["entered", "left", "revised"]
     event_id: str
@@ -28,6 +33,7 @@ class ChangedEarthquake:
     names_en: list[str]
     names_ja: list[str]
     zones: list[str]
+    file_name: str | None
 
 
 @dataclass(frozen=True)
@@ -132,8 +138,9 @@ class SeismicCauses:
 
 def _earthquake(event: ChangedEarthquake, change: str, peaks: int | None, words: Wording) -> str:
     names = event.names_ja if words.language == "ja" else event.names_en
-    # USGS's catalogue has "?" for letters that it lost, as in "?funato".
-    has_place = event.place and "?" not in event.place
+    # USGS's names are English, and have "?" for letters that it lost, as in "?funato".
+    place = event.place or ""
+    has_place = _JAPANESE.search(place) if words.language == "ja" else place and "?" not in place
     zones = words("comma").join(event.zones) or "–"
     return words(
         f"earthquake.{change}",
@@ -141,9 +148,10 @@ def _earthquake(event: ChangedEarthquake, change: str, peaks: int | None, words:
         day=_day(event.time, words),
         place=words("place", place=event.place) if has_place else "",
         peaks=peaks,
-        sites=listed(names, _SITES_NAMED, words),
+        sites=listed(names, _SITES_NAMED, words, are_places=True),
         zones=words("zones" if len(event.zones) > 1 else "zone", names=zones),
         gal=fixed(event.largest_gal),
+        file=words("earthquake.file", name=event.file_name) if event.file_name else "",
     )
 
 

@@ -19,4 +19,5 @@ STUDY = Study(
     verdicts=("editions.verdicts", "report/seismic_decisions.verdicts"),
     subject_members="report/seismic_decisions.zone_ports",
     serious_warnings=("no_adopted_value", "other_target"),
+    changed_inputs="report/changes.editions",
 )

@@ -21,4 +21,5 @@ STUDY = Study(
     verdicts=("report/seismic_decisions.findings",),
     kinds=("earthquakes", "sites", "ruptures"),
     labels={f"value.variant.relation.{name}": model.label for name, model in RELATIONS.items()},
+    serious_warnings=("no_interval",),
 )

@@ -26,4 +26,13 @@ STUDY = Study(
     files=("sections/*.toml", PAPER.files),
     kinds=("section",),
     labels=LABELS,
+    changed_inputs="report/slip.changed_inputs",
+    serious_warnings=(
+        "no_circle",
+        "not_adjustable",
+        "at_edge",
+        "no_calibration",
+        "no_failures",
+        "few_samples",
+    ),
 )

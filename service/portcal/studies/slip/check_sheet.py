@@ -94,13 +94,14 @@ def calculation_sheet(
 ) -> bytes:
     """Give the PDF of a check."""
     from portcal.report import rendering
+    from portcal.report.tables import day_in_japan
 
     return rendering.calculation_sheet(
         "slip_check",
         words,
         f"{__package__}.figures",
         file_name=file_name,
-        date=f"{datetime.now(UTC):%Y-%m-%d}",
+        date=day_in_japan(datetime.now(UTC)),
         checked=section,
         check=check,
         smallest_m=smallest_m,

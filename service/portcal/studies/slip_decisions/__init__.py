@@ -16,4 +16,5 @@ STUDY = Study(
     kinds=("section", "edition"),
     read_edition=calculation.read_edition,
     verdicts=("editions.verdicts", "report/slip_decisions.findings"),
+    changed_inputs="report/changes.editions",
 )

@@ -15,4 +15,5 @@ STUDY = Study(
     compute=calculation.compute,
     parent="slip",
     kinds=("section",),
+    serious_warnings=("not_designed",),
 )

@@ -22,4 +22,6 @@ STUDY = Study(
     settings=WharfSettings,
     files=("wharves/*.toml", PAPER.files),
     kinds=("wharf",),
+    changed_inputs="report/wharf.changed_inputs",
+    serious_warnings=("no_load_level", "not_confirmed"),
 )

@@ -25,4 +25,12 @@ STUDY = Study(
     subject_names="report/wind_wave.subject_names",
     labels=DISTRIBUTION_LABELS
     | {f"value.law.{name}": law.label for name, law in LIKELIHOOD_LAWS.items()},
+    changed_inputs="report/wind_wave.changed_inputs",
+    serious_warnings=(
+        "largest_left_out",
+        "flagged_larger",
+        "dead_gauge",
+        "wind_constant",
+        "wave_constant",
+    ),
 )
