@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -26,9 +27,9 @@ def portcal(workspace, *arguments, **environment):
 
 
 def pdf_text(pdf):
-    """Give the text of a PDF, by path or as bytes, with all white space as single spaces."""
+    """Give the text of a PDF, by path or as bytes, with single spaces and no marks of change."""
     pages = PdfReader(io.BytesIO(pdf) if isinstance(pdf, bytes) else pdf).pages
-    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    text = " ".join(re.sub("[▴▾]", " ", " ".join(page.extract_text() for page in pages)).split())
     assert "\0" not in text, "a font lacks a glyph"
     return text
 
