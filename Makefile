@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs benchmark
+.PHONY: run test quick lint docs benchmark
 
 run: .venv/installed
 	$(BIN)/portcal run
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 3 --dist worksteal
+
+quick: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

@@ -21,6 +21,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Whatever needs a computed workspace or the agencies' files is no part of the quick tier."""
+    for item in items:
+        if {"built_once", "shared"} & set(item.fixturenames):
+            item.add_marker("slow")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Agencies' real files, which may not be redistributed. Tests that need them skip without."""
