@@ -24,4 +24,4 @@ def diff(workspace: Workspace, before: int | None, after: int | None, as_json: b
     if as_json:
         print_json(changes)
     else:
-        print_changes(changes, most=20)
+        print_changes(changes, most=10)
