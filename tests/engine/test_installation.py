@@ -82,7 +82,7 @@ def test_a_study_and_a_relation_are_added_as_new_files_alone(package, workspace,
     for sentence in (
         f"Japan: Count moved from {before} to {before + 1}",
         "The tally grew by 1.",
-        "seismic.relation went from port_smac to halved",
+        "relation went from Port standard’s relation to Half the port standard’s",
     ):
         assert sentence in told
         assert sentence in summary

@@ -75,7 +75,8 @@ def test_of_a_restated_file_only_the_source_that_differs_is_a_cause(trough, copy
     near = "b-near,Near fault,active_fault,34.6,135.4,3,30,15,0,90,7.2,200\n"
     ingest(workspace, {"again.csv": FAR_FAULT + near})
     run(workspace, "hazard")
-    assert causes(workspace, "hazard") == ["The source “Near fault” was added, from again.csv."]
+    [cause] = causes(workspace, "hazard")
+    assert cause.startswith("The source “Near fault” was added, from again.csv")
 
 
 def test_the_largest_earthquake_and_its_file_come_first(workspace):

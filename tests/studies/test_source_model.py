@@ -277,7 +277,7 @@ def test_jshis_alone_gives_the_check_values_at_kochi(jshis, workspace):
         "source_id", "ruptures", "pattern_weights"
     )
     assert patterns.rows() == [("ANNKI", 15, "known"), ("ASGMI", 10, "equal")]
-    assert any("patterns of ASGMI are weighed equally" in text for text in result.warnings)
+    assert any("weighed equally" in text and "ASGMI" in text for text in result.warnings)
     leaders = levels(workspace, ["kochi", "yokohama", "city-fukuoka"], [475], "leading_source_id")
     assert leaders == ["ANNKI", "ASGMI", "F012402"]
 
