@@ -7,6 +7,8 @@ import pytest
 
 from portcal import shipped, studies, wording
 from portcal.report import narrative
+from portcal.report.outline import Difference
+from portcal.store import queries
 
 EXAMPLES = shipped.DATA / "examples"
 QUAKES = "time,latitude,longitude,depth,magnitude\n"
@@ -68,6 +70,22 @@ def test_a_new_source_is_named_with_what_it_set_aside(trough, study):
 def test_a_far_fault_is_not_blamed_for_what_an_earthquake_did(trough):
     first, second = causes(trough, "hazard", 1, 3)
     assert "the earthquakes of quake.csv" in first and "“Far fault”" in second
+
+
+def test_the_piers_causes_are_weighed_at_their_own_most_moved_city(trough):
+    def first_at(city):
+        def rows(query):
+            if query == "report/frame.most_moved":
+                return [{"site_id": city}]
+            return queries.rows(connection, query, **given)
+
+        return studies.load()["frame"].changed_inputs(Difference(["inputs"], rows))[0]["subject"]
+
+    old, new = trough.sql("SELECT ingest_ids FROM runs WHERE run_id < 3 ORDER BY run_id").rows()
+    given = {"before": 1, "after": 2, "before_ingests": old[0], "after_ingests": new[0]}
+    given |= {"added": sorted({*new[0]} - {*old[0]}), "removed": []}
+    with trough._engine.store.reading() as connection:
+        assert first_at("city-osaka") == "mine" != first_at("city-sapporo")
 
 
 def test_of_a_restated_file_only_the_source_that_differs_is_a_cause(trough, copy_of):

@@ -48,3 +48,13 @@ FROM history.frame_designs AS designs
 JOIN history.frame_loads USING (run_id, basis, site_id, return_period_years)
 WHERE run_id = $run_id
 ORDER BY position, variability DESC, height_m, width_m;
+
+-- name: most_moved
+-- The city whose headline moved most, if any did.
+SELECT site_id
+FROM (FROM history.headlines WHERE run_id = $before) AS before
+JOIN (FROM history.headlines WHERE run_id = $after) AS after USING (study, figure, subject)
+JOIN (FROM store.run_results JOIN result.frame_loads USING (result_id) WHERE run_id = $after) ON name_en = subject
+WHERE study = 'frame' AND before.value <> after.value
+ORDER BY abs(after.value / before.value - 1) DESC, site_id
+LIMIT 1;

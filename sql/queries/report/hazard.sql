@@ -168,23 +168,23 @@ QUALIFY $most::INTEGER IS NULL OR ratio IS NOT NULL AND (
 ORDER BY ratio DESC, site_id;
 
 -- name: most_moved
--- The city and return period that moved most, and how far each kind of source changed its rate there.
+-- The cities, most moved first, and how far each kind of source changed its rate at the level that moved most.
 WITH levels AS (
     SELECT run_id, site_id, return_period_years, acceleration_gal
     FROM store.run_results JOIN result.hazard_city_levels USING (result_id)
     WHERE run_id IN ($before, $after)
 ),
 focus AS (
-    SELECT site_id, sqrt(min(acceleration_gal) * max(acceleration_gal)) AS gal
+    SELECT site_id, sqrt(min(acceleration_gal) * max(acceleration_gal)) AS gal,
+        max(acceleration_gal) / min(acceleration_gal) AS ratio
     FROM levels GROUP BY site_id, return_period_years
-    ORDER BY max(acceleration_gal) / min(acceleration_gal) DESC NULLS LAST, site_id, return_period_years
-    LIMIT 1
+    QUALIFY row_number() OVER (PARTITION BY site_id ORDER BY ratio DESC NULLS LAST, return_period_years) = 1
 ),
 curves AS (
-    SELECT site_id, area_rate, active_fault_rate, plate_boundary_rate
+    SELECT site_id, ratio, area_rate, active_fault_rate, plate_boundary_rate
     FROM store.run_results JOIN result.hazard_curves USING (result_id) JOIN focus USING (site_id)
     WHERE run_id IN ($before, $after)
-    QUALIFY row_number() OVER (PARTITION BY run_id ORDER BY abs(ln(acceleration_gal / gal))) = 1
+    QUALIFY row_number() OVER (PARTITION BY run_id, site_id ORDER BY abs(ln(acceleration_gal / gal))) = 1
 )
 SELECT
     site_id, lat, lon,
@@ -192,7 +192,8 @@ SELECT
     max(active_fault_rate) - min(active_fault_rate) AS active_fault,
     max(plate_boundary_rate) - min(plate_boundary_rate) AS plate_boundary
 FROM curves JOIN (FROM store.run_results JOIN result.hazard_sites USING (result_id) WHERE run_id = $after) USING (site_id)
-GROUP BY ALL;
+GROUP BY site_id, lat, lon, ratio
+ORDER BY ratio DESC NULLS LAST, site_id;
 
 -- name: both_sources
 -- A shipped source takes a prefix while a user's has its id, so the two are told apart by their origin.

@@ -1,9 +1,8 @@
 """Steel portal-frame piers (Kitahara, Kajita and Kishi): partial factors against local buckling."""
 
-from portcal.studies.frame import calculation
+from portcal.studies.frame import calculation, causes
 from portcal.studies.frame.comparison import compare
 from portcal.studies.frame.settings import FrameSettings
-from portcal.studies.hazard.causes import changed_inputs
 from portcal.studies.hazard.published import PAPER
 from portcal.studies.study import Study
 
@@ -23,6 +22,6 @@ STUDY = Study(
     needs=("hazard",),
     files=("cities.csv", PAPER.files),
     kinds=("earthquakes", "faults"),
-    changed_inputs=changed_inputs,
+    changed_inputs=causes.changed_inputs,
     serious_warnings=("no_acceleration",),
 )

@@ -27,8 +27,10 @@ class _Candidate(NamedTuple):
     inputs: list[Row]
 
 
-def changed_inputs(difference: Difference) -> list[Row]:
-    city = next(iter(difference.rows("report/hazard.most_moved")), None)
+def changed_inputs(difference: Difference, site_id: str | None = None) -> list[Row]:
+    """Weigh the causes at this city, or else at the one whose hazard moved most."""
+    cities = difference.rows("report/hazard.most_moved")
+    city = next((row for row in cities if site_id in (None, row["site_id"])), None)
     candidates = [*_sources(difference, city), *_catalogues(difference, city)]
     candidates.sort(key=lambda candidate: candidate.claim, reverse=True)
     unclaimed = dict(city or {})

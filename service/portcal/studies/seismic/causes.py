@@ -113,9 +113,10 @@ class SeismicCauses:
         if self.new_max_magnitude:
             yield words("saturation", magnitude=f"{self.new_max_magnitude:g}")
         for rupture in self.ruptures[:most]:
+            key = f"rupture.of.{rupture.name}"
             yield words(
                 f"rupture.{rupture.change}",
-                name=shortened(rupture.name),
+                name=words(key) if key in words else shortened(rupture.name),
                 magnitude=fixed(rupture.magnitude, 1),
                 day=_day(rupture.time, words),
             )
