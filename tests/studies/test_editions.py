@@ -188,13 +188,13 @@ def test_a_great_earthquake_then_changes_the_action_and_leads(adopted, tmp_path)
     first_page = first_page_of(adopted, tmp_path)
     head = first_page.partition("Adopted")[0]
     for words in (
-        "edition “2027”",
+        "too early to tell whether to revise edition “2027”",
         "from keep to watch",
         "Hakata",
         "M 8.2 earthquake of 2025-12-01",
     ):
         assert words in head
-    assert "too few to test a change" in first_page
+    assert "too short to test a change" in first_page
 
 
 def test_a_changed_verdict_is_mailed_however_little_moved(adopted, copy_of, mail_server, configure):

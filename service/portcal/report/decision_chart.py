@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from portcal.report import canvas
 from portcal.report.canvas import INK, MUTED
-from portcal.report.decisions import DecisionLine
+from portcal.report.decisions import DecisionLine, change_percent
 from portcal.wording import Wording
 
 _MARKS = {"keep": ("o", "white"), "watch": ("s", "#e8a33d"), "revise": ("D", "#9c1c1c")}
@@ -21,12 +21,19 @@ def decision_chart(words: Wording, lines: Sequence[DecisionLine]) -> Figure:
     quantities = list(dict.fromkeys(line.quantity for line in lines))
     ordered = sorted(lines, key=lambda line: quantities.index(line.quantity))
     places = np.arange(len(ordered)) + [0.8 * quantities.index(line.quantity) for line in ordered]
+    # One very long interval must not flatten the others, so it ends in an arrow.
+    reach = max([_LEAST_REACH, *(1.5 * change_percent(line.row) for line in lines)])
     for place, line in zip(places, ordered, strict=True):
         row = line.row
         values = np.array([row[f"indicated{end}"] for end in ("", "_low", "_high")], dtype=float)
         value, low, high = 100 * (values / row["adopted"] - 1)
         marker, colour = _MARKS[row["action"]]
-        axes.plot([place, place], [low, high], color=MUTED, lw=1)
+        axes.plot([place, place], [low, np.minimum(high, reach)], color=MUTED, lw=1)
+        if high > reach:
+            axes.plot(place, reach, "^", color=MUTED, ms=3.5)
+            axes.annotate(
+                f"{high:.0f}", (place, reach), (3, -2), textcoords="offset points", size=6
+            )
         axes.plot(place, value, marker, mfc=colour, mec=INK, mew=0.6, ms=4.5)
     for action, (marker, colour) in _MARKS.items():
         axes.plot(
@@ -36,12 +43,7 @@ def decision_chart(words: Wording, lines: Sequence[DecisionLine]) -> Figure:
         middle = places[[line.quantity == quantity for line in ordered]].mean()
         axes.text(middle, 1.02, quantity, transform=axes.get_xaxis_transform(), ha="center", size=7)
 
-    # One very long interval must not flatten the others. It runs off the chart.
-    changes = (
-        100 * (row["indicated"] / row["adopted"] - 1) for *_, row in lines if row["indicated"]
-    )
-    reach = max([_LEAST_REACH, *(1.5 * abs(change) for change in changes)])
-    axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.12 * reach))
     axes.axhline(0, color=INK, lw=0.6, zorder=0)
     ticks = (f"tick.{line.row['study']}.{line.row['subject']}" for line in ordered)
     labels = [

@@ -68,9 +68,12 @@ def answer(main: Sequence[DecisionLine], words: Wording) -> str:
 
     def named(action: str) -> str:
         subjects: dict[str, list[str]] = {}
-        for line in main:
+        for line in sorted(main, key=lambda line: -change_percent(line.row)):
             if line.row["action"] == action:
-                subjects.setdefault(line.quantity.lower(), []).append(line.subject)
+                percent = fixed(change_percent(line.row), 0, signed=True)
+                name = words("answer.moved", subject=line.subject, percent=percent)
+                known = name if line.row["indicated"] else line.subject
+                subjects.setdefault(line.quantity.lower(), []).append(known)
         return words("answer.and").join(
             words("answer.value", quantity=quantity, subjects=listed(names, _NAMED, words))
             for quantity, names in subjects.items()
@@ -78,6 +81,8 @@ def answer(main: Sequence[DecisionLine], words: Wording) -> str:
 
     most = _URGENCY[max(map(_urgency, main))]
     key = "revise_and_watch" if most == "revise" and named("watch") else most
+    if key == "watch" and any(line.row["reason"] == "few_new_years" for line in main):
+        key = "too_early"
     edition = edition_name(main[0].row["edition"], words)
     return words(f"answer.{key}", edition=edition, revise=named("revise"), watch=named("watch"))
 
@@ -85,6 +90,11 @@ def answer(main: Sequence[DecisionLine], words: Wording) -> str:
 def edition_name(name: str, words: Wording) -> str:
     own = f"edition.of.{name}"
     return words(own) if own in words else words("edition.named", name=name)
+
+
+def change_percent(row: Row) -> float:
+    """Give how far the indicated value lies above the adopted one, or 0 if there is none."""
+    return 100 * ((row["indicated"] or row["adopted"]) / row["adopted"] - 1)
 
 
 def _urgency(line: DecisionLine) -> int:
@@ -125,7 +135,7 @@ def _unambiguous(value: float | None, decimals: int, rounding: int) -> str:
 
 
 def _reason(row: Row, words: Wording) -> str:
-    percent = fixed(100 * ((row["indicated"] or row["adopted"]) / row["adopted"] - 1), 1, True)
+    percent = fixed(change_percent(row), 1, signed=True)
     reason = words(f"why.{row['reason']}", percent=percent, year=row["data_until"])
     if row["ports_exceeded"] is None or not row["new_years"]:
         return reason

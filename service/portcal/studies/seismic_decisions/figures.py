@@ -10,7 +10,7 @@ from portcal.report.tables import Row
 from portcal.studies.seismic.figures import by_zone, zone_marks
 from portcal.wording import Wording
 
-_COLOURS = ("#b2182b", "#ef8a00", "#2166ac", "#1b9e77", "#7b3294")
+_COLOURS = ("#c51b7d", "#222222", "#2c7fd0", "#1b9e77", "#8c510a")
 _MOST_NAMED = 10
 
 
@@ -22,7 +22,7 @@ def zone_map(words: Wording, ports: Sequence[Row]) -> Figure:
     axes.set_axis_off()
     groups = by_zone(words, ports)
     for number, ((name, own), mark) in enumerate(zip(groups.items(), zone_marks(), strict=False)):
-        mark.update(mfc=_COLOURS[number % len(_COLOURS)], mec="white", mew=0.2, ms=3.4)
+        mark.update(mfc=_COLOURS[number % len(_COLOURS)], mec="white", mew=0.2, ms=3)
         label = name[:14] if number < _MOST_NAMED else None
         axes.plot(column(own, "lon"), column(own, "lat"), label=label, **mark)
     axes.legend(
