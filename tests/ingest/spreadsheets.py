@@ -22,7 +22,8 @@ _STORED = {
     """,
     "faults": """
         SELECT source_id, process, mean_interval_years, last_event_year
-        FROM input.fault_activities ORDER BY ALL
+        FROM input.fault_activities
+        WHERE ingest_id = (SELECT max(ingest_id) FROM input.ingests) ORDER BY ALL
     """,
     "sites": """
         SELECT site_id, round(lat, 4), round(lon, 4), zone FROM input.sites

@@ -162,8 +162,9 @@ def test_every_format_passes_over_a_bad_cell_in_a_small_earthquake(name, changes
 
 def test_the_order_of_magnitude_types_is_stated_and_kept_to():
     text = case("no_preferred_magnitude.xml")
-    assert "Mw, Mj, Ms, mB, mb, ML" in read(text).notes[0]
+    assert "Mw, Mj, Ms, converted Mw, mB, mb, ML" in read(text).notes[0]
     assert events(read(text.replace(">mb<", ">Mww<")))[0][4] == 5.8
+    assert events(read(text.replace(">mb<", ">Mw(mB)<")))[0][4] == 6.1
     rejected = "<type>MS</type><evaluationStatus>rejected</evaluationStatus>"
     assert events(read(text.replace("<type>MS</type>", rejected)))[0][4] == 5.8
 

@@ -240,5 +240,8 @@ def test_what_excel_does_to_times_is_named(bench, text, message):
 
 def test_a_title_that_speaks_of_utc_draws_a_warning(bench):
     table = "\ntime,lat,lon,depth,mag\n2025-12-01 03:05,35,139,10,6\n"
-    assert "Line 1 speaks of UTC" in bench.ingest(f"※時刻は協定世界時{table}").warnings[0]
+    assert (
+        "Line 1 speaks of UTC"
+        in bench.ingest(f"※協定世界時と日本時間の差は9時間{table}").warnings[0]
+    )
     assert not bench.ingest(f"Times are JST (UTC+9){table}").warnings

@@ -9,7 +9,7 @@ import pytest
 
 from portcal import shipped
 from portcal.errors import InputError
-from portcal.ingest.reading import Reading
+from portcal.ingest.reading import Reading, describe
 from tests.ingest.spreadsheets import as_xlsx, said, stored
 from tests.support import portcal
 
@@ -54,12 +54,20 @@ def test_every_catalogue_gives_its_zone_span_and_largest_magnitude(bench, path):
         ("wind.csv", "wind_speed", "wind_speed", "m/s (assumed)"),
         ("h999e.023.txt", "wave_height", "significant wave height", "m"),
         ("jshis_activity.csv", "AVRACT", "AVRACT", None),
-        ("wharf.toml", "wharves", "the keys of the file", "as the name of each key says"),
+        ("wharf.toml", "each value", "its key", None),
     ],
 )
 def test_other_formats_say_how_they_were_read(bench, name, role, column, unit):
     reading = by_role(bench.ingest(EXAMPLES / name))[role]
     assert (reading.column, reading.unit) == (column, unit)
+
+
+def test_roles_that_share_a_unit_share_a_line(bench):
+    assert describe(bench.ingest(EXAMPLES / "sites.csv").readings) == [
+        "Read in degrees: lat (smallest 33.91, largest 35.12), "
+        "lon (smallest 130.88, largest 140.31).",
+        "Also read site_id, zone, code_region, name, in_calibration.",
+    ]
 
 
 def test_the_command_and_the_library_take_the_flags_alike(workspace, tmp_path):
@@ -75,8 +83,10 @@ def test_the_command_and_the_library_take_the_flags_alike(workspace, tmp_path):
         "--column year=年度 --column wind_speed=速さ --unit kt --sheet 新 --station kobe --no-run"
     )
     printed = portcal(workspace, "ingest", path, *flags.split()).stdout
-    assert "wind_speed: 速さ, in kt (--unit); smallest 20.5778, largest 25.7222 m/s" in printed
-    assert "year: 年度, time zone JST; from 2018-01-01 00:00 to 2019-01-01 00:00 JST" in printed
+    assert (
+        "in kt (--unit): wind speed from 速さ (smallest 20.5778, largest 25.7222 m/s)." in printed
+    )
+    assert "time zone JST: year from 年度 (2018-01-01 00:00 to 2019-01-01 00:00 JST)." in printed
     assert "Sheets that were not read: 旧." in printed
 
 

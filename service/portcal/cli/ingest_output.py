@@ -27,8 +27,8 @@ def print_ingested(file: Ingested) -> None:
     }
     click.secho(f"{file.file_name}: {file.format}", bold=True)
     click.echo(f"  {file.kind}: {counts}. {fate[file.status]}")
-    for reading in file.readings:
-        click.echo(f"  Read {describe(reading)}")
+    for line in describe(file.readings):
+        click.echo(f"  {line}")
     for skipped in file.skipped:
         click.echo(f"  {skipped.count:,} skipped: {skipped.reason}")
         for example in skipped.examples:

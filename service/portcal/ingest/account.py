@@ -1,5 +1,7 @@
 """What a reader notes down about a file while it reads it."""
 
+import re
+import shlex
 from dataclasses import dataclass, field
 
 
@@ -35,6 +37,12 @@ class Account:
     def use(self, role: str) -> ColumnUse:
         """Give the record of a role, which is made when it is first asked for."""
         return self.uses.setdefault(role, ColumnUse())
+
+
+def column_flag(role: str, heading: str) -> str:
+    """Write `--column` so that it can be pasted into a shell."""
+    is_safe = re.fullmatch(r"[\w./%-]*", heading)
+    return f"--column {role}={heading if is_safe else shlex.quote(heading)}"
 
 
 def listed(names: list[str], at_most: int = 10) -> str:

@@ -1,5 +1,6 @@
 """How a file was read: what the user is told, and what is stored with the ingest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from portcal.errors import InputError
 from portcal.ingest.account import ColumnUse, listed, shortened
 from portcal.ingest.format import Batch
 from portcal.ingest.source import Source
+from portcal.ingest.tables.words import fold
 from portcal.ingest.times import JAPAN
 
 
@@ -48,6 +50,7 @@ _POSITION = [
     _StoredColumn("lat", ("lat", "latitude"), "degrees"),
     _StoredColumn("lon", ("lon", "longitude"), "degrees"),
 ]
+_SIZE = [_StoredColumn("length_km", ("length",), "km"), _StoredColumn("width_km", ("width",), "km")]
 _TIME = _StoredColumn("time", ("time", "date", "year", "month", "day"))
 _YEARS = _StoredColumn("record_years", ("record_years",), "years")
 _STORED = {
@@ -62,18 +65,20 @@ _STORED = {
         _StoredColumn("magnitude", ("magnitude",)),
     ],
     "sites": _POSITION,
+    "ruptures": [_TIME, *_POSITION, *_SIZE],
     "fault_activities": [
         _StoredColumn("mean_interval_years", ("mean_interval", "AVRACT"), "years"),
-        _StoredColumn("last_event_year", ("last_event_year", "NEWACT"), "calendar year"),
+        _StoredColumn("last_event_year", ("last_event_year", "NEWACT"), "AD"),
     ],
     "fault_shapes": [
         *_POSITION,
         _StoredColumn("depth_km", ("top_depth",), "km"),
-        _StoredColumn("length_km", ("length",), "km"),
-        _StoredColumn("width_km", ("width",), "km"),
+        *_SIZE,
         _StoredColumn("max_magnitude", ("max_magnitude", "magnitude")),
     ],
 }
+_FIXED_PLACE = "its place in the format"
+_BY_KEYS = Reading("each value", "its key")
 _FLAG_NAMES = {"columns": "--column", "unit": "--unit", "sheet": "--sheet"}
 _OLDER_FLAG_NAMES = {"station": "--station", "years": "--years", "timezone": "--timezone"}
 
@@ -90,31 +95,41 @@ def readings(source: Source, batch: Batch) -> list[Reading]:
                 zoned = (role for role in stored.roles if role in found and found[role].timezone)
                 known = (role for role in stored.roles if role in found)
                 role = next(zoned, None) or next(known, stored.roles[0])
-                described = found.get(role, Reading(role, "as the format has it"))
+                described = found.get(role, Reading(role, _FIXED_PLACE))
                 found[role] = _with_extremes(described, values, stored.unit)
-    if found:
-        return [*found.values()]
-    return [
-        Reading(rows.table, "the keys of the file", unit="as the name of each key says")
-        for rows in batch.rows
-    ]
+    return [*found.values()] or [_BY_KEYS]
 
 
-def describe(reading: Reading) -> str:
-    """Give a reading as one line, such as `wind_speed: 最大風速, in kt; largest 25.7 m/s`."""
-    how = [reading.column, *([f"in {reading.unit}"] if reading.unit else [])]
-    how += [f"time zone {reading.timezone}"] if reading.timezone else []
-    text = f"{reading.role}: {', '.join(how)}"
+def describe(found: Sequence[Reading]) -> list[str]:
+    """Give one sentence for the roles that share a unit or a zone, and one for those with none."""
+    groups: dict[str, list[str]] = {}
+    for reading in found:
+        how = f"in {reading.unit}" if reading.unit else ""
+        how += f"with the time zone {reading.timezone}" if reading.timezone else ""
+        groups.setdefault(how, []).append(_origin(reading) + _range(reading))
+    rest = groups.pop("", None)
+    lines = [f"Read {how}: {', '.join(roles)}." for how, roles in groups.items()]
+    return [*lines, f"{'Also read' if lines else 'Read'} {', '.join(rest)}."] if rest else lines
+
+
+def _origin(reading: Reading) -> str:
+    """A heading such as `top_depth_km` tells its own role."""
+    role = reading.role.replace("_", " ")
+    is_told = fold(reading.column).startswith(fold(role))
+    return reading.column if is_told else f"{role} from {reading.column}"
+
+
+def _range(reading: Reading) -> str:
     if reading.first and reading.last:
-        span = (
-            f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M}"
-            for time in (reading.first, reading.last)
-        )
-        text += f"; from {' to '.join(span)} JST"
-    if reading.largest is not None:
-        text += f"; smallest {reading.smallest:g}, largest {reading.largest:g}"
-        text += f" {reading.stored_unit or ''}"
-    return text.rstrip()
+        ends = dict.fromkeys(map(datetime.fromisoformat, (reading.first, reading.last)))
+        return f" ({' to '.join(f'{time:%Y-%m-%d %H:%M}' for time in ends)} JST)"
+    if reading.largest is None:
+        return ""
+    is_said = reading.stored_unit in (None, (reading.unit or "").partition(" (")[0])
+    unit = "" if is_said else f" {reading.stored_unit}"
+    if reading.smallest == reading.largest:
+        return f" ({reading.largest:g}{unit})"
+    return f" (smallest {reading.smallest:g}, largest {reading.largest:g}{unit})"
 
 
 def notes(source: Source, batch: Batch) -> list[str]:

@@ -31,8 +31,15 @@ ROLES = [
     replace(RECORD_YEARS, aliases=[*RECORD_YEARS.aliases, "観測期間"]),
     Role("date", ["time", "origin time", "年月日", "日付", "日時", "発生日"], required=False),
 ]
+_BEDROCK = "基盤|bedrock"
 _CONFUSIONS = [
-    Confusion(r"地表|ground surface|at the surface", "peaks at the surface", r"基盤|bedrock"),
+    Confusion(
+        # 地表地震断層 and 地表に亀裂 tell of the ground, not of where a peak was recorded.
+        r"地表(?:$|[^地断に]|地[盤点]|地震[^断]|に[おて設あ於])|ground surface|at the surface",
+        "peaks at the surface",
+        unless=_BEDROCK,
+        ruled_out_by=_BEDROCK,
+    ),
     Confusion(r"応答|spectral|response", "response accelerations"),
     ESTIMATES,
 ]

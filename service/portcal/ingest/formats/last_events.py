@@ -11,8 +11,14 @@ from portcal.ingest.tables.text_table import TextTable
 NAME = "last_event_year"
 CALENDAR, AGO, BEFORE_1950 = "calendar year", "years ago", "years before 1950"
 _AGE = r"年前|\bago\b|経過|elapsed|\bb\.?p\b|before present|\bka\b"
-_COUNTING_BACK = r"遡|さかのぼ|1950 ?年?(?:を基準|基準|から|より)|before 1950|counted back"
-_NO_AGE = r"(?i)西暦|暦年|紀元|不明|空欄|\b(?:ad|bc|ce|calendar|unknown|empty|blank)\b"
+_COUNTING_BACK = (
+    r"遡|さかのぼ|1950 ?年?(?:を基準|基準|から|より)|before 1950|counted back|"
+    r"炭素|carbon|14C|現在(?:から|より|を)"
+)
+_CITATION = (
+    r"(?:評価|文献|資料|報告書?|調査|データベース|\(\d{4}\))(?:による|に基づく|を参照|より)\W*$"
+)
+_NO_AGE = r"西暦|暦年|紀元|不明|空欄|\b(?:ad|bc|ce|calendar|unknown|empty|blank)\b"
 _BP = r"(?i)(?:\b|[\dr])b\.?p\b|before present"
 _CALENDAR = (
     r"(?i)年|西暦年?|暦年|紀元前は(?:負|マイナス)|years?|yr|a\.?d\.?|c\.?e\.?|calendar(?: years?)?"
@@ -87,8 +93,8 @@ def _meaning(table: TextTable) -> tuple[str, int]:
         # A footnote that explains this column may do so in any words.
         name = "|".join(map(re.escape, [*column.role.aliases, NAME]))
         for note in table.notes.search(f"{_AGE}|{_COUNTING_BACK}|{name}"):
-            is_age = re.search(f"(?i){_AGE}|{_COUNTING_BACK}", note.text)
-            is_explained = not is_age and re.search(_NO_AGE, note.text)
+            is_age = words.find(f"{_AGE}|{_COUNTING_BACK}", note.text)
+            is_explained = not is_age and words.find(f"{_NO_AGE}|{_CITATION}", note.text)
             if not is_explained and (note.kind != "side cell" or not re.search(r"\d", note.text)):
                 cause = f"may hold ages, by the {note.kind} ({note.place(source.row_word)})."
                 raise source.error(f"{cause} {way_out}", column=column.text)

@@ -1,5 +1,6 @@
 """A plain table of earthquakes, whose time may be in one column, in two, or in its parts."""
 
+import re
 from dataclasses import replace
 from datetime import tzinfo
 
@@ -36,6 +37,9 @@ _LONGITUDES = [
 ]
 _MAGNITUDES = ["mag", "マグニチュード", "規模", "地震規模", "地震の規模", "m"]
 _SCALES = ["mj", "mjma", "mw", "ms", "mb", "ml"]
+_TYPES = ["イベント種別", "地震種別", "種別", "種類", "現象", "分類", "区分", "etype", "category"]
+_OTHER_EVENTS = r"(?i)^(?:発破|爆発|人工地震|核実験|ノイズ|(?:\w+ )?(?:blast|explosion)|noise)$"
+_JAPAN_TIME = r"(?i)JST|日本(?:標準)?時|Japan (?:standard )?time|local time"
 _PARTS = {
     "year": ["yr", "年", "西暦"],
     "month": ["mo", "月"],
@@ -63,7 +67,7 @@ ROLES = [
     Role("agency", ["author", "機関", "機関名", "決定機関", "観測機関"], required=False),
     Role("magnitude_type", ["mag type", "マグニチュード種別"], required=False),
     Role("place", ["region", "location name", "震央地名", "震源地"], required=False),
-    Role("type", ["event type"], required=False),
+    Role("type", ["event type"], required=False, fallbacks=[[name] for name in _TYPES]),
     TIMEZONE,
 ]
 
@@ -87,11 +91,16 @@ def _read_rows(table: TextTable) -> Batch:
     refuse_excel_clocks(table)
     zone = table.zone("time", "date", "hour")
     utc_note = table.note_of_utc("time", "date", "hour")
-    table = _with_one_time(table)
+    table = _with_plain_types(_with_one_time(table))
     times = table.time_details("time", zone=zone, required=False)
     notes, warnings = [], []
     if not times["has_zone"].filter(times["time"].is_not_null()).all():
         notes.append(f"Times that name no zone were read as {_zone_name(zone)}.")
+        if utc_note and utc_note.kind != "side cell" and not re.search(_JAPAN_TIME, utc_note.text):
+            raise source.error(
+                f"its times name no zone, but the {utc_note.kind} speaks of UTC "
+                f"({utc_note.place(source.row_word)}). Say --timezone UTC or --timezone JST."
+            )
         if utc_note:
             where = f"Line {utc_note.line}" if utc_note.line else f"The {utc_note.kind}"
             warnings.append(
@@ -117,6 +126,14 @@ def _read_rows(table: TextTable) -> Batch:
         )
     batch = to_batch(table, times)
     return replace(batch, notes=[*notes, *batch.notes], warnings=[*warnings, *batch.warnings])
+
+
+def _with_plain_types(table: TextTable) -> TextTable:
+    """Under a vague heading such as 区分, only a whole cell such as 発破 marks no earthquake."""
+    if "type" not in table or table.parts[0].columns["type"].tier == 0:
+        return table
+    types = table.text("type", required=False)
+    return table.with_text("type", types.set(~types.str.contains(_OTHER_EVENTS), None))
 
 
 def _with_one_time(table: TextTable) -> TextTable:

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
+from portcal.ingest.account import column_flag
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.station_names import STATION
@@ -40,7 +41,12 @@ ROLES = [_HEIGHT, STATION, QUALITY, RECORD_YEARS, TIMEZONE, *WHEN, ERA]
 _NEED = "The load needs the significant height (有義波高)."
 _DEFINITION = r"1/3|3分の1|三分の一|third"
 _CONFUSIONS = [
-    Confusion(r"最高波|\bh ?max\b|(?:highest|individual) wave", "highest waves", _DEFINITION),
+    Confusion(
+        r"最高波|\bh ?max\b|(?:highest|individual) wave",
+        "highest waves",
+        _DEFINITION,
+        "有義|significant",
+    ),
     Confusion(r"1/10 ?(?:最大)?波|\bh ?1/10|10分の1(?:最大)?波", "one-tenth waves"),
     Confusion(
         r"平均(?:有義)?波|[年月]平均|(?:mean|average) (?:significant )?wave height|"
@@ -121,7 +127,7 @@ def _refuse_unread_times(table: TextTable) -> None:
         if 2 * days.n_unique() <= len(days) > 0:
             raise table.source.error(
                 "holds times within a day of each other, so this seems to be a time series. "
-                f"Say --column time={heading}; or, for storm peaks, --column time= alone.",
+                f"Say {column_flag('time', heading)}; or, for storm peaks, --column time= alone.",
                 column=heading,
             )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from portcal.ingest.account import column_flag
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import station_table
 from portcal.ingest.formats.station_names import STATION
@@ -71,7 +72,11 @@ _ROLES_OF_KIND = [replace(SPEED, fallbacks=[[*_SPEEDS, "speed"], _MEANS, _GUSTS]
 
 _NEED = "The load needs the maximum mean wind (最大風速)."
 _CONFUSIONS = [
-    Confusion(r"瞬間|突風|\bgust|instantaneous", "gusts"),
+    Confusion(
+        r"瞬間|突風|\bgust|instantaneous|\b[0-3](?:\.\d+)?(?:秒間?の?平均|[- ]sec(?:ond)?\b)",
+        "gusts",
+        ruled_out_by=r"10 ?(?:分|-?min)|最大平均",
+    ),
     Confusion(r"風力階級|ビューフォート|beaufort", "forces on the Beaufort scale"),
     Confusion(r"最小風速|minimum wind", "least winds"),
     ESTIMATES,
@@ -134,7 +139,7 @@ def _refuse_means(table: TextTable) -> None:
     if column.tier == _MEAN_TIER:
         raise table.source.error(
             f"seems to hold averages over whole days or years. {_NEED} If that is what this is, "
-            f"say --column {SPEED.name}={column.text}.",
+            f"say {column_flag(SPEED.name, column.text)}.",
             column=column.text,
         )
     means = [_LONG_MEANS, _ANY_MEANS] if column.tier == _SPEED_TIER else [_LONG_MEANS]

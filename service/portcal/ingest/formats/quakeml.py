@@ -17,9 +17,10 @@ from portcal.ingest.tables.text_table import TextTable
 _ORIGIN = ["time", "latitude", "longitude", "depth"]
 _ROLES = [*_ORIGIN, "magnitude", "magnitude_type", "id", "agency", "place", "type", "origins"]
 _SCALES = {  # best first: the scales that saturate least
-    "Mw": r"(?i)mw.*",
+    "Mw": r"(?i)mw(?!\W*\(m).*",  # Mw(mB) is only converted from another scale
     "Mj": r"(?i)m_?j(?:ma)?",
     "Ms": r"(?i)ms(?:z|_?20|_?bb|\(bb\))?",
+    "converted Mw": r"(?i)mw.*",
     "mB": r"mB(?:_BB)?",
     "mb": r"(?i)mb",
     "ML": r"(?i)mlv?",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import polars as pl
 
 from portcal.errors import InputError
-from portcal.ingest.account import listed
+from portcal.ingest.account import column_flag, listed
 from portcal.ingest.tables import words
 from portcal.ingest.tables.matching import chosen_headings
 from portcal.ingest.tables.notes import STATION_NOTE
@@ -230,8 +230,9 @@ def _refuse_other_names(table: TextTable, names: pl.Series, is_site: IsSite) -> 
             or (is_grouped and are_words and is_before)
         ):
             raise table.source.error(
-                f"may tell stations apart ({listed(sorted(others), 3)}). If it does, say --column "
-                f"station={heading}; if it does not, say --column station= with nothing after it.",
+                f"may tell stations apart ({listed(sorted(others), 3)}). If it does, say "
+                f"{column_flag('station', heading)}; if it does not, say --column station= with "
+                "nothing after it.",
                 column=heading,
                 sheet=table.parts[0].sheet,
             )

@@ -86,6 +86,7 @@ def decimal_degrees(text: pl.Series, hemispheres: str) -> pl.Series:
     spelt = plain_cells(text).str.to_uppercase().str.replace_all(",", ".")
     spelt = spelt.str.replace_all(r"\s+", " ").str.replace(r"([0-9])([′'分])\.([0-9]+)", "$1.$3$2")
     spelt = spelt.str.replace(r"^(\D*[0-9]{1,3})\.([0-9]{2})\.([0-9]{2})", "$1°$2′$3")
+    spelt = spelt.str.replace(r"([°度])\.([0-9]{2}[′'分])", "$1$2")
     parts = spelt.str.extract_groups(_ANGLE).struct.unnest().with_columns(text=text)
     degrees, minutes, seconds = (
         pl.col(part).cast(pl.Float64) for part in ("degrees", "minutes", "seconds")

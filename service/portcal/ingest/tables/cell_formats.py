@@ -51,6 +51,9 @@ def _with_words(value: float, pieces: tuple[str, ...]) -> str:
     # Words between the digits, as in 0"°"00"′" or 0"."0, share them out from the right.
     whole, point, fraction = _number(value).partition(".")
     text = point + fraction + pieces[-1]
+    if len(pieces) > 3 and pieces[-2].startswith("."):  # words before the point: 0"°".00"′"
+        text = f"{pieces[-3]}.{fraction.ljust(len(pieces[-2]) - 1, '0')}{pieces[-1]}"
+        pieces = pieces[:-2]
     for at in range(len(pieces) - 2, 1, -2):
         width = max(len(pieces[at].partition(".")[0].replace(",", "")), 1)
         whole = whole.zfill(width + 1)

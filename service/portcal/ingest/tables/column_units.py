@@ -27,6 +27,10 @@ from portcal.ingest.tables.units import (
 )
 
 _PLAIN_DECLARATION = r"(?i)(?:単位|\bunits?)\s*(?:[は:=]|is\b|are\b)|^\W*(?:単位|units?\b)"
+_OTHER_QUANTITY = (
+    r"潮位|水深|津波|標高|降水|雨量|積雪|距離|波長|流速|移動速度|変位|沈下|"
+    r"\b(?:tide|surge|water depth|tsunami|elevation|rain(?:fall)?|distance|forward speed)"
+)
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,11 @@ def _of_notes(question: UnitQuestion, tied: Unit | None) -> tuple[Unit, str] | N
     found += [
         SideNote("", "heading", None, words.plain(text)) for text in (*column.above, *column.nearby)
     ]
-    found = [note for note in found if not _is_about_another_column(question, note)]
+    found = [
+        _without_other_quantities(question, note)
+        for note in found
+        if not _is_about_another_column(question, note)
+    ]
     declared = next(filter(None, (_declared(question, note) for note in found)), None)
     taken = tied or (declared[0] if declared else default_unit(units))
     for note in found:
@@ -187,6 +195,19 @@ def _is_about_another_column(question: UnitQuestion, note: SideNote) -> bool:
         words.fold(alias) in text for tier in question.column.role.tiers for alias in tier
     )
     return not is_mine and bool(subject) and any(split_heading(t)[0] == subject for t in others)
+
+
+def _without_other_quantities(question: UnitQuestion, note: SideNote) -> SideNote:
+    """Cut out `潮位偏差120cm` or `津波の高さの単位はm`, even where no column holds them."""
+    names = sorted((words.plain(name) for name in question.units), key=len, reverse=True)
+    own = "|".join(re.escape(alias) for tier in question.column.role.tiers for alias in tier)
+    clause = (
+        rf"(?i)(?:{_OTHER_QUANTITY})(?:の?(?:高さ|偏差|量)| \w+)?[はがの:= ]*(?:最大|約)?"
+        rf"(?:[-+]?[\d.]+ ?|単位[はが:= ]*)(?:{'|'.join(map(re.escape, names))})(?![a-z/])"
+    )
+    # In 波高と潮位の単位はcm the unit is that of both.
+    is_shared = re.search(rf"(?i)(?:{own}|値|高さ)\W*(?:[と・、,や]|及び|および|and)", note.text)
+    return note if is_shared else note._replace(text=re.sub(clause, " ", note.text))
 
 
 def _refuse_note(question: UnitQuestion, note: SideNote, tied: Unit | None, says: str) -> NoReturn:

@@ -1,4 +1,4 @@
-"""Where a table's values lie: in one column, or across stations, years or months."""
+"""Where a table's values lie: in one column, or across stations, years, months or ranks."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from portcal.ingest.account import listed
 from portcal.ingest.tables import words
 from portcal.ingest.tables.headers import Header, best_header, header_above_figures
 from portcal.ingest.tables.matching import VALUE_WORDS, HeadedColumn, angle_parts, chosen_headings
-from portcal.ingest.tables.periods import heading_month, heading_year
+from portcal.ingest.tables.periods import heading_month, heading_rank, heading_year
 from portcal.ingest.tables.roles import Role, split_heading
 from portcal.ingest.tables.sheets import Sheet
 from portcal.ingest.tables.units import parse_unit
@@ -28,6 +28,7 @@ class Block:
         beside: The positions of the other columns that bear on these records.
         constants: What the measure's heading gives for a role, such as the year.
         label: What else tells this block from the others. It may be a station.
+        rank: That of its peaks, where ranks run across.
     """
 
     header: Header
@@ -36,6 +37,7 @@ class Block:
     constants: Mapping[str, str] = field(default_factory=dict)
     label: str = ""
     is_one_of_several: bool = False
+    rank: int = 0
 
 
 def header_by_title(sheet: Sheet, roles: Sequence[Role]) -> Header | None:
@@ -100,9 +102,9 @@ def blocks(header: Header) -> list[Block]:
         if not words.is_summary(label) and not (label == "年" and any(c for _, c, _ in described)):
             _refuse_return_values(block, value)
             several = len(values) > 1
-            found.append(
-                replace(block, constants=constants, label=label, is_one_of_several=several)
-            )
+            rank = heading_rank(label) or 0
+            block = replace(block, constants=constants, label="" if rank else label, rank=rank)
+            found.append(replace(block, is_one_of_several=several))
     if not found:
         raise unclear(header, values)
     if any(block.constants for block in found):  # what stands beside years or months sums them up

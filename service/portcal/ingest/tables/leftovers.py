@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import polars as pl
 
-from portcal.ingest.account import listed, shortened
+from portcal.ingest.account import column_flag, listed, shortened
 from portcal.ingest.tables import words
 from portcal.ingest.tables.headers import Header
 from portcal.ingest.tables.layouts import Block
@@ -129,8 +129,9 @@ def refuse_lookalikes(block: Block, rows: pl.DataFrame) -> None:
             heading = header.stacks[at].text
             if re.search(role.resembles, words.plain(heading)):
                 raise header.sheet.error(
-                    f"may be the column {role.name}. If it is, say --column {role.name}={heading}; "
-                    f"if it is not, say --column {role.name}= with nothing after it.",
+                    f"may be the column {role.name}. If it is, say "
+                    f"{column_flag(role.name, heading)}; if it is not, say --column {role.name}= "
+                    "with nothing after it.",
                     line=header.line,
                     value=heading,
                 )

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, product, takewhile
+from statistics import median
 
 import polars as pl
 
@@ -64,7 +65,8 @@ def _edge(
     found: list[int] = []
     for at in counts:
         usual = _usual_letters([row.get(at, "") for row in cells.values()])
-        found += takewhile(lambda line: _is_unlike(cells[line].get(at, ""), usual), lines)  # noqa: B023
+        unlike = {line for line, row in cells.items() if _is_unlike(row.get(at, ""), usual)}
+        found += takewhile(unlike.__contains__, lines)
     read = {column.position for column in block.columns.values()}
     for at in pattern.labels if not counts else ():
         labelled = [*takewhile(lambda line: at in cells[line], lines)]  # noqa: B023
@@ -108,41 +110,86 @@ def _check_ends(
     block: Block, pattern: RowPattern, cells: dict[int, dict[int, str]], all_lines: Sequence[int]
 ) -> None:
     value_at, lines = pattern.values[0], [*cells]
-    last = cells[lines[-1]]
+    last, rows = cells[lines[-1]], [*cells.values()]
+    read = {column.position for column in block.columns.values()}
+    labels = [at for at in pattern.labels if at not in read]
     for at, ordered in product(pattern.keys, (lines, lines[::-1])):
         dated = [words.is_figure(cells[line].get(at, "")) for line in ordered]
         place = dated.index(False) if False in dated else len(dated)
-        is_at_end = _FEWEST_ROWS <= place < len(dated) and not any(dated[place:])
-        if is_at_end and not words.is_absent(cell := cells[ordered[place]].get(at, "")):
-            cause = "is unlike those of all the other rows."
-            raise refusal(block, ordered[place], at, cell or None, cause)
-    if any(words.is_figure(last.get(at, "")) for at in pattern.keys):
+        if _FEWEST_ROWS <= place < len(dated) and not any(dated[place:]):
+            for line in ordered[place:]:
+                cell = cells[line].get(at, "")
+                if not (words.is_absent(cell) or words.names_an_event(cell)):
+                    cause = "is unlike those of all the other rows."
+                    raise refusal(block, line, at, cell or None, cause)
+    for at in labels:
+        _check_labelled_run(block, pattern, at, cells, lines)
+        if at < value_at:
+            _check_labelled_run(block, pattern, at, cells, lines[::-1])
+    if any(words.is_figure(last.get(at, "")) for at in pattern.keys) or any(
+        words.names_an_event(last.get(at, "")) for at in (*pattern.keys, *labels)
+    ):
         return
     station = block.columns.get("station")
     is_named = station is not None and station.position in last
     after_gaps = [later for earlier, later in pairwise(all_lines) if later > earlier + 1]
     if len(after_gaps) == 1 and not is_named:
         tail = [line for line in lines if line >= after_gaps[0]]
-        if tail and len(tail) <= min(3, len(lines) // 4):
+        if 0 < len(tail) <= min(3, len(lines) // 4) and not _goes_on(pattern, rows, len(tail)):
             cause = "stands apart from the list above."
             raise refusal(block, tail[0], value_at, cells[tail[0]][value_at], cause)
-    above = [cells[line] for line in lines[:-1]]
-    read = {column.position for column in block.columns.values()}
+    above = rows[:-1]
     for at in sorted(set(above[0]).intersection(*above) - set(last) - read):
-        if at < value_at or _stands_out(pattern, [*cells.values()]):
+        if at < value_at or _stands_out(pattern, rows):
             raise refusal(block, lines[-1], at, None, "is empty in this row alone.")
-    for at in (at for at in pattern.labels if at in last and at not in read):
+    for at in (at for at in labels if at in last):
         forms = Counter(_letters(row.get(at, "")) for row in above)
-        is_regular = sum(count for count in forms.values() if count > 1) >= 0.8 * len(above)
-        if _letters(last[at]) not in forms and _stands_out(pattern, [*cells.values()]):
-            if is_regular:
+        if _letters(last[at]) not in forms and _stands_out(pattern, rows):
+            if _is_regular(forms):
                 raise refusal(block, lines[-1], at, last[at], "labels the last row alone.")
             block.header.sheet.source.account.warnings.append(
                 f"The last row, {shortened(last[at], 30)}, holds the largest or the mean value, "
                 "and was read as a peak. If it is a summary, retract this ingest and delete it."
             )
-    if not is_named and (derivation := _derived(pattern, [*cells.values()])):
+    if not is_named and (derivation := _derived(pattern, rows)):
         raise refusal(block, lines[-1], value_at, last[value_at], derivation)
+
+
+def _check_labelled_run(
+    block: Block,
+    pattern: RowPattern,
+    at: int,
+    cells: dict[int, dict[int, str]],
+    lines: Sequence[int],
+) -> None:
+    """Refuse rows that end `lines`, top all the others, and lack the labels that those share."""
+    values = [value for value, _ in _values(pattern, [cells[line] for line in lines])]
+    labels = [cells[line].get(at, "") for line in lines]
+    forms = [*map(_letters, labels)]
+    for start in range(max(len(values) - _LONGEST_TAIL, 2 * len(values) // 3), len(values)):
+        usual = Counter(forms[:start])
+        if start < _FEWEST_ROWS or "" in usual or not _is_regular(usual):
+            continue
+        is_own = all(form and form not in usual for form in forms[start:])
+        is_dated = any(words.is_figure(cells[lines[start]].get(key, "")) for key in pattern.keys)
+        is_vouched = is_dated or any(map(words.names_an_event, labels[start:]))
+        if is_own and not is_vouched and min(values[start:]) > max(values[:start]):
+            cause = "is unlike the other labels, and its value tops them as an estimate would."
+            raise refusal(block, lines[start], at, labels[start], cause)
+
+
+def _is_regular(forms: Counter[str]) -> bool:
+    return sum(count for count in forms.values() if count > 1) >= 0.8 * forms.total()
+
+
+def _goes_on(pattern: RowPattern, rows: Sequence[dict[int, str]], count: int) -> bool:
+    """Tell whether the last rows carry on a falling list, by steps like its own."""
+    values = [value for value, _ in _values(pattern, rows)]
+    steps = [earlier - later for earlier, later in pairwise(values)]
+    is_alike = all(row.keys() == rows[0].keys() == {pattern.values[0]} for row in rows[-count:])
+    if not steps or not is_alike or min(steps) < 0:
+        return False
+    return all(0 < step <= 2 * median(steps[:-count]) for step in steps[-count:])
 
 
 def _values(pattern: RowPattern, rows: Sequence[dict[int, str]]) -> list[tuple[float, float]]:

@@ -41,6 +41,7 @@ class SideNotes:
 
     def search(self, pattern: str, sheet: str | None = None) -> list[SideNote]:
         """Give those that match a pattern in any letter case, on one sheet or on all."""
+        pattern = pattern.replace(r"\b", r"(?-u:\b)")  # as `words.find` has it
         found = self.frame.filter(pl.col("text").str.contains(f"(?i){pattern}"))
         if sheet is not None:
             found = found.filter(pl.col("sheet").is_null() | (pl.col("sheet") == sheet))

@@ -34,10 +34,19 @@ def heading_month(cell: str) -> int | None:
     return _MONTH_NAMES.index(text[:3]) + 1 if is_name and text[:3] in _MONTH_NAMES else None
 
 
+def heading_rank(cell: str) -> int | None:
+    """Read a heading such as `第3位` or `3rd`."""
+    found = re.fullmatch(r"第?(\d{1,3})(?:位|st|nd|rd|th)", plain(cell))
+    return int(found[1]) if found else None
+
+
 def is_run_of_periods(cells: Sequence[str]) -> bool:
-    """Tell a row of headings that are years or months from a row of values."""
+    """Tell a row of headings that are years, months or ranks from a row of values."""
     filled = [cell for cell in cells if cell]
     if sum(heading_month(cell) is not None for cell in filled) > 1:
+        return True
+    ranks = [heading_rank(cell) for cell in filled if re.search(r"\d", cell)]
+    if len(ranks) > 1 and ranks == [*range(1, len(ranks) + 1)]:
         return True
     if [str(month) for month in range(1, 13)] == [cell for cell in filled if cell.isdigit()]:
         return True

@@ -3,18 +3,27 @@
 import re
 from collections.abc import Sequence
 
+import polars as pl
+
+from portcal.ingest.account import column_flag
 from portcal.ingest.tables import words
+from portcal.ingest.tables.matching import HeadedColumn
 from portcal.ingest.tables.notes import SideNote
 from portcal.ingest.tables.parts import TablePart
 from portcal.ingest.tables.roles import Confusion
 from portcal.ingest.tables.text_table import TextTable
 
-_DENIAL = r"(?i)ではな|でない|含ま[なずれ]|除[くきい外]|異な|\bnot\b|\bno\b|\bexclud|rather than"
+_DENIAL = (
+    r"(?i)ではな|でない|含ま[なずれ]|除[くきい外]|異な|\bnot\b|\bno\b|\bexclud|rather than|"
+    r"times (?:these|those)|本表(?:の値)?の約?[\d.]+倍"
+)
+_THRESHOLD = r"以[上下]|未満|超|単位|[<>≧≦≥≤]|\b(?:over|above|below|under|least|more|exceed)"
 ESTIMATES = Confusion(
     r"確率(?:波|風速|値|加速度)|再現期待値|設計(?:波|風速|沖波)|"
     r"return (?:value|level)|design (?:wave|wind)",
     "estimates, not observations",
-    unless=r"算[定出]|推[定算]|計算|検討|用|ため|資料|解析|標本|データ|\bfor\b|\bdata\b|analysis|sample",
+    unless=r"算[定出]|推[定算]|計算|検討|用|ため|資料|解析|標本|データ|"
+    r"\bfor\b|\bdata\b|analysis|sample",
 )
 
 
@@ -46,8 +55,8 @@ def refuse_confusions(
                 else ""
             )
             raise table.source.error(
-                f"holds {said}. {need} If this column has that, say --column "
-                f"{name}={column.text}.{others}",
+                f"holds {said}. {need} If this column has that, say "
+                f"{column_flag(name, column.text)}.{others}",
                 column=column.text,
                 sheet=part.sheet,
             )
@@ -55,22 +64,47 @@ def refuse_confusions(
 
 def _remark(table: TextTable, part: TablePart, name: str, confusion: Confusion) -> SideNote | None:
     """A heading that says just what it holds outranks talk of a column beside it, and a denial."""
-    is_explicit = part.columns[name].tier == 0
+    column = part.columns[name]
+    is_explicit = column.tier == 0
+    if confusion.ruled_out_by and words.find(confusion.ruled_out_by, column.text):
+        return None
     if is_explicit and any(_speaks_of(heading, confusion) for heading in part.unread.values()):
         return None
-    for note in table.notes.search(confusion.pattern, part.sheet):
+    notes = table.notes.search(confusion.pattern, part.sheet)
+    values = _figures(table.cells[name]) if notes else set()
+    for note in notes:
         is_elsewhere = note.sheet is None and is_explicit
         is_a_result = note.kind in ("summary", "side cell", "footnote") and confusion is ESTIMATES
         is_aside = note.kind == "side cell" and is_explicit and re.search(r"\d", note.text)
         if note.kind == "summary" or is_elsewhere or is_a_result or is_aside:
             continue
-        if _speaks_of(note.text, confusion) and not re.search(_DENIAL, note.text):
+        # Under a vague heading, only a remark on one row can be taken to cite another value.
+        may_cite = note.kind == "side cell" or (note.kind == "footnote" and is_explicit)
+        text = _without_citations(note.text, confusion, column, values) if may_cite else note.text
+        if _speaks_of(text, confusion) and not re.search(_DENIAL, text):
             return note
     return None
 
 
+def _without_citations(
+    text: str, confusion: Confusion, column: HeadedColumn, values: set[float]
+) -> str:
+    """Cut out `gust 41.8 m/s`, unless the column has that figure or it is a threshold."""
+    units = "|".join(re.escape(words.plain(unit)) for unit in column.role.units)
+    cited = rf"(?:{confusion.pattern})[^\d,、。;(]{{0,10}}(?P<figure>[1-9]\d*(?:\.\d+)?) ?"
+    found = words.find(rf"{cited}(?:{units})(?![a-z/])", text)
+    if found is None or words.find(_THRESHOLD, text):
+        return text
+    return text if float(found["figure"]) in values else found.string.replace(found[0], " ")
+
+
+def _figures(cells: pl.Series) -> set[float]:
+    written = cells.unique().str.normalize("NFKC").str.extract(r"([0-9.]+)")
+    return set(written.cast(pl.Float64, strict=False).drop_nulls())
+
+
 def _speaks_of(text: str, confusion: Confusion) -> bool:
     text = words.plain(text).replace("_", " ")
-    if confusion.unless and re.search(f"(?i){confusion.unless}", text):
+    if confusion.unless and words.find(confusion.unless, text):
         return False
-    return re.search(f"(?i){confusion.pattern}", text) is not None
+    return words.find(confusion.pattern, text) is not None

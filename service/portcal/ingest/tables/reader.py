@@ -211,7 +211,7 @@ def _without_strays(
 ) -> RowGroup:
     """Hold each row of a list with no dates against the others."""
     times = [name for name, column in block.columns.items() if column.role.is_time]
-    if block.header.measure is None or times or block.constants:
+    if block.header.measure is None or times or block.constants or block.rank:
         return group
     rows = group.rows
     if strays := lists.strays(block, found.pattern, rows):
@@ -256,7 +256,7 @@ def _part(
         unread,
         block.label,
         captions,
-        continues=(lists.first_count(found.pattern, rows) or 0) > 1
+        continues=(block.rank or lists.first_count(found.pattern, rows) or 0) > 1
         or (is_grid and not block.label),
         has_other_figures=any(
             header.holds_figures(at) and at not in found.pattern.keys and not _names_a_unit(text)

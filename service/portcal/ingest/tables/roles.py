@@ -32,11 +32,13 @@ class Confusion(NamedTuple):
         pattern: Finds its mention, in Python and in polars.
         name: Completes "holds ...".
         unless: A cell that also matches this speaks of the wanted quantity.
+        ruled_out_by: A heading that matches this outranks any remark.
     """
 
     pattern: str
     name: str
     unless: str = ""
+    ruled_out_by: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -212,7 +212,7 @@ def _by_its_labels(
         label, is_before = cells[at], at < min(pattern.values)
         if words.is_figure(cells.get(at + 1, "")) and not is_before and at + 1 not in read:
             continue  # it labels a figure beside the table
-        is_remark = words.mentions_extreme_only(label)
+        is_remark = words.is_remark_on_a_value(label)
         if words.is_summary(label) and is_before and (at in read or not has_key):
             return "summary"
         if is_before and pattern.keys and not has_key:
@@ -277,7 +277,7 @@ def _other_table(block: Block, pattern: RowPattern, labels: Sequence[OddRow]) ->
     for row in labels:
         if re.search(STATION_NOTE, words.plain(row.text)):
             continue
-        if words.mentions_summary(row.text) and not words.mentions_extreme_only(row.text):
+        if words.mentions_summary(row.text) and not words.is_remark_on_a_value(row.text):
             is_title = measure and any(
                 alias in words.plain(row.text).lower() for alias in measure.tiers[0]
             )

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 import polars as pl
 
 from portcal.ingest import times
+from portcal.ingest.account import column_flag
 from portcal.ingest.source import Source
 from portcal.ingest.tables import angles, numbers, periods
 from portcal.ingest.tables.column_units import UnitQuestion, is_same, stated_unit
@@ -23,7 +24,14 @@ _TRUE = ["true", "t", "yes", "y", "1", "はい", "○", "〇", "真"]
 _FALSE = ["false", "f", "no", "n", "0", "いいえ", "×", "偽"]
 _CLOCK_SLACK = timedelta(minutes=10)
 _ANGLE_HINT = "If it is in degrees and minutes, say --unit deg.min."
-_UTC = r"\b(?:UTC?|GMT)\b|[^a-z](?:UTC|GMT)|世界時|グリニッジ"
+_UTC = r"\b(?:UTC?|GMT)\b|[^a-z](?:UTC|GMT)|世界(?:標準)?時|グリニッジ"
+_ALL_IN_UTC = (
+    r"^\W*(?:注\W*)?(?:(?:発[生震]|観測)?(?:時刻|日時|時間)|(?:all |origin )?times?(?: ?zone)?)"
+    r"(?:は(?:すべて|全て)?|\W|are|is|in)*(?:UTC?|GMT|(?:協定)?世界(?:標準)?時)(?:\(UTC?\))?"
+    r"(?:です|である|で?表[記示]|とする)?\W*$"
+)
+_AFTERNOON = r"^(?:午後|p\.?m\.?)$"
+_MEND = "Mend it or, if the row is no record, delete it or begin it with '# '."
 _NOT_UTC = r"(?i)(?:UTC|GMT) ?\+ ?0?9"
 
 
@@ -106,7 +114,7 @@ class TextTable:
         if name not in self:
             return pl.repeat(None, len(self), dtype=pl.String, eager=True).alias(name)
         if required:
-            self.refuse(name, self.cells[name].is_null(), "is empty.")
+            self.refuse(name, self.cells[name].is_null(), f"is empty. {_MEND}")
         return self.cells[name]
 
     def numbers(
@@ -200,9 +208,11 @@ class TextTable:
         if column.is_chosen:
             text = text.str.replace("年度", "年")
         years = times.parse_years(periods.with_eras(text, column.text))
-        cause = "is not a year such as 2011 or H23."
+        cause = f"is not a year such as 2011 or H23. {_MEND}"
         if text.str.contains("年度").any():
-            cause = f"is a fiscal year. To take it for the year, say --column {name}={column.text}."
+            cause = (
+                f"is a fiscal year. To take it for the year, say {column_flag(name, column.text)}."
+            )
         self.refuse(name, text.is_not_null() & years.is_null(), cause)
         self.refuse(name, years > datetime.now(times.JAPAN).year, "is in the future.")
         self._enter(name)
@@ -223,6 +233,7 @@ class TextTable:
         refuse, zone = partial(self.refuse, name), zone or self.zone(name)
         parsed = times.parse_times(self.text(name, required=required), zone, refuse)
         refuse(parsed["time"] > datetime.now(UTC) + _CLOCK_SLACK, "is in the future.")
+        self._refuse_half_days(name, parsed, zone)
         has_zone = parsed["has_zone"].filter(parsed["time"].is_not_null())
         self._enter(name)
         self.source.account.use(name).zones = [
@@ -253,6 +264,15 @@ class TextTable:
         notes = self.notes.search(_UTC)
         return next((note for note in notes if not re.search(_NOT_UTC, note.text)), None)
 
+    def _refuse_half_days(self, name: str, parsed: pl.DataFrame, zone: tzinfo) -> None:
+        """A column of 午前 and 午後 that is not read would leave the afternoons 12 hours early."""
+        for note in self.notes.search(_AFTERNOON)[:1]:
+            clocked = parsed["time"].filter(parsed["has_clock"]).drop_nulls()
+            hours = {time.astimezone(zone).hour for time in clocked.head(1000)}
+            if hours and min(hours) < 12 and max(hours) <= 12:
+                cause = f"has {note.text} in a cell apart. Write the hours from 0 to 23."
+                self.refuse(name, self.lines == (note.line or 0), cause)
+
     def _zone_of_part(self, part: TablePart, names: Sequence[str]) -> tuple[str, tzinfo | None]:
         for column in (self._column(part, name) for name in names if name in self):
             said = [column.text, *column.remarks]
@@ -261,7 +281,10 @@ class TextTable:
             ):
                 return column.text, stated
         if TIMEZONE.name not in self:
-            return "", None
+            # A title or a footnote that says nothing else is as good as a heading.
+            kinds = {note.kind for note in self.notes.search(_ALL_IN_UTC, part.sheet)}
+            is_utc = kinds & {"title", "footnote"} and not self.source.options.timezone
+            return "", times.find_zone("UTC") if is_utc else None
         text = self.text(TIMEZONE.name, required=False)
         zones = {cell: times.find_zone(cell) for cell in text.drop_nulls().unique().head(100)}
         first = zones.get(text.drop_nulls().head(1).str.join().item())

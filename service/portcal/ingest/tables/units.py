@@ -18,8 +18,8 @@ _SCALE = re.compile(
     r"(?P<tenths>tenths?(?: of(?: an?)?)?))\s*(?P<unit>[^\d.].*)"
 )
 _DECLARATION = re.compile(
-    r"(?i)[\W\d注]*(?:notes?\W*)?(?P<subject>.*?)の?\s*(?:単位|\bunits?\b)\s*(?:[はわ:=]|is\b|are\b)?"
-    r"[\s、,:]*(?:in\b)?\s*(?P<unit>.+?)\s*(?:です|である|とする)?[。.\s]*"
+    r"(?i)[\W\d注]*(?:notes?\W*)?(?P<subject>.*?)の?\s*(?:単位|\bunits?\b)\s*"
+    r"(?:[はわ:=]|is\b|are\b)?[\s、,:]*(?:in\b)?\s*(?P<unit>.+?)\s*(?:です|である|とする)?[。.\s]*"
 )
 _SCALE_BEFORE = r"(?:(?:0?\.0*1|1/10+|10\^?[-−][1-3]|tenths? of(?: an?)?) ?)"
 
@@ -77,7 +77,8 @@ def declaration(text: str) -> tuple[str, str] | None:
 def search_pattern(units: Mapping[str, float]) -> str:
     """Give a pattern, for polars, that finds at least every text that mentions one of `units`."""
     long = [re.escape(plain(name)).replace(r"\ ", " ") for name in units if len(name) > 1]
-    short = [rf"(?:[(\[【]|\bin )\W*[\d./ ]*{re.escape(name)}\b" for name in units if len(name) < 2]
+    letters = (re.escape(name) for name in units if len(name) < 2)
+    short = [rf"(?:[(\[【はを]|\bin )\W*[\d./ ]*{name}\b|{name} ?表[示記]" for name in letters]
     return "|".join([UNIT_WORD, *long, *short])
 
 
@@ -87,8 +88,12 @@ def mentioned_units(text: str, units: Mapping[str, float]) -> list[Unit]:
     for name in sorted(units, key=len, reverse=True):
         spelt = rf"{_SCALE_BEFORE}?{re.escape(plain(name))}"
         if len(name) == 1:
-            ending = r"(?=\s*(?:[)\]】、,。.]|単位|で|$))"
-            pattern = rf"(?:[(\[【]|\bin |単位\W*は?|(?i:units?)\W*)\s*({spelt}){ending}"
+            # A capital M is a magnitude, but a capital G is g.
+            spelt = f"(?i:{spelt})" if name == "g" else spelt
+            ending = r"(?=\s*(?:[)\]】、,。.]|単位|表[示記]|で|と|$))"
+            named = rf"(?<![!-~])(?={spelt} ?(?:単位|表[示記]))"
+            lead = rf"[(\[【はを]|\bin |単位\W*|(?i:units?)\W*|{named}"
+            pattern = rf"(?:{lead})\s*({spelt}){ending}"
         elif name.isascii():
             pattern = rf"(?i)(?<![a-z/%-])({spelt})(?![a-z\d/-])"
         else:

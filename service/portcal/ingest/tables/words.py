@@ -13,8 +13,8 @@ import polars as pl
 
 ABSENT = r"(?i)^(?:[-−–—―ー/*×?]+|n/?a|#n/a|nan|null|none|unknown|不明|欠測|なし)$"
 DITTO_MARKS = (
-    *("同上", "〃", "″", "′′", '"', "''", "”", "“", "＂", "々", "同", "仝", "↑", "同じ", "同前"),
-    *("上に同じ", "上と同じ", "上記と同じ", "上記に同じ", "前に同じ", "(同上)", "（同上）"),
+    *("同上", "〃", "″", "′′", '"', "''", "”", "“", "＂", "々", "同", "仝", "↑", "↓", "同じ"),
+    *("同前", "上に同じ", "上と同じ", "上記と同じ", "上記に同じ", "前に同じ", "(同上)", "（同上）"),
     *("同 上", "同　上", "ditto", "Ditto", "do.", "Do.", "do", "same", "Same", "idem", "Idem"),
     *("same as above", "Same as above", "as above", "As above", "DITTO", "ibid", "ibid."),
 )
@@ -29,8 +29,8 @@ _ESTIMATES = (
     r"確率|再現|期待値|設計|記入例|\breturn\b|\bdesign\b|\d[- ]?(?:year|yr)s?\b|percentile|quantile"
 )
 _STATISTICS = (
-    r"[合小総累]計|^計|総和|平均|平年|中央|最頻|偏差|分散|変動係数|歪度|尖度|[件個]数|データ数|標本数|"
-    r"統計[量値]|閾値|しきい値|年間|[通全]年|全期間|"
+    r"[合小総累]計|^計|総和|平均|平年|中央|最頻|偏差|分散|変動係数|歪度|尖度|"
+    r"[件個]数|データ数|標本数|統計[量値]|閾値|しきい値|年間|[通全]年|全期間|"
     r"\b(?:(?:sub)?total|sum|count|mean|average|avg|median|std(?:ev)?|s\.?d|c\.?o?\.?v|variance|"
     r"(?:standard |std\.? ?)dev(?:iation)?|skewness|threshold|annual|overall|statistics|"
     r"summe|gesamt|mittel(?:wert)?|moyenne|somme|promedio|suma)\b|합계|평균|[合总]计"
@@ -40,8 +40,19 @@ _WHOLE_SUMMARY = re.compile(
     rf"(?i)\W*(?:(?:grand|all|年|月|\d+[年ヶか港]*)\W*)?(?:(?:{SUMMARY_WORD[4:]})\W*)+"
     r"(?:(?:値|波高?|風速?|加速度|values?|waves?|heights?|winds?|speeds?|period|level|hs|pga)\W*)*"
     r"(?:\(.*\))?\W*"
-    r"|.*(?:平均値?|[合小総累]計|\s計)\W*(?:\(.*\))?|.*年(?:確率|再現)(?:波高?|風速|値|期待値)?\W*(?:\(.*\))?"
+    r"|.*(?:平均値?|[合小総累]計|\s計)\W*(?:\(.*\))?"
+    r"|.*年(?:確率|再現)(?:波高?|風速|値|期待値)?\W*(?:\(.*\))?"
 )
+# What causes a peak or where it comes from, which no summary is called.
+_EVENT = (
+    r"台風|低気圧|前線|冬型|季節風|うねり|風浪|地震|^[東西南北]{1,3}$|^[NSEW]{1,3}$|"
+    r"\b(?:typhoon|cyclone|hurricane|storm|depression|front|monsoon|swell|earthquake)\b"
+)
+_SUPPOSED = (
+    r"想定|仮想|計画|モデル|級|クラス|相当|レベル|地震動|scenario|model|assumed|hypothetical|class|"
+    r"(?:^|\D)\d{1,3}(?:[^\d号]|$)"  # a number that is neither a year nor a typhoon's
+)
+_COMPARISON = r"を[超越]え|を超過|[上下]回|並み|\bexceed(?:s|ed)\b|\bthan\b"
 _CJK_GAP = re.compile(r"(?<=[^\x00-\x7f])\s+(?=[^\x00-\x7f])")
 _LONGEST_LABEL = 40
 
@@ -56,6 +67,11 @@ def plain(text: str) -> str:
 def fold(text: str) -> str:
     """Reduce a heading or a name to what matters in comparing it."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def find(pattern: str, text: str) -> re.Match[str] | None:
+    """Search in any letter case. A Latin word also ends where Japanese begins: `値はHmax`."""
+    return re.search(pattern.replace(r"\b", r"(?a:\b)"), plain(text), re.IGNORECASE)
 
 
 def tidy_name(text: pl.Series) -> pl.Series:
@@ -80,10 +96,15 @@ def mentions_summary(cell: str) -> bool:
     return re.search(SUMMARY_WORD, plain(cell)) is not None
 
 
-def mentions_extreme_only(cell: str) -> bool:
-    """Tell `既往最大`, which may be a remark on a real value, from a mean or an estimate."""
-    others = re.search(rf"(?i){_ESTIMATES}|{_STATISTICS}", plain(cell))
-    return mentions_summary(cell) and others is None
+def is_remark_on_a_value(cell: str) -> bool:
+    """Tell `既往最大` or `設計波を超過`, said of a real value, from a mean or an estimate."""
+    is_other = find(f"{_ESTIMATES}|{_STATISTICS}", cell) and not find(_COMPARISON, cell)
+    return mentions_summary(cell) and not is_other
+
+
+def names_an_event(cell: str) -> bool:
+    """Tell a label such as `低気圧`, which vouches for its row, from `想定台風` or any other."""
+    return bool(find(_EVENT, cell)) and not find(_SUPPOSED, cell) and not mentions_summary(cell)
 
 
 def is_summary(cell: str) -> bool:
