@@ -17,7 +17,7 @@ NESTED = {
     "JSON objects": '{"mag":' * DEEP + "1" + "}" * DEEP,
     "XML": "<quakeml>" + "<a>" * DEEP + "</a>" * DEEP + "</quakeml>",
     "TOML arrays": f"{SECTION}a = {'[' * DEEP}{']' * DEEP}\n",
-    "TOML tables": f"{SECTION}a = {'{b = ' * DEEP}1{'}' * DEEP}\n",
+    "TOML tables": f"{SECTION}a = {'{b=' * DEEP}1{'}' * DEEP}\n",
     "TOML keys": f"{SECTION}{'a.' * DEEP}a = 1\n",
 }
 
