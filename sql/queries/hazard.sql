@@ -5,7 +5,10 @@ WHERE lat IS NOT NULL AND lon IS NOT NULL
 ORDER BY 1;
 
 -- name: events
-SELECT time, lat, lon, depth_km, magnitude
+-- Rates are fitted to the times, so an invented earthquake moves back to the closing year.
+SELECT
+    if(year(time) > $closing_year::INTEGER, time - to_years((year(time) - $closing_year)::INTEGER), time) AS time,
+    lat, lon, depth_km, magnitude
 FROM input.japan_earthquakes
 WHERE magnitude >= $smallest AND coalesce(year(time) <= $as_of, true)
 ORDER BY ALL;

@@ -3,6 +3,7 @@ INSERT INTO store.runs BY NAME
 SELECT
     (SELECT coalesce(max(run_id), 0) + 1 FROM store.runs) AS run_id,
     $trigger AS trigger,
+    $name AS name,
     'running' AS status,
     $is_scenario AS is_scenario,
     $as_of_year AS as_of_year,
@@ -64,6 +65,12 @@ WHERE run_id = $run_id ORDER BY study, position;
 -- The current run if no number is given.
 SELECT * FROM runs WHERE coalesce(run_id = $run_id, is_current);
 
+-- name: names
+SELECT run_id, name FROM runs WHERE name IS NOT NULL AND status = 'succeeded';
+
+-- name: former_names
+SELECT run_id, name, status FROM runs WHERE name IS NOT NULL AND status <> 'succeeded' ORDER BY run_id DESC;
+
 -- name: history
 SELECT
     run_id, trigger, status, is_scenario, is_current, started_at, finished_at, as_of_year,
@@ -72,7 +79,8 @@ SELECT
         SELECT coalesce(list(study ORDER BY result_id), []) FROM store.run_results AS s JOIN store.results USING (result_id)
         WHERE s.run_id = runs.run_id AND outcome = 'computed' AND NOT is_comparison
     ) AS computed,
-    error, report_folder, report_error
+    error, report_folder, report_error, name,
+    (SELECT coalesce(list(file_name ORDER BY position), []) FROM scenario_files AS f WHERE f.run_id = runs.run_id) AS files
 FROM runs
 WHERE $with_scenarios OR NOT is_scenario
 ORDER BY run_id DESC

@@ -7,7 +7,8 @@ WHERE kind = 'port' AND lat IS NOT NULL AND lon IS NOT NULL
 ORDER BY 1;
 
 -- name: events
-SELECT event_id, time, year(time) AS year, lat, lon, depth_km, magnitude, place
+-- An invented earthquake keeps its time, by which it is declustered, but counts in the closing year.
+SELECT event_id, time, least(year(time), $closing_year::INTEGER) AS year, lat, lon, depth_km, magnitude, place
 FROM input.japan_earthquakes
 WHERE magnitude >= $smallest AND coalesce(year(time) <= $as_of, true)
 ORDER BY time, event_id;
@@ -16,7 +17,12 @@ ORDER BY time, event_id;
 -- An as-of year past the catalogue's end must not add empty years to the record.
 -- The declared first year is the earliest in which one catalogue alone counts; NULL if none does.
 SELECT
-    least(max(year(time)), $as_of::INTEGER) AS last_year,
+    least(
+        max(least(year(time), $closing_year::INTEGER)) FILTER (
+            coalesce(year(time) <= $as_of OR $closing_year IS NULL OR year(time) <= $closing_year, true)
+        ),
+        $as_of::INTEGER
+    ) AS last_year,
     CASE WHEN $as_of > max(year(time)) THEN $as_of::INTEGER END AS beyond_year,
     $as_of::INTEGER AS as_of_year,
     (SELECT min(year) FROM input.replaced_years)::INTEGER AS declared_first_year

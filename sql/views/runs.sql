@@ -9,8 +9,8 @@ CREATE VIEW runs AS
 SELECT
     run_id,
     trigger,  -- What started it, such as manual, ingest or nightly.
-    status,  -- running, succeeded, failed or interrupted.
-    is_scenario,  -- True if it had --as-of or --set. A scenario is never current or mailed.
+    if(discarded_at IS NULL, status, 'discarded') AS status,  -- running, succeeded, failed, interrupted or discarded.
+    is_scenario,  -- True if it had --as-of, --set, --with or --event. A scenario is never current or mailed.
     run_id IN (SELECT run_id FROM store.current_results) AS is_current,  -- True for the run whose results the views show.
     started_at,  -- When it started.
     finished_at,  -- When its results were stored or it failed. NULL if it was killed.
@@ -21,9 +21,24 @@ SELECT
     versions,  -- Versions of portcal, Python and the numerical libraries, as JSON.
     error,  -- Why it failed.
     report_folder,  -- Its folder under reports/. NULL if it rendered nothing.
-    report_error  -- Why its reports could not be rendered. The results stand.
+    report_error,  -- Why its reports could not be rendered. The results stand.
+    name  -- Its name, which serves wherever its number does. NULL if it has none.
 FROM store.runs
 ORDER BY run_id;
+
+-- The files that each scenario laid over the data. They are no ingests, and no other run sees them.
+CREATE VIEW scenario_files AS
+SELECT
+    run_id,
+    position,
+    file_name,  -- Name of the file.
+    kinds,  -- What it holds. A zip file may hold several kinds.
+    options,  -- The flags that it was read with, as JSON.
+    source_id,  -- The source that --event broke. NULL for a file given with --with.
+    warnings,  -- What the user was asked to check.
+    sha256  -- SHA-256 of the file as it was given.
+FROM store.scenario_files
+ORDER BY run_id, position;
 
 -- The result that stands for each study.
 CREATE VIEW study_results AS

@@ -20,6 +20,7 @@ def print_ingested(file: Ingested) -> None:
     counts += f", {sum(group.count for group in file.skipped):,} skipped"
     fate = {
         "stored": f"Stored as ingest {file.ingest_id}.",
+        "laid_over": "Laid over the data for this run alone.",
         "dry_run": "Dry run: nothing was stored.",
         "already_stored": f"Already stored as ingest {file.ingest_id}; nothing changed."
         if file.ingest_id

@@ -6,6 +6,22 @@ from portcal.engine.core import Engine
 from portcal.workspace import Workspace
 
 
+class _Run(click.ParamType):
+    """A run's number, its name or `current`, as `Workspace` and `Engine.run_id` take it."""
+
+    name = "run"
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> str:
+        if not (text := str(value).strip()):
+            self.fail("give a run's number, its name, or current.", param, ctx)
+        return text
+
+
+RUN = _Run()
+
+
 def _workspace(context: click.Context, _: click.Parameter, path: str | None) -> Workspace:
     return Workspace(path or context.find_root().params.get("workspace"), progress=True)
 

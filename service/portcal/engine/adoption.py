@@ -18,6 +18,13 @@ def edition_text(
 ) -> str:
     """Give the TOML of the edition. A run that failed, or is out of date, is refused."""
     run = succeeded_run(connection, run_id)
+    if files := queries.rows(connection, "scenarios.files", run_id=run["run_id"]):
+        names = dict.fromkeys(file["source_id"] or file["file_name"] for file in files)
+        raise InputError(
+            f"Run {run['run_id']} is a what-if: it rests on {', '.join(names)}, which the data do "
+            "not hold, so it cannot be adopted. Ingest what is real or was agreed, and adopt the "
+            "run that follows."
+        )
     proposals = queries.rows(connection, "editions.proposals", run_id=run["run_id"])
     if not proposals:
         raise InputError(

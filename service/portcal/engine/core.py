@@ -13,16 +13,17 @@ from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyRelation
 
+from portcal.errors import InputError
 from portcal.files import replacing
-from portcal.store import sandbox
+from portcal.store import run_names, sandbox
 from portcal.store.database import Store
 
 if TYPE_CHECKING:
     from portcal.engine.outcomes import Reports, RunResult
-    from portcal.errors import InputError
     from portcal.ingest.source import Options
     from portcal.ingest.storing import Ingested
     from portcal.settings import Settings
+    from portcal.store.scenarios import ScenarioFile
 
 
 class Engine:
@@ -64,6 +65,13 @@ class Engine:
         with self.store.reading_published() as copy, sandbox.user_query(copy, text) as answer:
             yield answer
 
+    def run_id(self, run: run_names.RunReference) -> int | None:
+        """Give the number of a run that is given by number or name. None is the current one."""
+        if run is None:
+            return None
+        with self.store.reading() as connection:
+            return run_names.resolve(connection, run)
+
     def run(
         self,
         studies: Sequence[str] = (),
@@ -75,6 +83,9 @@ class Engine:
         workers: int | None = None,
         scheduler: str | None = None,
         trigger: str = "manual",
+        name: str | None = None,
+        files: Sequence[ScenarioFile] = (),
+        event: str | None = None,
     ) -> RunResult:
         from portcal import settings_file
         from portcal.engine import outcomes, planning, reporting, running
@@ -82,15 +93,20 @@ class Engine:
 
         planning.chosen(studies)
         settings = settings_file.overridden(self.settings(), overrides or {})
-        request = running.RunRequest(settings, studies, as_of, overrides or {}, force, trigger)
+        if event is not None and as_of is not None:
+            raise InputError("--event lies after the record, so --as-of would leave it out.")
+        name = None if name is None else run_names.checked(name)
+        request = running.RunRequest(
+            settings, studies, as_of, overrides or {}, force, trigger, name, files, event
+        )
         tasks = TaskRunner(workers, self.progress, scheduler or settings.run.scheduler)
         with self.writer("run"), tasks:
-            run_id = running.run(self.store, request, tasks)
+            run_id, laid_over = running.run(self.store, request, tasks)
             reports, failure = None, None
             if report:
                 reports, failure = reporting.after_run(self.store, settings, run_id, tasks, force)
             with self.store.reading() as connection:
-                return outcomes.run_result(connection, run_id, reports, failure)
+                return outcomes.run_result(connection, run_id, reports, failure, laid_over)
 
     def ingest(
         self,

@@ -1,12 +1,19 @@
 """The records that a workspace's methods return."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection
 
 from portcal.store import queries
+
+if TYPE_CHECKING:
+    from portcal.ingest.storing import Ingested
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,10 @@ class Reports:
 
 @dataclass(frozen=True)
 class RunResult:
-    """A run that succeeded. `studies` says of each whether it was computed, reused or carried."""
+    """A run that succeeded. `studies` says of each whether it was computed, reused or carried.
+
+    `files` says what each of the files that it laid over the data held.
+    """
 
     run_id: int
     status: str
@@ -60,6 +70,8 @@ class RunResult:
     reports: Reports | None
     report_error: str | None
     decisions: list[DecidedValue]
+    name: str | None
+    files: list[Ingested]
 
 
 @dataclass(frozen=True)
@@ -79,6 +91,8 @@ class RunSummary:
     error: str | None
     report_folder: str | None
     report_error: str | None
+    name: str | None
+    files: list[str]
 
 
 def history(connection: DuckDBPyConnection, limit: int | None) -> list[RunSummary]:
@@ -99,7 +113,11 @@ def work_done(result: RunResult) -> str:
 
 
 def run_result(
-    connection: DuckDBPyConnection, run_id: int, reports: Reports | None, report_error: str | None
+    connection: DuckDBPyConnection,
+    run_id: int,
+    reports: Reports | None,
+    report_error: str | None,
+    files: Sequence[Ingested] = (),
 ) -> RunResult:
     from portcal import studies  # `history` must not pay for importing them
 
@@ -118,6 +136,8 @@ def run_result(
         warnings=[row["message"] for row in warnings],
         reports=reports,
         report_error=report_error,
+        name=run["name"],
+        files=list(files),
         decisions=[
             DecidedValue(*(row[field.name] for field in fields(DecidedValue)))
             for row in by_study("editions.decisions")

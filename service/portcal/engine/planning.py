@@ -82,18 +82,20 @@ def plan(
     settings: Settings,
     as_of_year: int | None = None,
     forced: Collection[str] = (),
+    laid_over_from: int | None = None,
 ) -> list[Step]:
     """Select each study's inputs, and look for a stored result with the same provenance.
 
     Args:
         forced: Studies to compute even so. Those downstream of them are then computed too.
+        laid_over_from: As in `Selection`.
     """
 
     query, digested = cache(partial(frames.query, connection)), dict[int, tuple[object, str]]()
 
     def selected(select: Any, own: Any) -> tuple[_Inputs, dict[str, str]]:
         """A review may select what its parent does, so each table is read and digested once."""
-        inputs = select(Selection(query, own, as_of_year)) if select else {}
+        inputs = select(Selection(query, own, as_of_year, laid_over_from)) if select else {}
         for table in inputs.values():
             if id(table) not in digested:
                 digested[id(table)] = table, _digest(table)

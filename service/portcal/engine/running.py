@@ -3,11 +3,13 @@
 import json
 import logging
 import time
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
+from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 import polars as pl
 from duckdb import DuckDBPyConnection
@@ -19,10 +21,15 @@ from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
 from portcal.report.outline import wording_of
 from portcal.settings import Settings
-from portcal.store import frames, queries, results, runs
+from portcal.store import frames, queries, results, run_names, runs
 from portcal.store.database import Store
 from portcal.store.runs import RunLink
+from portcal.store.scenarios import ScenarioFile
 from portcal.studies.study import Job, Study, Tables
+
+if TYPE_CHECKING:
+    from portcal.engine.overlay import Overlay
+    from portcal.ingest.storing import Ingested
 
 log = logging.getLogger(__name__)
 
@@ -37,10 +44,17 @@ class RunRequest:
     overrides: Mapping[str, object] = field(default_factory=dict)
     force: bool = False
     trigger: str = "manual"
+    name: str | None = None
+    files: Sequence[ScenarioFile] = ()
+    event: str | None = None
+
+    @property
+    def is_what_if(self) -> bool:
+        return bool(self.files) or self.event is not None
 
     @property
     def is_scenario(self) -> bool:
-        return bool(self.overrides) or self.as_of_year is not None
+        return bool(self.overrides) or self.as_of_year is not None or self.is_what_if
 
 
 @dataclass(frozen=True)
@@ -49,8 +63,8 @@ class _Computed:
     seconds: float
 
 
-def run(store: Store, request: RunRequest, tasks: TaskRunner) -> int:
-    """Carry out a run as the store's writer, and give its number."""
+def run(store: Store, request: RunRequest, tasks: TaskRunner) -> tuple[int, list["Ingested"]]:
+    """Carry out a run as the store's writer. Give its number, and what its own files held."""
     start = partial(
         runs.start,
         trigger=request.trigger,
@@ -59,11 +73,14 @@ def run(store: Store, request: RunRequest, tasks: TaskRunner) -> int:
         overrides=request.overrides,
         as_of_year=request.as_of_year,
         is_scenario=request.is_scenario,
+        name=_name(store, request),
     )
     run_id = None
     try:
-        with store.reading() as connection:
-            steps, left_out = _planned(connection, request)
+        with _data(store, request) as (connection, overlay):
+            if overlay:
+                start = partial(start, files=overlay.files)
+            steps, left_out = _planned(connection, request, overlay.first_id if overlay else None)
             due = [step for step in steps if step.result_id is None]
             inputs = {step.study.name: step.loaded_inputs() for step in due}
             upstream = _stored_upstream(connection, steps, due)
@@ -96,16 +113,46 @@ def run(store: Store, request: RunRequest, tasks: TaskRunner) -> int:
             with suppress(Exception), store.transaction() as connection:
                 _record_failure(connection, run_id or start(connection), error)
         raise
-    return number
+    return number, overlay.outcomes if overlay else []
 
 
-def _planned(connection: DuckDBPyConnection, request: RunRequest) -> tuple[list[Step], list[Step]]:
+def _name(store: Store, request: RunRequest) -> str | None:
+    """A what-if that is given no name takes that of its source or of its first file."""
+    if request.name is None and not request.is_what_if:
+        return None
+    with store.reading() as connection:
+        if request.name is not None:
+            run_names.require_free(connection, request.name)
+            return request.name
+        wish = PurePath(request.files[0].name).stem if request.event is None else request.event
+        return run_names.free_name(connection, wish)
+
+
+@contextmanager
+def _data(
+    store: Store, request: RunRequest
+) -> Iterator[tuple[DuckDBPyConnection, "Overlay | None"]]:
+    if request.is_what_if:
+        from portcal.engine.overlay import laid_over  # a quiet run must not import the readers
+
+        with laid_over(store, request.files, request.event) as overlay:
+            yield overlay.connection, overlay
+    else:
+        with store.reading() as connection:
+            yield connection, None
+
+
+def _planned(
+    connection: DuckDBPyConnection, request: RunRequest, laid_over_from: int | None
+) -> tuple[list[Step], list[Step]]:
     """Give the run's steps, and those of the current results that it leaves out."""
     asked = request.studies or studies.load()
     rows = [] if request.is_scenario else queries.rows(connection, "runs.current_results")
     names = {*asked, *(row["study"] for row in rows if row["study"] in studies.load())}
     forced = asked if request.force else ()
-    steps = planning.plan(connection, names, request.settings, request.as_of_year, forced)
+    steps = planning.plan(
+        connection, names, request.settings, request.as_of_year, forced, laid_over_from
+    )
     own = {study.name for study in planning.chosen(asked)}
     return (
         [step for step in steps if step.owner.name in own],

@@ -2,26 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol, get_args
+from typing import Protocol
 
 import polars as pl
 
+from portcal.ingest.kinds import Kind
 from portcal.ingest.source import Source
 from portcal.ingest.tables.roles import Role
-
-Kind = Literal[
-    "earthquakes",
-    "sites",
-    "accelerations",
-    "wind",
-    "waves",
-    "faults",
-    "ruptures",
-    "section",
-    "wharf",
-    "edition",
-]
-KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 class Stored(Protocol):

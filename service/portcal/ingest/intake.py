@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from portcal.errors import InputError
 from portcal.files import replacing
@@ -18,12 +19,22 @@ from portcal.ingest.stations import NoStationError
 from portcal.ingest.storing import AbortedError, Ingested, Inputs, Retracted
 from portcal.store import queries
 from portcal.store.database import Store
+from portcal.store.scenarios import ScenarioFile
 
+_File = Path | ScenarioFile
 _ANCILLARY = re.compile(r"(?i)^(read.?me|licen[cs]e|copying|はじめに)|\.(pdf|md|html?|docx?)$")
 
 
 class _RollBack(Exception):
     """Leaves a transaction without storing or publishing anything."""
+
+
+class TakenFile(NamedTuple):
+    """A file that was read: its bytes, where they are to be kept, and what each member changed."""
+
+    original: str
+    data: bytes
+    outcomes: list[Ingested]
 
 
 def ingest(
@@ -35,50 +46,58 @@ def ingest(
     on_refusal: Callable[[InputError], None] | None = None,
 ) -> list[Ingested]:
     """Store files in order. A refusal stores none of them, unless `on_refusal` takes it."""
-    options = declarations.validated(options)
-    outcomes: list[Ingested] = []
-    originals: dict[str, bytes] = {}
     with suppress(_RollBack), store.transaction() as connection:
-        inputs = Inputs(connection)
-        nameless = _nameless(inputs, paths, options)
-        catalogue_id = inputs.next_id()
-        for path in paths:
-            try:
-                data = read_bytes(path)
-                original = _original_name(path.name, data)
-                sources = [
-                    _unflagged(member)
-                    if nameless and (path, member.name) not in nameless
-                    else member
-                    for member in unpack(path.name, data, options)
-                ]
-                added = _add_whole(inputs, sources, original, catalogue_id)
-            except InputError as error:
-                if on_refusal is None or isinstance(error, AbortedError):
-                    raise
-                on_refusal(error)
-                continue
-            outcomes += added
-            if any(outcome.status == "stored" for outcome in added):
-                originals[original] = data
-        catalogues = [
-            position
-            for position, outcome in enumerate(outcomes)
-            if outcome.status == "stored" and outcome.kind == "earthquakes"
-        ]
-        if catalogues:
-            last = catalogues[-1]
-            outcomes[last] = inputs.conclude_catalogues(outcomes[last], options)
-        if dry_run or not originals:
+        taken = add_files(Inputs(connection), paths, options, on_refusal)
+        stored = [file for file in taken if any(one.status == "stored" for one in file.outcomes)]
+        if dry_run or not stored:
             raise _RollBack
-        for original, data in originals.items():
-            _keep(store, original, data)
+        for file in stored:
+            _keep(store, file.original, file.data)
     return [
         replace(outcome, ingest_id=None, status="dry_run")
         if dry_run and outcome.status == "stored"
         else outcome
-        for outcome in outcomes
+        for file in taken
+        for outcome in file.outcomes
     ]
+
+
+def add_files(
+    inputs: Inputs,
+    files: Sequence[_File],
+    options: Options,
+    on_refusal: Callable[[InputError], None] | None = None,
+) -> list[TakenFile]:
+    """Add the files of one command to the input tables, in order."""
+    options = declarations.validated(options)
+    nameless, catalogue_id = _nameless(inputs, files, options), inputs.next_id()
+    taken = []
+    for position, file in enumerate(files):
+        try:
+            data = _content(file)
+            original = _original_name(file.name, data)
+            sources = [
+                _unflagged(member)
+                if nameless and (position, member.name) not in nameless
+                else member
+                for member in unpack(file.name, data, options)
+            ]
+            outcomes = _add_whole(inputs, sources, original, catalogue_id)
+            taken.append(TakenFile(original, data, outcomes))
+        except InputError as error:
+            if on_refusal is None or isinstance(error, AbortedError):
+                raise
+            on_refusal(error)
+    catalogues = [
+        (file.outcomes, position)
+        for file in taken
+        for position, outcome in enumerate(file.outcomes)
+        if outcome.status == "stored" and outcome.kind == "earthquakes"
+    ]
+    if catalogues:
+        outcomes, last = catalogues[-1]
+        outcomes[last] = inputs.conclude_catalogues(outcomes[last], options)
+    return taken
 
 
 def retract(store: Store, ingest_id: int) -> Retracted:
@@ -111,17 +130,21 @@ def fetch(store: Store, url: str) -> Ingested:
     return outcome
 
 
-def _nameless(inputs: Inputs, paths: Sequence[Path], options: Options) -> set[tuple[Path, str]]:
+def _content(file: _File) -> bytes:
+    return read_bytes(file) if isinstance(file, Path) else file.data
+
+
+def _nameless(inputs: Inputs, files: Sequence[_File], options: Options) -> set[tuple[int, str]]:
     """Find the files that need `--station`. If there are any, it must not rename the others."""
     found = set()
-    for path in paths if options.station is not None else []:
+    for position, file in enumerate(files) if options.station is not None else []:
         with suppress(InputError):  # it is refused in its turn
-            sources = unpack(path.name, read_bytes(path), options)
-            for source in map(_unflagged, sources if len(paths) + len(sources) > 2 else []):
+            sources = unpack(file.name, _content(file), options)
+            for source in map(_unflagged, sources if len(files) + len(sources) > 2 else []):
                 try:
                     recognise(source).read(source, inputs)
                 except NoStationError:
-                    found.add((path, source.name))
+                    found.add((position, source.name))
                 except InputError:
                     continue
     return found

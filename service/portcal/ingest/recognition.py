@@ -6,7 +6,8 @@ from functools import cache
 
 from portcal.errors import InputError
 from portcal.ingest import formats
-from portcal.ingest.format import KINDS, Format
+from portcal.ingest.format import Format
+from portcal.ingest.kinds import KINDS
 from portcal.ingest.nesting import refuse_deep_nesting
 from portcal.ingest.source import Source
 from portcal.ingest.tables.matching import role_called

@@ -32,7 +32,7 @@ def _stamp() -> str:
 
 
 def _load(connection: DuckDBPyConnection) -> None:
-    from portcal.ingest.format import KINDS
+    from portcal.ingest.kinds import KINDS
     from portcal.ingest.recognition import all_formats
     from portcal.ingest.source import Source
     from portcal.ingest.storing import Inputs

@@ -56,6 +56,8 @@ class Source:
     """One unpacked file. A member of a zip file is named `archive.zip/member.csv`.
 
     Attributes:
+        is_laid_over: It serves one scenario, and is not stored as data.
+        may_be_future: Its times may lie ahead, as those of an invented earthquake do.
         account: What its reader has read and left out. The user is told.
     """
 
@@ -63,6 +65,8 @@ class Source:
     data: bytes = field(repr=False)
     options: Options = Options()
     is_shipped: bool = False
+    is_laid_over: bool = False
+    may_be_future: bool = False
     account: Account = field(default_factory=Account, init=False, repr=False)
 
     @property

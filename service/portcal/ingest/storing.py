@@ -22,6 +22,7 @@ from portcal.ingest.source import Options, Source
 from portcal.store import frames, queries
 
 _DECLARING_FLAGS = ("agency", "replaces")
+_INVENTABLE = ("earthquakes", "ruptures")
 _READING_FLAGS = ("timezone", "columns", "unit", "sheet")
 _EARLIER_RULES = (
     "That ingest was read and matched by the rules of an earlier portcal. To apply the present "
@@ -34,14 +35,15 @@ class Ingested:
     """What one file held, and what it changed.
 
     `status` is `stored`; `already_stored`, and then `ingest_id` is the earlier ingest's, if the
-    same file or the same answer of a service was stored before; or `dry_run`, with no `ingest_id`.
+    same file or the same answer of a service was stored before; or, with no `ingest_id`,
+    `dry_run` or `laid_over`, which is for one scenario alone.
     """
 
     ingest_id: int | None
     file_name: str
     kind: str
     format: str
-    status: Literal["stored", "already_stored", "dry_run"]
+    status: Literal["stored", "already_stored", "dry_run", "laid_over"]
     new: int = 0
     revised: int = 0
     unchanged: int = 0
@@ -60,9 +62,13 @@ class Retracted:
 
 @dataclass(frozen=True)
 class Inputs:
-    """The input tables, within one transaction. Called, it is the `Stored` that readers consult."""
+    """The input tables, within one transaction. Called, it is the `Stored` that readers consult.
+
+    `is_scratch` says that they are a scenario's copy, whose earthquakes may be invented.
+    """
 
     connection: DuckDBPyConnection
+    is_scratch: bool = False
 
     def __call__(self, name: str, /, **parameters: object) -> pl.DataFrame:
         with ExitStack() as stack:
@@ -111,6 +117,8 @@ class Inputs:
                     described, ingest_id=row["ingest_id"], unchanged=row["records"], notes=notes
                 )
 
+        if self.is_scratch:
+            source = replace(source, is_laid_over=True, may_be_future=format.kind in _INVENTABLE)
         batch = format.read(source, self)
         if is_catalogue:
             known = self("inputs.known_records", ingest_id=ingest_id)

@@ -43,6 +43,7 @@ class Store:
         self.private_file = self.folder / "portcal.duckdb"
         self.published_file = workspace / "results.duckdb"
         self._checksum_file = self.folder / "published.crc"
+        self._scratch_folder = self.folder / "scratch"
         self._checksum: str | None = None  # of the private file, when last known to be sound
         self._writing_thread: int | None = None
         self._is_whole = False  # whether the next writer would find nothing to recover
@@ -101,6 +102,22 @@ class Store:
         # Only now: copying a file that this process has open would drop DuckDB's lock on it.
         self._publish()
         self._is_whole = was_whole
+
+    @contextmanager
+    def scratch(self) -> Iterator[DuckDBPyConnection]:
+        """Give the writer a copy of the store to change at will. Nothing in it is kept."""
+        assert self._is_writer
+        if shortage := self.shortage_of_space():
+            raise DiskError(shortage)
+        self._close_kept()
+        self._scratch_folder.mkdir(exist_ok=True)
+        try:
+            copy = shutil.copyfile(self.private_file, self._scratch_folder / "portcal.duckdb")
+            with connect_to_write(copy) as connection:
+                connection.begin()
+                yield connection
+        finally:
+            shutil.rmtree(self._scratch_folder, ignore_errors=True)
 
     @contextmanager
     def reading(self) -> Iterator[DuckDBPyConnection]:
@@ -188,6 +205,7 @@ class Store:
 
     def _make_ready(self, activity: str) -> None:
         finding = self._require_sound()
+        shutil.rmtree(self._scratch_folder, ignore_errors=True)  # a killed writer leaves it
         # The note of a writer that was cut short stays until its work has been recovered.
         cut_short_since = lock.noted_at(self.folder)
         self._is_whole = cut_short_since is None

@@ -15,7 +15,7 @@ from duckdb import DuckDBPyConnection
 
 from portcal import __version__
 from portcal.settings import Settings
-from portcal.store import queries
+from portcal.store import queries, scenarios
 
 
 class RunLink(NamedTuple):
@@ -35,6 +35,8 @@ def start(
     overrides: Mapping[str, object],
     as_of_year: int | None,
     is_scenario: bool,
+    name: str | None = None,
+    files: Sequence[scenarios.ScenarioFile] = (),
 ) -> int:
     """Record that a run has started, and give its number."""
     libraries = {library.__name__: library.__version__ for library in (np, scipy, pl, duckdb)}
@@ -44,6 +46,7 @@ def start(
         connection,
         "runs.start",
         trigger=trigger,
+        name=name,
         is_scenario=is_scenario,
         as_of_year=as_of_year,
         overrides=json.dumps(dict(overrides), ensure_ascii=False),
@@ -51,6 +54,7 @@ def start(
         versions=json.dumps(versions),
         started_at=started_at,
     )
+    scenarios.save_files(connection, run["run_id"], files)
     return run["run_id"]
 
 

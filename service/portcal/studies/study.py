@@ -44,11 +44,15 @@ class Tasks(Protocol):
 
 @dataclass(frozen=True)
 class Selection(Generic[OwnSettings]):
-    """What a study may consult to choose its inputs."""
+    """What a study may consult to choose its inputs.
+
+    Ingests from the number `laid_over_from` on are a scenario's files, if it has any.
+    """
 
     query: Query
     settings: OwnSettings
     as_of_year: int | None
+    laid_over_from: int | None = None
 
 
 class Deferred(NamedTuple):

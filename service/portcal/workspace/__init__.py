@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from portcal.ingest.storing import Ingested, Retracted
     from portcal.report.changes import Changes
     from portcal.schedule.status import Status
+    from portcal.store.scenarios import ScenarioFile
+
+_Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 class Workspace:
@@ -51,6 +54,10 @@ class Workspace:
         workers: int | None = None,
         scheduler: str | None = None,
         trigger: str = "manual",
+        name: str | None = None,
+        with_files: _Files = (),
+        reading: Mapping[str, Any] | None = None,
+        event: str | None = None,
     ) -> RunResult:
         """Recompute what is out of date, and render the reports that changed.
 
@@ -64,6 +71,13 @@ class Workspace:
             workers: Most processes to use. By default one for each core, up to 8.
             scheduler: Address of a Dask scheduler. By default the setting `run.scheduler`.
             trigger: What the history gives as the cause of the run.
+            name: Serves wherever the run's number does. A what-if without one is named after
+                its source or its first file.
+            with_files: Files of any kind to lay over the data, which stay as they are. Makes the
+                run a scenario.
+            reading: How to read them, by the arguments of `ingest`, such as `{"unit": "kt"}`.
+            event: The id of a stored fault or plate boundary that is to break in the year after
+                the record. Makes the run a scenario.
         """
         year = _plain(as_of)
         if year is not None and (isinstance(year, bool) or year not in range(1, 10_000)):
@@ -77,11 +91,14 @@ class Workspace:
             workers=_plain(workers),
             scheduler=scheduler,
             trigger=trigger,
+            name=name,
+            files=_laid_over(with_files, reading or {}),
+            event=None if event is None else str(event),
         )
 
     def ingest(
         self,
-        files: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+        files: _Files,
         *,
         kind: str | None = None,
         station: str | None = None,
@@ -116,7 +133,6 @@ class Workspace:
         """
         from portcal.ingest.source import Options
 
-        paths = [files] if isinstance(files, str | os.PathLike) else files
         options = Options(
             kind, station, years, encoding, timezone, columns, unit, sheet, agency, replaces
         )
@@ -124,7 +140,7 @@ class Workspace:
             engine = self._engine
             if dry_run and not engine.store.exists:
                 engine = Engine(Path(stack.enter_context(tempfile.TemporaryDirectory())))
-            return engine.ingest([*map(Path, paths)], options, dry_run, on_refusal)
+            return engine.ingest(_paths(files), options, dry_run, on_refusal)
 
     def retract(self, ingest_id: int) -> Retracted:
         """Make the data what they would be without one ingest. `run` then recalibrates."""
@@ -134,7 +150,7 @@ class Workspace:
         with self._engine.writer("retract"):
             return intake.retract(self._engine.store, _plain(ingest_id))
 
-    def adopt(self, run: int | None = None, *, name: str) -> Ingested:
+    def adopt(self, run: int | str | None = None, *, name: str) -> Ingested:
         """Make a run's indicated values an edition, and the reference. `run` then judges by it.
 
         A load that has only fallen keeps its value. `retract` undoes the adoption.
@@ -143,7 +159,7 @@ class Workspace:
             run: By default, the current one. One that failed or is out of date is refused.
             name: A name that no other edition has.
         """
-        return self._engine.adopt(_plain(run), str(name))
+        return self._engine.adopt(self._engine.run_id(_plain(run)), str(name))
 
     def fetch(self, url: str | None = None) -> Ingested:
         """Store what an FDSN event service has added or revised. By default, `fetch.url`'s."""
@@ -151,14 +167,16 @@ class Workspace:
 
     def report(
         self,
-        run: int | None = None,
+        run: int | str | None = None,
         *,
         language: str | None = None,
         force: bool = False,
         workers: int | None = None,
     ) -> Reports:
         """Render a run's reports from the database alone. By default, the current run's."""
-        return self._engine.report(_plain(run), language, force, _plain(workers))
+        return self._engine.report(
+            self._engine.run_id(_plain(run)), language, force, _plain(workers)
+        )
 
     def sql(self, query: str) -> pl.DataFrame:
         """Answer one query, which can neither change the workspace nor touch files."""
@@ -185,7 +203,7 @@ class Workspace:
         with self._engine.store.reading() as connection:
             return outcomes.history(connection, _plain(limit))
 
-    def diff(self, before: int | None = None, after: int | None = None) -> Changes:
+    def diff(self, before: int | str | None = None, after: int | str | None = None) -> Changes:
         """Say what moved between two runs, and why.
 
         With one run, the other is the current one. With none, give the latest change to the
@@ -193,9 +211,17 @@ class Workspace:
         """
         from portcal import studies
         from portcal.report import changes
+        from portcal.report.contents import succeeded_run
+        from portcal.store.run_names import resolve
 
         with self._engine.store.reading() as connection:
-            runs = changes.choose_runs(connection, _plain(before), _plain(after))
+            first, second = (
+                None
+                if run is None
+                else succeeded_run(connection, resolve(connection, _plain(run)))["run_id"]
+                for run in (before, after)
+            )
+            runs = changes.choose_runs(connection, first, second)
             return changes.between(connection, *runs, studies.outlines())
 
     def verify(
@@ -214,6 +240,18 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(member) for member in value]
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _paths(files: _Files) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else [*map(Path, files)]
+
+
+def _laid_over(files: _Files, reading: Mapping[str, Any]) -> list[ScenarioFile]:
+    if not (paths := _paths(files)) and not reading:
+        return []
+    from portcal.engine import overlay
+
+    return overlay.read_files(paths, {flag: _plain(value) for flag, value in reading.items()})
 
 
 def _listed(studies: str | Sequence[str]) -> list[str]:

@@ -5,7 +5,7 @@ from portcal.workspace import Workspace
 
 
 @click.command()
-@click.argument("run", metavar="[RUN]", default="current")
+@click.argument("run", type=options.RUN, metavar="[RUN]", default="current")
 @click.option("--name", required=True, metavar="NAME", help="Name of the new edition.")
 @ingest_output.no_run
 @ingest_output.no_report
@@ -23,16 +23,14 @@ def adopt(
 ) -> None:
     """Make a run's indicated values an edition, and judge by it from now on.
 
-    A load that has only fallen keeps its value. The run is the current one unless its number is
-    given, and must be up to date. The edition is one ingest, which `retract` undoes.
+    A load that has only fallen keeps its value. The run is the current one unless its number or
+    name is given. It must be up to date, and no what-if. The edition is one ingest, which `retract`
+    undoes.
 
     \b
     portcal adopt --name 2027
     """
-    if not (run == "current" or run.isdecimal()):
-        raise click.BadParameter(f"{run!r} is no number of a run.", param_hint="RUN")
-    run_id = None if run == "current" else int(run)
-    adopted = workspace.adopt(run_id, name=name)
+    adopted = workspace.adopt(run, name=name)
     if not as_json:
         ingest_output.print_ingested(adopted)
     ingest_output.finish(

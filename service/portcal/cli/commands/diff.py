@@ -7,15 +7,15 @@ from portcal.workspace import Workspace
 
 
 @click.command()
-@click.argument("before", type=int, required=False, metavar="[RUN")
-@click.argument("after", type=int, required=False, metavar="[RUN]]")
+@click.argument("before", type=options.RUN, required=False, metavar="[RUN")
+@click.argument("after", type=options.RUN, required=False, metavar="[RUN]]")
 @options.as_json
 @options.workspace
-def diff(workspace: Workspace, before: int | None, after: int | None, as_json: bool) -> None:
+def diff(workspace: Workspace, before: str | None, after: str | None, as_json: bool) -> None:
     """Say what moved between two runs, and what moved it.
 
-    With one run, the other is the current one. With none, it shows the latest change to the
-    current results.
+    A run is given by its number, its name or `current`. With one run, the other is the current
+    one. With none, it shows the latest change to the current results.
 
     \b
     portcal diff 1 2

@@ -27,10 +27,12 @@ def history(workspace: Workspace, limit: int | None, as_json: bool) -> None:
 def _line(run: RunSummary) -> list[str]:
     seconds = f"{(run.finished_at - run.started_at).total_seconds():.1f}" if run.finished_at else ""
     notes = [
+        run.name and f"“{run.name}”",
         "current" if run.is_current else None,
         "scenario" if run.is_scenario else None,
         f"as of {run.as_of_year}" if run.as_of_year else None,
         *run.overrides,
+        *(f"with {file}" for file in run.files),
         run.error or run.report_error,
     ]
     start = [str(run.run_id), moment(run.started_at), seconds, run.trigger, run.status]

@@ -1,7 +1,10 @@
+from typing import Any
+
 import click
 
 from portcal.cli import options
 from portcal.cli.output import print_json, progress_on_one_line
+from portcal.cli.reading_options import reading_flags
 from portcal.cli.run_output import exit_if_unreported, print_run
 from portcal.workspace import Workspace
 
@@ -24,11 +27,21 @@ def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dic
     callback=_pairs,
     help="Change a setting for this run. May be repeated.",
 )
+@click.option(
+    "--with",
+    "with_files",
+    metavar="FILE",
+    multiple=True,
+    help="Lay this file over the data for this run. May be repeated.",
+)
+@click.option("--event", metavar="SOURCE_ID", help="Let this stored fault or plate boundary break.")
+@click.option("--name", metavar="NAME", help="Name the run. The name serves as its number does.")
 @click.option("--force", is_flag=True, help="Recompute and render even what is up to date.")
 @click.option("--no-report", is_flag=True, help="Store the results and render nothing.")
 @click.option("--all", "in_full", is_flag=True, help="Print every study's figures and warnings.")
 @options.workers
 @click.option("--scheduler", metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")
+@reading_flags
 @options.as_json
 @options.workspace
 def run(
@@ -36,20 +49,26 @@ def run(
     studies: tuple[str, ...],
     as_of: int | None,
     overrides: dict[str, str],
+    with_files: tuple[str, ...],
+    event: str | None,
+    name: str | None,
     force: bool,
     no_report: bool,
     in_full: bool,
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
+    **reading: Any,
 ) -> None:
     """Recalibrate what is out of date, render the reports, and print the decisions.
 
-    The first run creates the workspace. A run with --as-of or --set is a scenario: it is stored
-    and reported, but never becomes current and is never mailed.
+    The first run creates the workspace. A run with --as-of, --set, --with or --event is a
+    scenario: it is stored and reported, but changes no data, never becomes current and is never
+    mailed. The flags from --kind to --replaces say how to read the files of --with, as for ingest.
 
     \b
     portcal run --study seismic --as-of 1981
+    portcal run --study seismic --event nankai --no-report
     """
     with progress_on_one_line():
         result = workspace.run(
@@ -60,6 +79,10 @@ def run(
             report=not no_report,
             workers=workers,
             scheduler=scheduler,
+            name=name,
+            with_files=with_files,
+            reading={flag: value for flag, value in reading.items() if value is not None},
+            event=event,
         )
     if as_json:
         print_json(result)

@@ -6,7 +6,7 @@ from portcal.engine.core import Engine
 
 
 @click.command()
-@click.option("--run", "run_id", type=int, metavar="N", help="Default: the current run.")
+@click.option("--run", type=options.RUN, metavar="RUN", help="Number or name. Default: current.")
 @click.option(
     "--committee",
     "committees",
@@ -20,7 +20,7 @@ from portcal.engine.core import Engine
 @options.engine
 def send(
     engine: Engine,
-    run_id: int | None,
+    run: str | None,
     committees: tuple[str, ...],
     again: bool,
     dry_run: bool,
@@ -36,7 +36,7 @@ def send(
     """
     from portcal.schedule.mail.mailer import Mailer
 
-    receipts = Mailer(engine).send(run_id, committees, again=again, dry_run=dry_run)
+    receipts = Mailer(engine).send(engine.run_id(run), committees, again=again, dry_run=dry_run)
     if as_json:
         print_json(receipts)
     else:

@@ -1,7 +1,8 @@
 """Faults of a catalogue that show only beside the stored one. Each check refuses or warns."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from itertools import count as count_from
 
 import numpy as np
 import polars as pl
@@ -144,16 +145,23 @@ def check_magnitudes(records: pl.DataFrame) -> list[str]:
     ]
 
 
-def check_coverage(new: pl.DataFrame, events: pl.DataFrame) -> list[str]:
-    """Warn of years that the file adds to the record without covering them."""
+def check_coverage(new: pl.DataFrame, events: pl.DataFrame, closes_gap: bool = False) -> list[str]:
+    """Warn of years that the file adds to the record without covering them.
+
+    `closes_gap` is for a scenario, which leaves out the empty years after the record.
+    """
     before, added = _counted_years(events), _counted_years(new)
     if not before or not added:
         return []
     first, last = min(before), max(before)
+    end = max(added)
+    if closes_gap:
+        this_year = datetime.now(UTC).year
+        end = next(y for y in count_from(last) if y + 1 not in added or y >= this_year)
     warnings = []
     for years, beside in [
         (range(min(added), first), range(first, first + _REFERENCE_YEARS)),
-        (range(last + 1, max(added) + 1), range(last + 1 - _REFERENCE_YEARS, last + 1)),
+        (range(last + 1, end + 1), range(last + 1 - _REFERENCE_YEARS, last + 1)),
     ]:
         count = sum(added.get(year, 0) for year in years)
         usual = sum(before.get(year, 0) for year in beside) / _REFERENCE_YEARS

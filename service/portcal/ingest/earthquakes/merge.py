@@ -83,7 +83,7 @@ def merge(source: Source, batch: Batch, known: pl.DataFrame, spans: pl.DataFrame
         *checks.check_agencies(records),
         *checks.check_clock(counted_new, unclaimed),
         *checks.check_doubles(counted_new, unclaimed),
-        *checks.check_coverage(counted_new, events),
+        *checks.check_coverage(counted_new, events, closes_gap=source.is_laid_over),
     ]
     notices = withdrawn.select("agency", "agency_id", "time").unique(maintain_order=True)
     changed = revised.height + withdrawn["line"].n_unique()

@@ -204,7 +204,8 @@ class TextTable:
         if text.str.contains("年度").any():
             cause = f"is a fiscal year. To take it for the year, say --column {name}={column.text}."
         self.refuse(name, text.is_not_null() & years.is_null(), cause)
-        self.refuse(name, years > datetime.now(times.JAPAN).year, "is in the future.")
+        if not self.source.may_be_future:
+            self.refuse(name, years > datetime.now(times.JAPAN).year, "is in the future.")
         self._enter(name)
         return years
 
@@ -222,7 +223,8 @@ class TextTable:
         """As `times`, with whether each cell `has_clock` and `has_zone`."""
         refuse, zone = partial(self.refuse, name), zone or self.zone(name)
         parsed = times.parse_times(self.text(name, required=required), zone, refuse)
-        refuse(parsed["time"] > datetime.now(UTC) + _CLOCK_SLACK, "is in the future.")
+        if not self.source.may_be_future:
+            refuse(parsed["time"] > datetime.now(UTC) + _CLOCK_SLACK, "is in the future.")
         has_zone = parsed["has_zone"].filter(parsed["time"].is_not_null())
         self._enter(name)
         self.source.account.use(name).zones = [

@@ -12,6 +12,7 @@ from portcal.numerics.hazard.curves import SOURCE_KINDS
 from portcal.numerics.hazard.faults import Fault
 from portcal.numerics.hazard.ground_motion import SurfaceMotion
 from portcal.numerics.hazard.recurrence import MIN_MAGNITUDE
+from portcal.studies.events import closing_year
 from portcal.studies.hazard import basis, catalogue, precedence, published, sources
 from portcal.studies.hazard.settings import HazardSettings
 from portcal.studies.study import (
@@ -38,7 +39,12 @@ def select(selection: Selection[HazardSettings]) -> Tables:
     return {
         "year": pl.DataFrame({"analysis_year": [as_of or datetime.now(UTC).year]}),
         "sites": selection.query("hazard.sites"),
-        "events": selection.query("hazard.events", smallest=MIN_MAGNITUDE, as_of=as_of),
+        "events": selection.query(
+            "hazard.events",
+            smallest=MIN_MAGNITUDE,
+            as_of=as_of,
+            closing_year=closing_year(selection, MIN_MAGNITUDE),
+        ),
         "activities": selection.query("hazard.activities"),
         "shapes": selection.query("hazard.shapes"),
         "shipped_activities": selection.query("hazard.shipped_activities", shipped=shipped),

@@ -7,6 +7,7 @@ import polars as pl
 from portcal import shipped
 from portcal.errors import InputError
 from portcal.numerics.load_factors import BETAS
+from portcal.studies.events import closing_year
 from portcal.studies.load_tables import stacked
 from portcal.studies.seismic import (
     catalogue,
@@ -30,7 +31,12 @@ from portcal.studies.study import (
 
 
 def select(selection: Selection[SeismicSettings]) -> Tables:
-    limits = {"smallest": selection.settings.min_magnitude, "as_of": selection.as_of_year}
+    smallest = selection.settings.min_magnitude
+    limits = {
+        "smallest": smallest,
+        "as_of": selection.as_of_year,
+        "closing_year": closing_year(selection, smallest),
+    }
     end = selection.query("seismic.end", **limits)
     planes = ruptures.placed(selection.query("seismic.ruptures", as_of=selection.as_of_year))
     events = ruptures.attached(selection.query("seismic.events", **limits), planes)

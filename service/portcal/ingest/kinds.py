@@ -1,0 +1,17 @@
+"""The kinds of input, apart from their readers so that a command can list them at no cost."""
+
+from typing import Literal, get_args
+
+Kind = Literal[
+    "earthquakes",
+    "sites",
+    "accelerations",
+    "wind",
+    "waves",
+    "faults",
+    "ruptures",
+    "section",
+    "wharf",
+    "edition",
+]
+KINDS: tuple[Kind, ...] = get_args(Kind)
