@@ -58,7 +58,9 @@ def source_model(workspace: Workspace, year: int = ANALYSIS_YEAR, **settings: An
     """Give the sources that a run would count, without running."""
     chosen = HazardSettings(**settings)
     with workspace._engine.store.reading() as connection:
-        inputs = calculation.select(Selection(partial(frames.query, connection), chosen, year))
+        inputs = calculation.select(
+            Selection(partial(frames.query, connection), chosen, year, year)
+        )
     return calculation.source_model(inputs, chosen)
 
 

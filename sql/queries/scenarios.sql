@@ -23,7 +23,7 @@ stored AS (SELECT max(year) AS last FROM years WHERE is_stored),
 later AS (
     SELECT year, year - row_number() OVER (ORDER BY year) = last AS goes_on
     FROM years, stored
-    WHERE year > last AND year <= year(now())
+    WHERE year > last AND year <= $this_year
 )
 SELECT coalesce((SELECT max(year) FROM later WHERE goes_on), last + 1) AS year FROM stored;
 

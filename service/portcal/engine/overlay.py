@@ -55,9 +55,9 @@ def laid_over(store: Store, files: Sequence[ScenarioFile], event: str | None) ->
         inputs = Inputs(connection, is_scratch=True)
         first_id = inputs.next_id()
         year = broken_source.year_after_record(connection) if event is not None else 0
-        laid = list(_lay(inputs, files))
+        laid = list(lay(inputs, files))
         if event is not None:
-            laid += _lay(inputs, broken_source.files(connection, event, year))
+            laid += lay(inputs, broken_source.files(connection, event, year))
             broken_source.require_counted(event, laid[-1][1])
         outcomes = [
             replace(outcome, ingest_id=None, status="laid_over")
@@ -69,7 +69,7 @@ def laid_over(store: Store, files: Sequence[ScenarioFile], event: str | None) ->
         yield Overlay(connection, first_id, [file for file, _ in laid], outcomes)
 
 
-def _lay(
+def lay(
     inputs: Inputs, files: Sequence[ScenarioFile]
 ) -> Iterator[tuple[ScenarioFile, list[Ingested]]]:
     """Files with the same flags go in together, as those of one `ingest` do."""

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Any
 
@@ -83,19 +84,22 @@ def plan(
     as_of_year: int | None = None,
     forced: Collection[str] = (),
     laid_over_from: int | None = None,
+    this_year: int | None = None,
 ) -> list[Step]:
     """Select each study's inputs, and look for a stored result with the same provenance.
 
     Args:
         forced: Studies to compute even so. Those downstream of them are then computed too.
         laid_over_from: As in `Selection`.
+        this_year: The year in which the run is taken to be made. By default the clock's, in UTC.
     """
+    year = this_year or datetime.now(UTC).year
 
     query, digested = cache(partial(frames.query, connection)), dict[int, tuple[object, str]]()
 
     def selected(select: Any, own: Any) -> tuple[_Inputs, dict[str, str]]:
         """A review may select what its parent does, so each table is read and digested once."""
-        inputs = select(Selection(query, own, as_of_year, laid_over_from)) if select else {}
+        inputs = select(Selection(query, own, as_of_year, year, laid_over_from)) if select else {}
         for table in inputs.values():
             if id(table) not in digested:
                 digested[id(table)] = table, _digest(table)

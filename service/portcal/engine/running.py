@@ -96,7 +96,7 @@ def run(store: Store, request: RunRequest, tasks: TaskRunner) -> tuple[int, list
             with store.transaction() as connection:
                 run_id = start(connection)
             tasks.connect()
-        computed = _compute(due, inputs, upstream, request.settings, tasks)
+        computed = compute(due, inputs, upstream, request.settings, tasks)
         _require_same_software(due)
 
         with store.transaction() as connection:
@@ -171,7 +171,7 @@ def _stored_upstream(
     }
 
 
-def _compute(
+def compute(
     due: list[Step],
     inputs: dict[str, Tables],
     stored: dict[str, Tables],

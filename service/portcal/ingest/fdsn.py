@@ -21,7 +21,7 @@ from portcal.ingest.earthquakes.checks import LATITUDES, LONGITUDES
 from portcal.ingest.earthquakes.records import MIN_MAGNITUDE, TABLE, VALUES
 from portcal.ingest.format import Batch, Rows, Skipped
 from portcal.ingest.recognition import recognise
-from portcal.ingest.source import MAX_BYTES, Options, Source
+from portcal.ingest.source import MAX_BYTES, Options, Source, unpack
 
 PAGE_SIZE = 2000
 ATTEMPTS = 3
@@ -106,6 +106,12 @@ def fetch(url: str, since: datetime) -> Answer | None:
         notes.append("The answer does not say which earthquakes were withdrawn.")
     batch = replace(batch, notes=notes, warnings=[*batch.warnings, *query.warnings])
     return Answer(_zipped([page.source for page in pages]), batch)
+
+
+def batch_of(pages: bytes) -> Batch:
+    """Read the pages of an answer again."""
+    sources = unpack("answer", pages, Options())
+    return _joined([_read("the service", page.data, n).batch for n, page in enumerate(sources, 1)])
 
 
 def public_name(url: str) -> str:

@@ -58,6 +58,7 @@ class Source:
     Attributes:
         is_laid_over: It serves one scenario, and is not stored as data.
         may_be_future: Its times may lie ahead, as those of an invented earthquake do.
+        year_given: The year from which its "years ago" count, if that is not the present one.
         account: What its reader has read and left out. The user is told.
     """
 
@@ -67,6 +68,7 @@ class Source:
     is_shipped: bool = False
     is_laid_over: bool = False
     may_be_future: bool = False
+    year_given: int | None = None
     account: Account = field(default_factory=Account, init=False, repr=False)
 
     @property

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from difflib import SequenceMatcher
 
 import polars as pl
 
@@ -53,11 +54,9 @@ def with_names(rows: pl.DataFrame, stored: Stored) -> pl.DataFrame:
     return rows.with_columns(station=pl.col("site_id").replace(sites["site_id"], sites["name_en"]))
 
 
-def _find_site(source: Source, name: str, sites: list[dict[str, str]]) -> dict[str, str] | None:
+def sites_called(name: str, sites: list[dict[str, str]]) -> list[dict[str, str]]:
     """Match by id, then by name, then by name without 港 or Port. Cities match by id alone."""
     wanted = _key(name)
-    if not wanted:
-        raise source.error("is not the name of a station.", value=name)
     named = [site for site in sites if site["kind"] != "city"]
     bare = _bare(wanted)
     for found in (
@@ -66,12 +65,28 @@ def _find_site(source: Source, name: str, sites: list[dict[str, str]]) -> dict[s
         [site for site in named if wanted in _names(site)],
         [site for site in named if site["kind"] == "port" and bare in _names(site)],
     ):
-        if len(found) > 1:
-            choices = " or ".join(site["site_id"] for site in found)
-            raise source.error(f"may be the site {choices}. Name it by its site_id.", value=name)
         if found:
-            return found[0]
-    return None
+            return found
+    return []
+
+
+def nearest_sites(name: str, sites: list[dict[str, str]], count: int = 3) -> list[dict[str, str]]:
+    def likeness(site: dict[str, str]) -> float:
+        forms = {_key(site["site_id"]), *_names(site)}
+        return max(SequenceMatcher(None, wanted, form).ratio() for form in forms)
+
+    wanted = _bare(_key(name))[:80]
+    return sorted(sites, key=likeness, reverse=True)[:count]
+
+
+def _find_site(source: Source, name: str, sites: list[dict[str, str]]) -> dict[str, str] | None:
+    if not _key(name):
+        raise source.error("is not the name of a station.", value=name)
+    found = sites_called(name, sites)
+    if len(found) > 1:
+        choices = " or ".join(site["site_id"] for site in found)
+        raise source.error(f"may be the site {choices}. Name it by its site_id.", value=name)
+    return found[0] if found else None
 
 
 def _bare(key: str) -> str:

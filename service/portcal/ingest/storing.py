@@ -65,10 +65,12 @@ class Inputs:
     """The input tables, within one transaction. Called, it is the `Stored` that readers consult.
 
     `is_scratch` says that they are a scenario's copy, whose earthquakes may be invented.
+    `year_given` is as in `Source`, for a scenario that is repeated in a later year.
     """
 
     connection: DuckDBPyConnection
     is_scratch: bool = False
+    year_given: int | None = None
 
     def __call__(self, name: str, /, **parameters: object) -> pl.DataFrame:
         with ExitStack() as stack:
@@ -119,6 +121,7 @@ class Inputs:
 
         if self.is_scratch:
             source = replace(source, is_laid_over=True, may_be_future=format.kind in _INVENTABLE)
+            source = replace(source, year_given=self.year_given)
         batch = format.read(source, self)
         if is_catalogue:
             known = self("inputs.known_records", ingest_id=ingest_id)

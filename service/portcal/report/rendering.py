@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from portcal import __version__, wording
 from portcal.errors import PortcalError
-from portcal.report import pdf, spreadsheet, summary
+from portcal.report import pdf, site_sheet, spreadsheet, summary
 from portcal.report.contents import RenderJob, ReportSubject
 from portcal.report.document import Document, QueryScope
 from portcal.report.outline import printed_with, wording_of
@@ -45,6 +45,12 @@ def html(
     if job.name == "summary":
         return _summary(connection, job, limits)[1]
     return _study(connection, job, job.subjects[0])[1]
+
+
+def site_pdf(connection: DuckDBPyConnection, job: site_sheet.SheetJob) -> bytes:
+    with _without_collection(), _naming_the_fault("site"):
+        drafts = site_sheet.drafts(connection, job)
+        return pdf.first_that_fits(drafts, lambda pages: len(pages) <= site_sheet.PAGES)
 
 
 def calculation_sheet(name: str, words: Wording, figures: str, **context: object) -> bytes:

@@ -24,6 +24,10 @@ def connect_read_only(path: Path) -> AbstractContextManager[DuckDBPyConnection]:
     return _connect(path, "READ_ONLY")
 
 
+def connect_in_memory() -> AbstractContextManager[DuckDBPyConnection]:
+    return _connect(Path(":memory:"), "READ_WRITE")
+
+
 @contextmanager
 def connect_to_write(path: Path) -> Iterator[DuckDBPyConnection]:
     """Open a file for writing, or create it."""

@@ -17,7 +17,12 @@ def closing_year(selection: Selection[Any], smallest: float) -> int | None:
     """
     if (first_id := selection.laid_over_from) is None:
         return None
-    found = selection.query("scenarios.last_year", laid_over_from=first_id, smallest=smallest)
+    found = selection.query(
+        "scenarios.last_year",
+        laid_over_from=first_id,
+        smallest=smallest,
+        this_year=selection.this_year,
+    )
     return found.item()
 
 

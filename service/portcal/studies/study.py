@@ -46,12 +46,14 @@ class Tasks(Protocol):
 class Selection(Generic[OwnSettings]):
     """What a study may consult to choose its inputs.
 
-    Ingests from the number `laid_over_from` on are a scenario's files, if it has any.
+    Ingests from the number `laid_over_from` on are a scenario's files, if it has any. `this_year`
+    stands for the clock, which no study may read: a run must come out alike in any later year.
     """
 
     query: Query
     settings: OwnSettings
     as_of_year: int | None
+    this_year: int
     laid_over_from: int | None = None
 
 
@@ -105,6 +107,8 @@ class Study:
             of one leads `diff`, the summary and the mail, and is always mailed.
         subject_members: A query of `subject` and `members`, for the subjects of its decisions
             that its wording does not describe.
+        sheet_sites: A query of `site_id`, `kind`, `name_en` and `name_ja` for `$run_id`, if it has
+            a part in one port's sheet.
         labels: Phrases from the records of its models, which join its wording.
     """
 
@@ -127,6 +131,7 @@ class Study:
     read_edition: Callable[[object, Query], Mapping[str, Mapping[str, float]]] | None = None
     verdicts: tuple[str, ...] = ()
     subject_members: str | None = None
+    sheet_sites: str | None = None
     labels: Labels = field(default_factory=dict)
 
     @property

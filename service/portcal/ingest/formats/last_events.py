@@ -27,7 +27,7 @@ _PRESENT = 1950  # of dates that are given as BP
 
 def last_event_years(table: TextTable) -> pl.Series:
     """Give calendar years, negative before the era, or null."""
-    this_year = datetime.now(UTC).year
+    this_year = table.source.year_given or datetime.now(UTC).year
     if NAME not in table:
         return table.numbers(NAME, required=False)
     text, (meant, scale) = table.text(NAME, required=False), _meaning(table)

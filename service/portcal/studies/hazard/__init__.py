@@ -28,5 +28,6 @@ STUDY = Study(
     settings=HazardSettings,
     needs=("seismic",),
     files=("cities.csv", comparison.CATALOGUE, published.PAPER.files),
+    sheet_sites="report/site_hazard.sites",
     kinds=("earthquakes", "faults", "sites", "ruptures"),
 )

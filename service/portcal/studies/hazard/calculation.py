@@ -1,7 +1,6 @@
 """From the inputs of the hazard study to its tables, headlines and warnings."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
 
 import polars as pl
 
@@ -37,7 +36,7 @@ _NEAREST_READING = SurfaceMotion(avs30_m_s=600)
 def select(selection: Selection[HazardSettings]) -> Tables:
     as_of, shipped = selection.as_of_year, selection.settings.shipped_faults
     return {
-        "year": pl.DataFrame({"analysis_year": [as_of or datetime.now(UTC).year]}),
+        "year": pl.DataFrame({"analysis_year": [as_of or selection.this_year]}),
         "sites": selection.query("hazard.sites"),
         "events": selection.query(
             "hazard.events",

@@ -35,6 +35,7 @@ STUDY = Study(
     compare=compare,
     settings=SeismicSettings,
     files=("sites.csv", published.PAPER.files),
+    sheet_sites="report/site_seismic.sites",
     kinds=("earthquakes", "sites", "accelerations", "ruptures"),
     causes=SeismicCauses,
     labels=_LABELS,

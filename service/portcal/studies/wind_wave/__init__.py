@@ -21,6 +21,7 @@ STUDY = Study(
     select=calculation.select,
     compute=calculation.compute,
     settings=WindWaveSettings,
+    sheet_sites="report/site_wind_wave.sites",
     kinds=("wind", "waves"),
     subject_names="report/wind_wave.subject_names",
     labels=DISTRIBUTION_LABELS
