@@ -44,6 +44,8 @@ def drafts(connection: DuckDBPyConnection, job: SheetJob) -> Iterator[str]:
     source = QueryScope(connection, run_id, None, {"site_id": site["site_id"]})
     figures = [f"{outline.figures.rpartition('.')[0]}.site_figures" for outline in outlines]
     own_name = site[f"name_{language}"] or site["name_en"] or site["name_ja"] or site["site_id"]
+    kinds = [kind for outline in outlines for kind in outline.kinds]
+    doubted = queries.rows(connection, "report/common.doubted", run_id=run_id, kinds=kinds)
     context = {
         "run": job.run,
         "site": site,
@@ -54,6 +56,7 @@ def drafts(connection: DuckDBPyConnection, job: SheetJob) -> Iterator[str]:
             row["study"] for row in queries.rows(connection, "runs.results", run_id=run_id)
         ],
         "warnings": _warnings(connection, job, names),
+        "doubted": list(dict.fromkeys(name for row in doubted for name in row["file_names"])),
         "most_warnings": _MOST_WARNINGS,
     }
     for tightness in range(3):

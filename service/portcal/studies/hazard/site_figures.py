@@ -15,7 +15,7 @@ from portcal.wording import Wording
 
 def hazard_curve(words: Wording, points: Sequence[Row]) -> Figure:
     """Draw the site's curve, and that of each kind of source alone."""
-    figure = canvas.blank(50, 150)
+    figure = canvas.blank(60, 150)
     axes = figure.subplots()
     gal, total = column(points, "acceleration_gal"), column(points, "annual_exceedance")
     axes.set(xscale="log", yscale="log", xlim=(10, 4000), ylim=(1e-4, 1))

@@ -51,5 +51,5 @@ def probability_paper(
     top.set_xlabel(words("column.return_period_years"))
     axes.set(xlabel=words("reduced_variate"), ylabel=words("seismic_coefficient"), ylim=(0, None))
     axes.grid(axis="y")
-    axes.legend(loc="upper left", borderaxespad=0.2)
+    figure.legend(loc="outside lower center", ncols=2, columnspacing=1, handlelength=1.6)
     return figure

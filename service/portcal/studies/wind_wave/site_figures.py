@@ -14,7 +14,7 @@ def station_fits(
     words: Wording, series: Sequence[Row], peaks: Sequence[Row], curves: Sequence[Row]
 ) -> Figure:
     """Plot the peaks of the wind and of the waves, each against its best law."""
-    figure = canvas.blank(40, 80 * len(series))
+    figure = canvas.blank(48, 80 * len(series))
     for axes, one in zip(figure.subplots(1, len(series), squeeze=False)[0], series, strict=True):
         for rows, style in (
             (peaks, {"color": INK, "marker": "o", "mfc": "white", "mew": 0.5, "ms": 3, "ls": ""}),

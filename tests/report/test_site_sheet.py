@@ -1,0 +1,106 @@
+"""One port's sheet."""
+
+import json
+import re
+import zipfile
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from portcal import InputError, shipped
+from portcal.engine.bundles.exporting import export
+from portcal.engine.core import Engine
+from portcal.engine.site_reports import site_report
+from portcal.report import pdf
+from portcal.store import queries
+from portcal.studies.seismic.site_figures import plotted_peaks
+from tests.support import pdf_text, portcal
+
+
+@pytest.fixture
+def text_of(monkeypatch, tmp_path):
+    """Give the text of a sheet without drawing or laying it out."""
+    monkeypatch.setattr(pdf, "first_that_fits", lambda drafts, _: next(drafts).encode())
+    monkeypatch.setattr("portcal.report.canvas.data_url", lambda *_: "")
+
+    def text(workspace, site, run=None):
+        sheet = site_report(Engine(workspace.path), site, run, output=tmp_path / "sheet.pdf")
+        body = sheet.file.read_text(encoding="utf-8").partition("<body>")[2]
+        return " ".join(re.sub(r"<[^>]*>", " ", body).split())
+
+    return text
+
+
+def test_the_sheet_has_two_pages_with_the_stored_figures(full_run, tmp_path):
+    file = tmp_path / "kobe.pdf"
+    done = portcal(full_run, "report", "--site", "神戸港", "--output", file, "--json")
+    assert json.loads(done.stdout)["site_id"] == "kobe"
+    text = pdf_text(file)
+    assert len(PdfReader(file).pages) == 2
+
+    own = "WHERE site_id = 'kobe'"
+    then, now = full_run.sql(
+        f"SELECT published_factored_load, catalogue_factored_load FROM hazard_site_bases {own}"
+    ).row(0)
+    level = f"SELECT acceleration_gal FROM hazard_levels {own} AND return_period_years = 475"
+    assert f"factored load of {now:.3f} g" in text and f"1991 gives {then:.3f} g" in text
+    assert f"475 {full_run.sql(level).item():.0f} " in text
+    assert "1 1995-01-17 †" in text and "passed it since" in text
+    assert "far less sure than a zone’s" in text and "no record of waves" in text
+
+    with zipfile.ZipFile(export(Engine(full_run.path), tmp_path / "run.zip").file) as bundle:
+        assert re.search(r"\b[0-9a-f]{32}\b", text)[0] in bundle.read("README.txt").decode()
+
+
+def test_a_crowded_japanese_sheet_keeps_to_two_pages(full_run, copy_of, tmp_path):
+    workspace, name = copy_of(full_run), "<b>$港/"
+    sites = f"site_id,name,lat,lon,zone\n../x,{name},35.4,139.7,A\n"
+    (tmp_path / "sites.csv").write_text(sites, encoding="utf-8")
+    for file, station in {"wind.csv": "Example Cape", "storm_peaks.csv": "Example Shoal"}.items():
+        made_up = (shipped.DATA / "examples" / file).read_text(encoding="utf-8")
+        (tmp_path / file).write_text(made_up.replace(station, "../x"), encoding="utf-8")
+    workspace.ingest([tmp_path / file for file in ("sites.csv", "wind.csv", "storm_peaks.csv")])
+    workspace.run(["seismic", "wind_wave"], report=False)
+
+    sheet = site_report(Engine(workspace.path), name, language="ja")
+    text = pdf_text(sheet.file).replace(" ", "")
+    factor = "SELECT load_factor FROM site_load_factors WHERE load = 'wave' AND life_years = 50"
+    assert sheet.file.parent == workspace.path / "reports" / "sites"
+    assert len(PdfReader(sheet.file).pages) == 2
+    assert f"{name}の荷重" in text and "はるかに不確か" in text and "最新ではない" in text
+    assert f"{workspace.sql(f'{factor} AND beta = 1').item():.2f}" in text.partition("波浪（m）")[2]
+    with pytest.raises(InputError, match="Run 1 has no site"):
+        site_report(Engine(workspace.path), name, 1)
+
+
+def test_the_sheet_says_what_is_missing(seismic_run, full_run, text_of):
+    text = text_of(seismic_run, "Wakkanai")
+    assert "did not cover the seismic hazard" in text and "did not cover wind and waves" in text
+    assert "are in doubt" in text and "are in doubt" not in text_of(seismic_run, "kobe")
+    assert "this site is not one" in text_of(full_run, "city-tokyo")
+
+
+def test_the_plotted_peaks_are_those_that_gave_the_fit(seismic_run):
+    with Engine(seismic_run.path).store.reading() as connection:
+        [fit], peaks = (
+            queries.rows(connection, f"report/site_seismic.{part}", run_id=1, site_id="kobe")
+            for part in ("fit", "peaks")
+        )
+    assert np.polyfit(*plotted_peaks(fit, peaks), 1) == pytest.approx(
+        [fit["scale"], fit["location"]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("Yokohma", r"nearest are yokohama \(Yokohama, 横浜\)"),
+        ("Esashi", "may be esashi-.* or esashi-"),
+        ("'; DROP TABLE sites", "has no site"),
+        (" ", "Give a port"),
+    ],
+)
+def test_an_unknown_or_doubled_name_gets_the_nearest(seismic_run, name, message):
+    with pytest.raises(InputError, match=message):
+        site_report(Engine(seismic_run.path), name)
