@@ -100,7 +100,9 @@ def busy(seismic_run, tmp_path_factory):
     workspace.run("seismic", report=False)
     invented = written(folder / "invented.csv", QUAKE.format("2090-01-01 00:00", 7.9, "JMA"))
     overrides = {"seismic.peaks": 15, "mail.operator": "operator@example.org"}
-    workspace.run("seismic", files=[invented], overrides=overrides, name="far off", report=False)
+    workspace.run(
+        "seismic", with_files=[invented], overrides=overrides, name="far off", report=False
+    )
 
     workspace.retract(first.ingest_id)
     original = workspace.sql(f"SELECT original FROM ingests WHERE ingest_id = {lost.ingest_id}")

@@ -25,7 +25,7 @@ def write(target: Path, members: Mapping[str, bytes]) -> None:
     """Write the members and their checksums. Equal members give an equal file."""
     listed = "".join(f"{sha256(content)}  {name}\n" for name, content in members.items())
     whole = {**members, CHECKSUMS: listed.encode()}
-    _require_within_limits(len(whole), sum(map(len, whole.values())))
+    require_within_limits(len(whole), sum(map(len, whole.values())))
     with replacing(target) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, content in whole.items():
             entry = zipfile.ZipInfo(name)
@@ -36,14 +36,14 @@ def write(target: Path, members: Mapping[str, bytes]) -> None:
 def read(path: Path) -> dict[str, bytes]:
     """Give the members, if they are just those that the checksums list."""
     try:
-        _require_within_limits(1, path.stat().st_size)
+        require_within_limits(1, path.stat().st_size)
         stream = path.open("rb")
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from None
     try:
         with stream, zipfile.ZipFile(stream) as archive:
             entries = archive.infolist()
-            _require_within_limits(len(entries), sum(entry.file_size for entry in entries))
+            require_within_limits(len(entries), sum(entry.file_size for entry in entries))
             _require_plain(entries)
             members = {}
             for entry in (entry for entry in entries if not entry.is_dir()):
@@ -59,7 +59,7 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _require_within_limits(members: int, size_bytes: int) -> None:
+def require_within_limits(members: int, size_bytes: int) -> None:
     if size_bytes > MAX_BYTES or members > MAX_MEMBERS:
         raise InputError(
             f"is too large: a bundle holds at most {MAX_BYTES // 2**20:,} MB, unpacked, in "

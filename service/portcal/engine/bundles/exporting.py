@@ -67,8 +67,8 @@ def _gathered(
 
     ingests = []
     ingest_ids = sorted({number for state in states for number in state.ingest_ids})
-    for row in queries.rows(connection, "bundles.ingests", ingest_ids=ingest_ids, run_ids=run_ids):
-        ingest, content = originals.bundled(workspace, row)
+    listed = queries.rows(connection, "bundles.ingests", ingest_ids=ingest_ids, run_ids=run_ids)
+    for ingest, content in originals.bundled(workspace, listed):
         ingests.append(ingest)
         if ingest.member and content is not None:
             members[ingest.member] = content

@@ -4,13 +4,15 @@ import io
 import json
 import re
 import zipfile
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import msgspec
 
 from portcal import shipped
-from portcal.engine.bundles.archive import sha256
+from portcal.engine.bundles.archive import require_within_limits, sha256
 from portcal.engine.bundles.manifest import BundledIngest, LaidOverFile
 from portcal.errors import InputError
 from portcal.ingest.source import Options, Source, read_bytes, unpack
@@ -28,37 +30,56 @@ _UNKNOWN_PARAMETER = re.compile(
 _LOGIN = re.compile(rb"(:(?://|\\/\\/))[^\s\"'<>/\\]*@")
 
 
-def bundled(workspace: Path, row: Row) -> tuple[BundledIngest, bytes | None]:
-    """Describe an ingest, and give its file unless that has been lost or changed."""
-    original, url = row.pop("original"), row.pop("url")
-    given = _given(shipped.DATA / row["file_name"] if row["is_shipped"] else workspace / original)
-    if given is not None and _content(given, row["sha256"], is_whole=bool(url)) is None:
-        given = None
-    content = _masked(given) if url and given else given
-    member = None
-    if content is not None and row["is_shipped"]:
-        member = f"inputs/shipped/{row['file_name']}"
-    elif content is not None:
-        member = _member(PurePosixPath(original).name, content)
-    service = urlsplit(url).hostname if url else None
-    return BundledIngest(**row, service=service, member=member, is_masked=content != given), content
+def bundled(workspace: Path, rows: Iterable[Row]) -> Iterator[tuple[BundledIngest, bytes | None]]:
+    """Describe each ingest, and give its file unless that has been lost or changed."""
+
+    def path_of(row: Row) -> Path:
+        return shipped.DATA / row["file_name"] if row["is_shipped"] else workspace / row["original"]
+
+    for path, members in groupby(rows, path_of):  # an archive is opened once for all its members
+        given, (first, *others) = _given(path), members
+        present, content = _contents(given, is_whole=bool(first["url"])), given
+        if first["url"] and first["sha256"] in present:
+            content = _masked(given)
+        name = f"inputs/shipped/{first['file_name']}"
+        name = name if first["is_shipped"] else _member(path.name, content)
+        for row in (first, *others):
+            is_present = row["sha256"] in present
+            ingest = BundledIngest(
+                **{key: row[key] for key in row.keys() - {"original", "url"}},
+                service=urlsplit(row["url"]).hostname if row["url"] else None,
+                member=name if is_present else None,
+                is_masked=content != given,
+            )
+            yield ingest, content if is_present else None
 
 
-def source_of(ingest: BundledIngest, given: bytes | None) -> Source | None:
-    """Open an ingest's file with its flags, having made sure that it is the one that was read."""
-    options = _options(ingest)
-    if given is None:
-        return None
-    is_fetched = ingest.service is not None
-    content = (
-        given if is_fetched and ingest.is_masked else _content(given, ingest.sha256, is_fetched)
-    )
-    if content is None:
-        raise InputError(
-            f"was altered: {ingest.member} is not the file of ingest {ingest.ingest_id}."
-        )
-    year = ingest.ingested_at.year
-    return Source(ingest.file_name, content, options, ingest.is_shipped, year_given=year)
+def sources_of(ingests: Iterable[BundledIngest], members: Mapping[str, bytes]) -> dict[int, Source]:
+    """Open each ingest's file with its flags, having made sure that it is the one that was read."""
+    sources, size_bytes = {}, 0
+    for name, of_member in groupby(ingests, lambda ingest: ingest.member):
+        flagged = [(ingest, _options(ingest)) for ingest in of_member]
+        if name is None:
+            continue
+        if name not in members:
+            raise InputError(f"was altered: {name!r} is missing.")
+        is_fetched = flagged[0][0].service is not None
+        present = _contents(members[name], is_fetched)
+        require_within_limits(1, size_bytes := size_bytes + sum(map(len, present.values())))
+        for ingest, options in flagged:
+            is_masked = is_fetched and ingest.is_masked
+            if (data := members[name] if is_masked else present.get(ingest.sha256)) is None:
+                raise InputError(
+                    f"was altered: {name} is not the file of ingest {ingest.ingest_id}."
+                )
+            sources[ingest.ingest_id] = Source(
+                ingest.file_name,
+                data,
+                options,
+                ingest.is_shipped,
+                year_given=ingest.ingested_at.year,
+            )
+    return sources
 
 
 def bundled_overlay(file: ScenarioFile) -> LaidOverFile:
@@ -85,20 +106,20 @@ def _member(name: str, content: bytes) -> str:
     return f"inputs/{sha256(content)[:16]}/{safe_name}"
 
 
-def _given(path: Path) -> bytes | None:
+def _given(path: Path) -> bytes:
     try:
         return read_bytes(path)
     except InputError:
-        return None
+        return b""
 
 
-def _content(given: bytes, checksum: str, is_whole: bool) -> bytes | None:
-    """Give the file, or the member of the archive, that has this checksum."""
+def _contents(given: bytes, is_whole: bool) -> dict[str, bytes]:
+    """Give the file, or each member of the archive, by its checksum."""
     try:
         contents = [given] if is_whole else [part.data for part in unpack("", given, Options())]
     except InputError:
-        return None
-    return next((content for content in contents if sha256(content) == checksum), None)
+        return {}
+    return {sha256(content): content for content in contents}
 
 
 def _masked(answer: bytes) -> bytes:

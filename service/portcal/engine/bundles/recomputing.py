@@ -49,6 +49,8 @@ def differences(
     connection.begin()  # a scenario's files must be gone before the others are read again
     try:
         computed = _computed(connection, state, files, wanted, tasks)
+    except duckdb.Error as error:
+        raise InputError(f"its stored rows cannot be used: {str(error).splitlines()[0]}") from None
     finally:
         connection.rollback()
     types = rows.tables_of(connection, "result")

@@ -105,13 +105,7 @@ def reproduce(file: Path, *, workers: int | None = None, progress: bool = False)
 
 def _sources(bundle: Manifest, members: Mapping[str, bytes]) -> dict[int, Source]:
     """Open the input files, and hold them and the settings to the checksum that PDFs print."""
-    sources = {}
-    for ingest in bundle.ingests:
-        if ingest.member is not None and ingest.member not in members:
-            raise InputError(f"was altered: {ingest.member!r} is missing.")
-        given = None if ingest.member is None else members[ingest.member]
-        if source := originals.source_of(ingest, given):
-            sources[ingest.ingest_id] = source
+    sources = originals.sources_of(bundle.ingests, members)
     for state in bundle.states:
         for file in state.laid_over:
             if file.member not in members:
