@@ -14,3 +14,16 @@ CREATE TABLE store.scenario_files (
     sha256 VARCHAR NOT NULL,
     content BLOB
 );
+
+-- A rezoning, which says nothing of where a port lies. NULL leaves a value as it is.
+CREATE TABLE input.site_zones (
+    ingest_id INTEGER NOT NULL,
+    line INTEGER NOT NULL,
+    site_id VARCHAR NOT NULL,
+    zone VARCHAR NOT NULL,
+    code_region INTEGER,
+    in_calibration BOOLEAN
+);
+
+-- For a section, the factor on its strength with which it just meets the edition.
+ALTER TABLE result.edition_reliability ADD COLUMN multiplier DOUBLE;

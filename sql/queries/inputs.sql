@@ -66,6 +66,15 @@ SELECT site_id, kind, name_ja, name_en, prefecture, in_calibration
 FROM input.sites
 WHERE kind <> 'station' AND ingest_id IN (SELECT ingest_id FROM ingests WHERE is_shipped);
 
+-- name: zones
+SELECT zone FROM sites WHERE zone IS NOT NULL
+UNION
+SELECT subject FROM edition_values WHERE subject IN (SELECT zone FROM input.sites)
+ORDER BY ALL;
+
+-- name: zoned_ports
+SELECT site_id, name_ja, name_en, zone, code_region, in_calibration FROM sites WHERE kind = 'port';
+
 -- name: known_records
 SELECT
     ingest_id, event_id, time, lat, lon, depth_km, magnitude, agency, agency_id, preference,

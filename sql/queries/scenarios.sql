@@ -44,6 +44,20 @@ FROM shapes
 QUALIFY is_shipped = min(is_shipped) OVER (PARTITION BY source_id)
 ORDER BY source_id, shape_id;
 
+-- name: reporting_runs
+-- The run whose data a study's report lists. A what-if has files of its own, so it alone speaks for
+-- its results, and never for those that another run reuses.
+WITH what_ifs AS (SELECT DISTINCT run_id FROM store.scenario_files)
+SELECT
+    study,
+    $run_id IN (FROM what_ifs) AS is_what_if,
+    min(others.run_id) FILTER (others.run_id NOT IN (FROM what_ifs)) AS first_run_id
+FROM store.run_results AS own
+JOIN store.results USING (result_id)
+JOIN store.run_results AS others USING (result_id)
+WHERE own.run_id = $run_id
+GROUP BY study;
+
 -- name: own_results
 SELECT result_id, tables FROM store.results
 WHERE result_id IN (
@@ -61,5 +75,5 @@ DELETE FROM store.run_results WHERE run_id = $run_id;
 UPDATE store.scenario_files SET content = NULL WHERE run_id = $run_id;
 
 -- name: mark_discarded
-UPDATE store.runs SET discarded_at = now(), report_folder = NULL, report_error = NULL
+UPDATE store.runs SET discarded_at = coalesce(discarded_at, now()), report_folder = NULL, report_error = NULL
 WHERE run_id = $run_id;

@@ -75,7 +75,8 @@ SELECT
     exceedance_50_years,  -- For a port, the chance by its fitted law that the factored load is exceeded in 50 years.
     beta < target_beta AS falls_short,  -- True if beta is below the target. Factors aim at the mean, so many do.
     governed_by,  -- The zone or the row of factors that applies.
-    position
+    position,
+    multiplier  -- For a section, the factor on its strength with which it just meets the edition.
 FROM store.run_results
 JOIN store.results USING (result_id)
 JOIN result.edition_reliability USING (result_id)

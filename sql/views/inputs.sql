@@ -41,6 +41,18 @@ WITH latest AS (
     FROM input.sites
     SEMI JOIN input.standing_ingests USING (ingest_id)
     QUALIFY row_number() OVER (PARTITION BY site_id ORDER BY kind = 'station', ingest_id DESC) = 1
+),
+rezoned AS (
+    SELECT
+        site_id,
+        arg_max(later.zone, later.ingest_id) AS new_zone,
+        arg_max(later.code_region, later.ingest_id) AS new_region,
+        arg_max(later.in_calibration, later.ingest_id) AS new_membership
+    FROM input.site_zones AS later
+    JOIN latest USING (site_id)
+    WHERE kind = 'port' AND later.ingest_id > latest.ingest_id
+        AND later.ingest_id IN (SELECT ingest_id FROM input.standing_ingests)
+    GROUP BY site_id
 )
 SELECT
     site_id,
@@ -48,10 +60,11 @@ SELECT
     name_ja,  -- Japanese name.
     name_en,  -- English name.
     prefecture,  -- Prefecture.
-    zone, code_region, lat, lon,
-    in_calibration,  -- True if it enters the zone means.
+    coalesce(new_zone, zone) AS zone, coalesce(new_region, code_region) AS code_region, lat, lon,
+    coalesce(new_membership, in_calibration) AS in_calibration,  -- True if it enters the zone means.
     (row_number() OVER (ORDER BY arrival, site_id) - 1)::INTEGER AS position  -- Order in reports: the Note's, then that of arrival.
 FROM latest
+LEFT JOIN rezoned USING (site_id)
 ORDER BY position;
 
 -- Each UTC year in which one catalogue alone counts, with its ingests. The latest to claim it has it.

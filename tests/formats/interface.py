@@ -13,9 +13,11 @@ from typing import get_args, get_type_hints
 
 import portcal
 from portcal import cli, settings_file, studies
-from portcal.engine.outcomes import Reports, RunResult, RunSummary
+from portcal.engine.comparing import Comparison
+from portcal.engine.outcomes import Discarded, Reports, RunResult, RunSummary
 from portcal.ingest.storing import Ingested, Retracted
 from portcal.report import changes
+from portcal.schedule.mail.comparisons import ComparisonReceipt
 from portcal.schedule.mail.mailer import Receipt
 from portcal.schedule.status import Status
 
@@ -31,6 +33,9 @@ ANSWERS = {
         tuple(each.causes for each in studies.load().values() if each.causes)
     ),
     "send": Receipt,
+    "compare": Comparison,
+    "compare --send": ComparisonReceipt,
+    "discard": Discarded,
 }
 
 
@@ -65,7 +70,7 @@ def of_object(name, value):
 def of_answer(path, kind):
     if dataclasses.is_dataclass(kind):
         for name in (field.name for field in dataclasses.fields(kind)):
-            inner = get_type_hints(kind)[name]
+            inner = get_type_hints(kind, localns={"Ingested": Ingested})[name]
             yield f"{path} {name}"
             yield from of_answer(f"{path} {name}", inner)
     for inner in get_args(kind):

@@ -70,7 +70,7 @@ def test_a_site_with_peaks_outlives_the_file_that_named_it(bench):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"{SITES}a,A,35,139,F,1,\n", "line 2, column zone: 'F' is not one of A, B, C, D, E"),
+        (f"{SITES}a,A,35,139,?,1,\n", "line 2, column zone: .* is not a zone's name"),
         (f"{SITES}a,A,35,139,A,4,\n", "column code_region: '4' is impossible"),
         (f"{SITES}a,A,35,139,A,1,maybe\n", "column in_calibration: 'maybe'"),
         (f"{SITES}a,A,35,139,A,1,\nA,A,36,139,A,1,\n", "line 3, .* given twice"),

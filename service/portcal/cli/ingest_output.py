@@ -1,21 +1,25 @@
 """What ingest, retract and fetch share: saying what was stored, and the run that follows."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import click
 
 from portcal.cli.output import print_json, progress_on_one_line
 from portcal.cli.run_output import exit_if_unreported, print_changes, print_run
 from portcal.errors import PortcalError
-from portcal.ingest.reading import describe
-from portcal.ingest.storing import Ingested
 from portcal.workspace import Workspace
+
+if TYPE_CHECKING:
+    from portcal.ingest.storing import Ingested
 
 no_run = click.option("--no-run", is_flag=True, help="Leave recalibrating to the next run.")
 no_report = click.option("--no-report", is_flag=True, help="Recalibrate, but render nothing.")
 
 
-def print_ingested(file: Ingested) -> None:
+def print_ingested(file: "Ingested") -> None:
+    from portcal.ingest.reading import describe  # a quiet run must not import the readers
+
     counts = f"{file.new:,} new, {file.revised:,} revised, {file.unchanged:,} unchanged"
     counts += f", {sum(group.count for group in file.skipped):,} skipped"
     fate = {

@@ -47,9 +47,12 @@ def print_run(
     shown = result.warnings[: _MOST_WARNINGS if has_decided and not in_full else None]
     for warning in shown:
         click.echo(f"Warning: {warning}")
-    click.echo(f"Run {result.run_id} {work_done(result)}.")
+    for effect in result.effects:
+        click.echo(click.wrap_text(effect, 100))
+    named = f", “{result.name}”," if result.name else ""
+    click.echo(f"Run {result.run_id}{named} {work_done(result)}.")
     if result.is_scenario:
-        click.echo("It is a scenario: the current results are as they were.")
+        click.echo("It is a scenario: the data and the current results are as they were.")
     if has_decided and not in_full:
         more = len(result.warnings) - len(shown)
         click.echo(

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from portcal.engine.outcomes import Reports, RunResult
     from portcal.ingest.source import Options
     from portcal.ingest.storing import Ingested
+    from portcal.report.comparison.gathering import SideBySide
     from portcal.settings import Settings
     from portcal.store.scenarios import ScenarioFile
 
@@ -131,6 +132,20 @@ class Engine:
                 text = adoption.edition_text(connection, run_id, name, settings)
             (file := Path(scratch, "edition.toml")).write_bytes(text.encode(errors="replace"))
             return self.ingest([file], Options(kind="edition"))[0]
+
+    def compare(
+        self,
+        runs: Sequence[run_names.RunReference],
+        language: str | None,
+        pdf: Path | None,
+        xlsx: Path | None,
+    ) -> tuple[SideBySide, list[Path]]:
+        from portcal.engine import comparing
+
+        settings = self.settings()
+        language = language or next(iter(settings.report.languages), "en")
+        compared = comparing.side_by_side(self.store, runs, language)
+        return compared, comparing.write_files(compared, settings.report.title, pdf, xlsx)
 
     def fetch(self, url: str | None = None) -> Ingested:
         from portcal.ingest import intake

@@ -58,7 +58,8 @@ class Reports:
 class RunResult:
     """A run that succeeded. `studies` says of each whether it was computed, reused or carried.
 
-    `files` says what each of the files that it laid over the data held.
+    `files` says what each of the files that it laid over the data held, and `effects` what
+    the studies have to say of them.
     """
 
     run_id: int
@@ -72,6 +73,7 @@ class RunResult:
     decisions: list[DecidedValue]
     name: str | None
     files: list[Ingested]
+    effects: list[str]
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,14 @@ class RunSummary:
     report_error: str | None
     name: str | None
     files: list[str]
+
+
+@dataclass(frozen=True)
+class Discarded:
+    """Scenarios that were discarded. `freed_bytes` counts both database files and the reports."""
+
+    run_ids: list[int]
+    freed_bytes: int
 
 
 def history(connection: DuckDBPyConnection, limit: int | None) -> list[RunSummary]:
@@ -120,6 +130,7 @@ def run_result(
     files: Sequence[Ingested] = (),
 ) -> RunResult:
     from portcal import studies  # `history` must not pay for importing them
+    from portcal.report.comparison import effects
 
     def by_study(name: str) -> list[queries.Row]:
         rows = queries.rows(connection, name, run_id=run_id)
@@ -138,6 +149,9 @@ def run_result(
         report_error=report_error,
         name=run["name"],
         files=list(files),
+        effects=effects.of_what_if(connection, run_id, studies.load(), studies.comparison_parts())
+        if files
+        else [],
         decisions=[
             DecidedValue(*(row[field.name] for field in fields(DecidedValue)))
             for row in by_study("editions.decisions")

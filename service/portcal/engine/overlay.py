@@ -57,7 +57,11 @@ def laid_over(store: Store, files: Sequence[ScenarioFile], event: str | None) ->
         year = broken_source.year_after_record(connection) if event is not None else 0
         laid = list(_lay(inputs, files))
         if event is not None:
-            laid += _lay(inputs, broken_source.files(connection, event, year))
+            # Nobody need check how portcal read the files that it wrote itself.
+            laid += [
+                (file, [replace(outcome, readings=()) for outcome in outcomes])
+                for file, outcomes in _lay(inputs, broken_source.files(connection, event, year))
+            ]
             broken_source.require_counted(event, laid[-1][1])
         outcomes = [
             replace(outcome, ingest_id=None, status="laid_over")

@@ -146,7 +146,10 @@ def _planned(
     connection: DuckDBPyConnection, request: RunRequest, laid_over_from: int | None
 ) -> tuple[list[Step], list[Step]]:
     """Give the run's steps, and those of the current results that it leaves out."""
-    asked = request.studies or studies.load()
+    asked: Collection[str] = request.studies or studies.load()
+    if request.is_what_if:  # it is made to be decided on
+        judges = (s.name for s in studies.load().values() if s.follows and s.parent in asked)
+        asked = [*asked, *judges]
     rows = [] if request.is_scenario else queries.rows(connection, "runs.current_results")
     names = {*asked, *(row["study"] for row in rows if row["study"] in studies.load())}
     forced = asked if request.force else ()

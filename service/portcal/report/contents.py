@@ -50,7 +50,7 @@ class ReportSubject:
     Attributes:
         result_ids: Results of the study, its review and its comparison.
         previous_run_id: The last earlier run with another result, whose cells are compared.
-        is_scenario: Whether the result has only ever belonged to scenarios.
+        is_scenario: Whether the result has only ever belonged to scenarios, or this is a what-if.
         stale_as_of: If the result is out of date, the last run at which it was not.
     """
 
@@ -122,6 +122,11 @@ def subjects(
     """Give the subject of each study that has a result in the run."""
     rows = queries.rows(connection, "report/common.subjects", run_id=run_id)
     found = {row.pop("study"): row for row in rows}
+    for row in queries.rows(connection, "scenarios.reporting_runs", run_id=run_id):
+        if (subject := found.get(row["study"])) and row["is_what_if"]:
+            subject.update(computed_by=run_id, is_scenario=True)
+        elif subject:
+            subject.update(computed_by=row["first_run_id"])
     return [ReportSubject(outlines[name], **found[name]) for name in outlines if name in found]
 
 

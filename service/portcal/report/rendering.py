@@ -21,7 +21,7 @@ from portcal.wording import Wording
 def render(job: RenderJob) -> None:
     with (
         _without_collection(),
-        _naming_the_fault(job.name),
+        naming_the_fault(job.name),
         connect_read_only(job.database) as connection,
     ):
         if job.name == "tables":
@@ -49,7 +49,7 @@ def html(
 
 def calculation_sheet(name: str, words: Wording, figures: str, **context: object) -> bytes:
     """Give the PDF of a template that needs no workspace. `figures` names the module that draws."""
-    with _without_collection(), _naming_the_fault(name):
+    with _without_collection(), naming_the_fault(name):
         return pdf.from_html(Document(name, words, figures=[figures]).html(**context))
 
 
@@ -127,7 +127,7 @@ def _without_collection() -> Iterator[None]:
 
 
 @contextmanager
-def _naming_the_fault(name: str) -> Iterator[None]:
+def naming_the_fault(name: str) -> Iterator[None]:
     """Turn any failure into a message with the template's line, as a workspace may edit those."""
     try:
         yield

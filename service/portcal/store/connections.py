@@ -44,6 +44,17 @@ def connect_to_write(path: Path) -> Iterator[DuckDBPyConnection]:
             shutil.copyfile(copy, draft)
 
 
+def copy_database(source: Path, target: Path) -> None:
+    """Copy every table, view and comment to a new file, with the rows in their order."""
+    with connect_to_write(target) as connection:
+        connection.execute(f"ATTACH {_literal(source)} AS original (TYPE duckdb, READ_ONLY)")
+        connection.execute("COPY FROM DATABASE original TO results; CHECKPOINT results")
+
+
+def _literal(path: Path) -> str:
+    return "'" + str(path).replace("'", "''") + "'"
+
+
 @contextmanager
 def _connect(path: Path, mode: str) -> Iterator[DuckDBPyConnection]:
     """Attach the file to a new instance, as `connect(path)` can give one that is out of date."""
@@ -62,11 +73,10 @@ def _connect(path: Path, mode: str) -> Iterator[DuckDBPyConnection]:
 
 
 def _attach(connection: DuckDBPyConnection, path: Path, mode: str) -> None:
-    literal = str(path).replace("'", "''")
     deadline = time.monotonic() + (0 if mode == "READ_ONLY" else _STRAGGLER_SECONDS)
     while True:
         try:
-            connection.execute(f"ATTACH '{literal}' AS results (TYPE duckdb, {mode})")
+            connection.execute(f"ATTACH {_literal(path)} AS results (TYPE duckdb, {mode})")
             return
         except duckdb.IOException as error:
             # The workers of a killed writer may keep the file open for a moment longer.

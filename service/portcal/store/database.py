@@ -21,7 +21,7 @@ from duckdb import DuckDBPyConnection
 from portcal.errors import BusyError, InputError, PortcalError
 from portcal.files import replacing
 from portcal.store import integrity, lock, queries, schema
-from portcal.store.connections import connect_read_only, connect_to_write
+from portcal.store.connections import connect_read_only, connect_to_write, copy_database
 
 _WAIT_SECONDS = 3600.0
 _SPARE_BYTES = 2_000_000
@@ -146,6 +146,17 @@ class Store:
                     "Any command upgrades it once it can write there."
                 )
             yield connection
+
+    def compact(self) -> None:
+        """Write the store afresh, since DuckDB does not give back the space of deleted rows."""
+        assert self._is_writer
+        self._close_kept()
+        was_whole, self._is_whole = self._is_whole, False
+        with replacing(self.private_file) as draft:
+            Path(f"{draft}.wal").unlink(missing_ok=True)
+            copy_database(self.private_file, draft)
+        self._publish()
+        self._is_whole = was_whole
 
     def faults(self) -> list[str]:
         """Describe any damage to the two files. A damaged copy is published again if it can be."""

@@ -38,6 +38,11 @@ def resolve(connection: DuckDBPyConnection, run: RunReference) -> int | None:
     raise InputError(f"No run is named {str(run)[:80]!r}. {_nearest(text, named)}")
 
 
+def nearest(connection: DuckDBPyConnection, name: str) -> str:
+    """Give a sentence that offers the names nearest to this one."""
+    return _nearest(_folded(name), _named(connection))
+
+
 def checked(name: object) -> str:
     """Give a name as it is stored, or refuse one that could not be told from a number."""
     text = unicodedata.normalize("NFC", name).strip() if isinstance(name, str) else ""

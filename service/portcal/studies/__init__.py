@@ -3,7 +3,9 @@
 import pkgutil
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 
+from portcal.report.comparison.aspects import StudyPart
 from portcal.report.outline import Outline
 from portcal.studies.study import Study
 
@@ -26,3 +28,9 @@ def load() -> dict[str, Study]:
 def outlines() -> dict[str, Outline]:
     """Give what reports and mail need to know of every study, in the same order."""
     return {name: study.outline for name, study in load().items()}
+
+
+def comparison_parts() -> dict[str, StudyPart]:
+    """Give the `PART` of each study that has a module `alternatives`, in the same order."""
+    modules = {name: f"{__name__}.{name}.alternatives" for name in load()}
+    return {name: import_module(path).PART for name, path in modules.items() if find_spec(path)}

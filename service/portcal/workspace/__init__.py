@@ -18,12 +18,15 @@ from portcal.errors import InputError
 if TYPE_CHECKING:
     import polars as pl
 
-    from portcal.engine.outcomes import Reports, RunResult, RunSummary
+    from portcal.engine.comparing import Comparison
+    from portcal.engine.outcomes import Discarded, Reports, RunResult, RunSummary
     from portcal.ingest.storing import Ingested, Retracted
     from portcal.report.changes import Changes
+    from portcal.schedule.mail.comparisons import ComparisonReceipt
     from portcal.schedule.status import Status
     from portcal.store.scenarios import ScenarioFile
 
+_Runs = int | str | Sequence[int | str]
 _Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
@@ -161,6 +164,14 @@ class Workspace:
         """
         return self._engine.adopt(self._engine.run_id(_plain(run)), str(name))
 
+    def discard(self, runs: _Runs) -> Discarded:
+        """Delete scenarios' results, files and reports, and free their space and their names."""
+        from portcal.engine import discarding
+
+        self._engine.store.require()
+        with self._engine.writer("discard"):
+            return discarding.discard(self._engine.store, _runs(runs))
+
     def fetch(self, url: str | None = None) -> Ingested:
         """Store what an FDSN event service has added or revised. By default, `fetch.url`'s."""
         return self._engine.fetch(url)
@@ -224,6 +235,35 @@ class Workspace:
             runs = changes.choose_runs(connection, first, second)
             return changes.between(connection, *runs, studies.outlines())
 
+    def compare(
+        self,
+        runs: _Runs,
+        *,
+        language: str | None = None,
+        pdf: str | os.PathLike[str] | None = None,
+        xlsx: str | os.PathLike[str] | None = None,
+    ) -> Comparison:
+        """Set runs side by side: how they differ, their decisions, and the effect on design.
+
+        Args:
+            runs: Numbers, names or `current`, in the order of the columns.
+            language: By default, that of the reports.
+            pdf: Where to write the page for the meeting. Its workbook goes beside it.
+            xlsx: Where to write the workbook instead.
+        """
+        from portcal.engine import comparing
+
+        paths = (None if path is None else Path(path) for path in (pdf, xlsx))
+        return comparing.answer(*self._engine.compare(_runs(runs), language, *paths))
+
+    def send_comparison(
+        self, runs: _Runs, *, committees: str | Sequence[str] = (), dry_run: bool = False
+    ) -> list[ComparisonReceipt]:
+        """Mail a comparison to these committees, or to all. A failure is told, and not retried."""
+        from portcal.schedule.mail import comparisons
+
+        return comparisons.send(self._engine, _runs(runs), _listed(committees), dry_run)
+
     def verify(
         self, studies: str | Sequence[str] = (), *, workers: int | None = None
     ) -> pl.DataFrame:
@@ -240,6 +280,11 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(member) for member in value]
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _runs(runs: _Runs) -> list[int | str]:
+    plain = _plain(runs)
+    return plain if isinstance(plain, list) else [plain]
 
 
 def _paths(files: _Files) -> list[Path]:

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from portcal.cli import options
+from portcal.cli.ingest_output import print_ingested
 from portcal.cli.output import print_json, progress_on_one_line
 from portcal.cli.reading_options import reading_flags
 from portcal.cli.run_output import exit_if_unreported, print_run
@@ -87,5 +88,7 @@ def run(
     if as_json:
         print_json(result)
     else:
+        for file in result.files:
+            print_ingested(file)
         print_run(workspace, result, in_full=in_full)
     exit_if_unreported(result)

@@ -33,9 +33,8 @@ def read(source: Source, stored: Stored) -> Batch:
         is_adopted=is_adopted,
     )
     stated = dict.fromkeys(f"{study}.{subject}" for study, subject, *_ in values.iter_rows())
-    note = (
-        f"Edition {name}, with data to {year}, is now the reference. It states {', '.join(stated)}."
-    )
+    standing = "this run's reference" if source.is_laid_over else "now the reference"
+    note = f"Edition {name}, with data to {year}, is {standing}. It states {', '.join(stated)}."
     rows = [Rows("editions", edition, key=["edition"]), Rows("edition_values", values)]
     return Batch(rows, notes=[note] * is_adopted)
 

@@ -4,6 +4,8 @@ import polars as pl
 
 from portcal.ingest.earthquakes.checks import IN_REGION, REGION
 from portcal.ingest.format import Batch, Format, Rows, Skipped, Stored
+from portcal.ingest.formats import rezoning
+from portcal.ingest.formats.zone_names import read_zones
 from portcal.ingest.source import Source
 from portcal.ingest.tables.reader import find_header, read_table
 from portcal.ingest.tables.roles import Role
@@ -28,15 +30,17 @@ ROLES = [
         resembles=r"(?i)較正|校正|calib",
     ),
 ]
-_ZONES = {zone.lower(): zone for zone in "ABCDE"}
 
 
 def recognise(source: Source) -> bool:
-    return find_header(source, ROLES) is not None
+    return find_header(source, ROLES) is not None or rezoning.is_rezoning(source, ROLES)
 
 
 def read(source: Source, stored: Stored) -> Batch:
+    if rezoning.is_rezoning(source, ROLES):
+        return rezoning.read(source, stored, ROLES)
     table = read_table(source, ROLES)
+    zones, new_zones = read_zones(table, stored)
     for column in ("site_id", "name", "name_ja", "name_en", "prefecture"):
         if column in table:
             table = table.with_text(column, tidy_name(table.text(column, required=False)))
@@ -49,7 +53,7 @@ def read(source: Source, stored: Stored) -> Batch:
             table.text("name_en", required=False), pl.when(~is_japanese).then(name)
         ),
         prefecture=table.text("prefecture", required=False),
-        zone=table.choices("zone", _ZONES),
+        zone=zones,
         code_region=table.integers("code_region", 1, 3),
         lat=table.latitudes("lat"),
         lon=table.longitudes("lon"),
@@ -66,7 +70,12 @@ def read(source: Source, stored: Stored) -> Batch:
         [Rows("sites", sites, key=["site_id"])],
         skipped=[Skipped("identical to an earlier row", repeats)] if repeats else [],
         notes=_notes(sites),
-        warnings=[*_namesakes(sites, stored), *_leavers(sites, shipped), *_outsiders(sites)],
+        warnings=[
+            *new_zones,
+            *_namesakes(sites, stored),
+            *_leavers(sites, shipped),
+            *_outsiders(sites),
+        ],
     )
 
 

@@ -25,7 +25,7 @@ from portcal.schedule.mail import messages, smtp
 from portcal.schedule.mail.delivery_log import Delivery, DeliveryLog
 from portcal.schedule.mail.messages import Message
 from portcal.schedule.mail.smtp import Refusal
-from portcal.settings import Committee
+from portcal.settings import Committee, Settings
 from portcal.settings_file import suggestion
 from portcal.store import lock, queries
 
@@ -72,8 +72,11 @@ class Mailer:
         """Mail a run's reports, by default the current one's, however little has moved."""
         with self._store.reading() as connection:
             if succeeded_run(connection, run_id)["is_scenario"]:
-                raise InputError(f"Run {run_id} is a scenario, and those are never mailed.")
-        chosen = self._chosen(committees)
+                raise InputError(
+                    f"Run {run_id} is a scenario, and its reports are never mailed. "
+                    "`portcal compare --send` mails a comparison that has it."
+                )
+        chosen = chosen_committees(self._settings, committees)
         if run_id is None:
             self._warn_if_stale()
         if dry_run:
@@ -114,20 +117,6 @@ class Mailer:
             if self._deliver(due):
                 owed = self._owed()
         return min((delivery.retry_at for delivery in owed), default=None)
-
-    def _chosen(self, names: Collection[str]) -> list[Committee]:
-        known = {each.name: each for each in self._settings.committee}
-        if not any(each.recipients for each in known.values()):
-            raise InputError(
-                "There is no [[committee]] with recipients in portcal.toml, so the reports stay "
-                "in reports/."
-            )
-        for name in names:
-            if name not in known:
-                raise InputError(
-                    f"unknown committee {name}. The nearest is {suggestion(name, known)}."
-                )
-        return [each for name, each in known.items() if name in names or not names]
 
     def _warn_if_stale(self) -> None:
         with self._store.reading() as connection:
@@ -292,6 +281,20 @@ class Mailer:
         """Read as the writer: after a crash, the published copy may lack the last delivery."""
         with self._store.writer("send"), self._store.reading() as connection:
             yield DeliveryLog(connection, self._settings)
+
+
+def chosen_committees(settings: Settings, names: Collection[str]) -> list[Committee]:
+    """Give the committees of these names, or all."""
+    known = {committee.name: committee for committee in settings.committee}
+    if not any(committee.recipients for committee in known.values()):
+        raise InputError(
+            "There is no [[committee]] with recipients in portcal.toml, so the reports stay "
+            "in reports/."
+        )
+    for name in names:
+        if name not in known:
+            raise InputError(f"unknown committee {name}. The nearest is {suggestion(name, known)}.")
+    return [committee for name, committee in known.items() if name in names or not names]
 
 
 def _key(delivery: Delivery) -> Addressee:

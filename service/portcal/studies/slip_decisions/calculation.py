@@ -80,6 +80,7 @@ def compute(job: Job[SlipSettings]) -> Tables:
             "clay_cv",
             "beta",
             "target_beta",
+            "multiplier",
             subject="section_id",
             governed_by=pl.when(ground="sandy").then(pl.lit("sandy")).otherwise(row_of),
             edition=pl.lit(name),
