@@ -82,7 +82,7 @@ def _table(listing: Listing, compared: SideBySide) -> Table:
         id=aspect.id,
         number="",
         caption=Markup.escape(words(f"compare.{aspect.id}.caption")),
-        note=Markup.escape(imprint(compared)),
+        note=Markup.escape(" / ".join(filter(None, [imprint(compared), listing.caveat]))),
         columns=columns,
         headings=headings,
         groups=groups,

@@ -13,8 +13,8 @@ from portcal.report import decisions
 from portcal.report.changes import subject_names
 from portcal.report.comparison import differences
 from portcal.report.comparison.aspects import MEMBERS, TOPICS, Aspect, StudyParts
-from portcal.report.comparison.listings import Entry, Listing, wording_for
-from portcal.report.narrative import listed, shortened, subject_name, subject_of_decision
+from portcal.report.comparison.listings import Entry, Listing, some_of, wording_for
+from portcal.report.narrative import shortened, subject_name, subject_of_decision
 from portcal.report.outline import Outlines, wording_of
 from portcal.report.tables import fixed
 from portcal.store import queries
@@ -155,20 +155,22 @@ def _worded(row: Row, of_first: Sequence[Row], aspect: Aspect, report: str, word
         members = sorted(zip(row["ids"], row["names"], strict=True), key=lambda m: m[0] in known)
         values["names"] = [name for _, name in members]
     shown = {
-        quantity: _shown(values[quantity], decimals, quantity in aspect.signed, words)
-        for quantity, decimals in aspect.quantities.items()
+        quantity: _shown(values[quantity], quantity, aspect, words)
+        for quantity in aspect.quantities
     }
     key = ".".join(filter(None, (own, "cell", row.get("variant"))))
     return row | {"name": name, "cell": words(key, **shown).rstrip(" :：")}
 
 
-def _shown(value: Any, decimals: int | None, is_signed: bool, words: Wording) -> str:
+def _shown(value: Any, quantity: str, aspect: Aspect, words: Wording) -> str:
+    decimals = aspect.quantities[quantity]
     if isinstance(value, list):
-        members = [_shown(member, decimals, is_signed, words) for member in value]
-        return listed(members, _MEMBERS_NAMED, words) if decimals is None else "/".join(members)
+        members = [_shown(member, quantity, aspect, words) for member in value]
+        is_text = decimals is None
+        return some_of(members, _MEMBERS_NAMED, aspect, words) if is_text else "/".join(members)
     if decimals is None and value is not None:
         return shortened(str(value))
-    return fixed(value, decimals or 0, is_signed)
+    return fixed(value, decimals or 0, quantity in aspect.signed)
 
 
 def _decided(
@@ -217,7 +219,8 @@ def _headlines(
                 found[-1].append(row | {"case": row["figure"], "name": name, "cell": cell})
         has_part = any(outlines[name].report == outline.report for name in outlines.keys() & parts)
         aspect = replace(_HEADLINES, shown="data" if has_part else "both")
-        yield Listing(outline.report, aspect, _entries(aspect, found))
+        caveat = own("headline.note") if "headline.note" in own else ""
+        yield Listing(outline.report, aspect, _entries(aspect, found), caveat)
 
 
 def _warnings(

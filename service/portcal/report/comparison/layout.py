@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from portcal.report.comparison.aspects import TOPICS, Topic
 from portcal.report.comparison.gathering import SideBySide
-from portcal.report.comparison.listings import Entry, Listing
-from portcal.report.narrative import listed
+from portcal.report.comparison.listings import Entry, Listing, some_of
 from portcal.wording import Wording
 
 _ALIKE_NAMED = 2
@@ -71,7 +70,7 @@ def _groups(
     last_caption = ""
     for listing in listings:
         entries = [entry for entry in listing.entries if not entry.is_minor]
-        entries = _joined(entries, words) if listing.aspect.joins_alike else entries
+        entries = _joined(entries, listing, words) if listing.aspect.joins_alike else entries
         most = most_rows if topic == "design" else None
         if topic == "figures":
             most = min(most_rows or _MOST_FIGURES, _MOST_FIGURES)
@@ -93,16 +92,19 @@ def _groups(
 
 def _caption(listing: Listing, words: Wording) -> str:
     if listing.aspect.topic == "figures":
-        return words(f"study.{listing.study}")
+        name = words(f"study.{listing.study}")
+        return words("compare.of", subject=name, what=listing.caveat) if listing.caveat else name
     return words(key) if (key := f"compare.{listing.aspect.id}.reading") in words else ""
 
 
-def _joined(entries: Sequence[Entry], words: Wording) -> list[Entry]:
+def _joined(entries: Sequence[Entry], listing: Listing, words: Wording) -> list[Entry]:
     alike: dict[tuple[str | None, ...], list[Entry]] = {}
     for entry in entries:
         alike.setdefault(tuple(entry.cells), []).append(entry)
     return [
-        replace(group[0], name=listed([entry.name for entry in group], _ALIKE_NAMED, words))
+        replace(
+            group[0], name=some_of([one.name for one in group], _ALIKE_NAMED, listing.aspect, words)
+        )
         for group in alike.values()
     ]
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from portcal import wording
 from portcal.report.comparison.aspects import Aspect
+from portcal.report.narrative import listed
 from portcal.store.queries import Row
 from portcal.wording import Wording
 
@@ -28,11 +29,23 @@ class Entry:
 
 @dataclass(frozen=True)
 class Listing:
-    """`study` is the one in whose report it belongs, or None if it is of the whole run."""
+    """`study` is the one in whose report it belongs, or None if it is of the whole run.
+
+    `caveat` says what in it is reconstructed or assumed.
+    """
 
     study: str | None
     aspect: Aspect
     entries: Sequence[Entry]
+    caveat: str = ""
+
+
+def some_of(names: Sequence[str], most: int, aspect: Aspect, words: Wording) -> str:
+    """Name the first few and count the others, with the aspect's own counting word if it has one."""
+    own = f"compare.{aspect.id}.and_more"
+    if own in words and len(names) > most:
+        return words(own, names=words("comma").join(names[:most]), count=len(names) - most)
+    return listed(names, most, words)
 
 
 def wording_for(language: str, studies: Iterable[str], own_templates: Path | None) -> Wording:
