@@ -8,10 +8,11 @@ import polars as pl
 from portcal.ingest.format import Batch, Counts, Rows, Skipped, Stored
 from portcal.ingest.formats.zone_names import read_zones
 from portcal.ingest.source import Source
-from portcal.ingest.tables.reader import find_header, read_table
+from portcal.ingest.tables.reader import find_header
 from portcal.ingest.tables.roles import Role
 from portcal.ingest.tables.text_table import TextTable
-from portcal.ingest.tables.words import fold
+from portcal.ingest.tables.word_table import read_words
+from portcal.ingest.tables.words import fold, is_count
 
 _VALUES = ("zone", "code_region", "in_calibration")
 
@@ -21,13 +22,15 @@ def is_rezoning(source: Source, site_roles: list[Role]) -> bool:
     if (header := find_header(source, _roles(site_roles))) is None:
         return False
     others = set(range(len(header.stacks))) - set(header.positions.values())
-    has_figures = source.options.kind != "sites" and any(map(header.holds_figures, others))
+    has_figures = any(
+        header.holds_figures(at) and not is_count(header.sample(at)[:20]) for at in others
+    )
     return not (has_figures or header.matches.keys() & {"lat", "lon"})
 
 
 def read(source: Source, stored: Stored, site_roles: list[Role]) -> Batch:
-    roles = [role for role in _roles(site_roles) if role.name in ("site_id", *_VALUES)]
-    table, ports = read_table(source, roles), stored("inputs.zoned_ports")
+    table = read_words(source, _roles(site_roles), ("site_id", *_VALUES))
+    ports = stored("inputs.zoned_ports")
     zones, warnings = read_zones(table, stored)
     given = pl.select(
         site_id=_port_ids(table, ports),
