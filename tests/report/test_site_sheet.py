@@ -2,7 +2,6 @@
 
 import json
 import re
-import zipfile
 
 import numpy as np
 import pytest
@@ -12,9 +11,10 @@ from portcal import InputError, shipped
 from portcal.engine.bundles.exporting import export
 from portcal.engine.core import Engine
 from portcal.engine.site_reports import site_report
-from portcal.report import pdf
+from portcal.report import pdf, rendering
 from portcal.store import queries
 from portcal.studies.seismic.site_figures import plotted_peaks
+from tests.report.test_documents import order
 from tests.support import pdf_text, portcal
 
 
@@ -49,8 +49,7 @@ def test_the_sheet_has_two_pages_with_the_stored_figures(full_run, tmp_path):
     assert "1 1995-01-17 †" in text and "passed it since" in text
     assert "far less sure than a zone’s" in text and "no record of waves" in text
 
-    with zipfile.ZipFile(export(Engine(full_run.path), tmp_path / "run.zip").file) as bundle:
-        assert re.search(r"\b[0-9a-f]{32}\b", text)[0] in bundle.read("README.txt").decode()
+    assert export(Engine(full_run.path), tmp_path / "run.zip").input_checksum in text
 
 
 def test_a_crowded_japanese_sheet_keeps_to_two_pages(full_run, copy_of, tmp_path):
@@ -104,3 +103,19 @@ def test_the_plotted_peaks_are_those_that_gave_the_fit(seismic_run):
 def test_an_unknown_or_doubled_name_gets_the_nearest(seismic_run, name, message):
     with pytest.raises(InputError, match=message):
         site_report(Engine(seismic_run.path), name)
+
+
+def test_table_a1_has_each_ports_factors_and_the_note_its_checksum(
+    seismic_run, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("portcal.report.canvas.data_url", lambda *_: "")
+    engine = Engine(seismic_run.path)
+    with engine.store.reading() as connection:
+        html = rendering.html(connection, order(seismic_run, "seismic.pdf", "en"))
+    factors = seismic_run.sql(
+        "SELECT load_factor FROM site_load_factors "
+        "WHERE site_id = 'kobe' AND life_years = 50 AND beta = 1 ORDER BY basis DESC"
+    )
+    row = re.search(r">Kobe</td>.*?</tr>", html.partition("Table\u00a0A.1</b>")[2], re.DOTALL)[0]
+    assert re.findall(r"\d+\.\d+", row)[-2:] == [f"{factor:.2f}" for factor in factors.to_series()]
+    assert export(engine, tmp_path / "run.zip").input_checksum in html

@@ -20,7 +20,7 @@ from markupsafe import Markup
 from portcal import __version__, shipped
 from portcal.report import fonts, tables
 from portcal.report.tables import Column, Row, Table
-from portcal.store import queries
+from portcal.store import input_checksum, queries
 from portcal.wording import Wording
 
 # Users' text is escaped, so it cannot forge one of these.
@@ -76,7 +76,7 @@ class Document:
         own = (self.t, self.rows, self.row, self.section, self.subsection, self.appendix)
         parts = (self.table, self.sheet, self.figure, self.equation, self.symbols, self.ref)
         columns = (tables.text, tables.label, tables.number, tables.scientific, tables.hidden_key)
-        functions: tuple[Callable[..., object], ...] = (*own, *parts, *columns)
+        functions: tuple[Callable[..., object], ...] = (*own, self.checksum, *parts, *columns)
         self._environment.globals.update(
             {function.__name__: function for function in functions},
             words=self._words,
@@ -117,6 +117,11 @@ class Document:
 
     def row(self, query: str, /, **parameters: object) -> queries.Row | None:
         return next(iter(self.rows(query, **parameters)), None)
+
+    def checksum(self, run_id: int) -> str:
+        """Give the checksum of a run's inputs, which its bundle states too."""
+        assert self._source
+        return input_checksum.of_run(self._source.connection, run_id)
 
     def section(self, id: str, heading: str | None = None) -> Markup:
         """Begin a numbered section, headed by `section.<id>` unless a heading is given."""

@@ -48,7 +48,7 @@ def html(
 
 
 def site_pdf(connection: DuckDBPyConnection, job: site_sheet.SheetJob) -> bytes:
-    with _without_collection(), _naming_the_fault("site"):
+    with _without_collection(), naming_the_fault("site"):
         drafts = site_sheet.drafts(connection, job)
         return pdf.first_that_fits(drafts, lambda pages: len(pages) <= site_sheet.PAGES)
 

@@ -1,6 +1,5 @@
 """One port's sheet. Each study gives its part in `templates/site/<study>.html.j2`."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +7,10 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from portcal import wording
+from portcal.report import warnings
 from portcal.report.document import Document, QueryScope
 from portcal.report.outline import Outlines, wording_of
-from portcal.store import input_checksum, queries
+from portcal.store import queries
 
 PAGES = 2
 _MOST_WARNINGS = 4
@@ -45,18 +45,17 @@ def drafts(connection: DuckDBPyConnection, job: SheetJob) -> Iterator[str]:
     figures = [f"{outline.figures.rpartition('.')[0]}.site_figures" for outline in outlines]
     own_name = site[f"name_{language}"] or site["name_en"] or site["name_ja"] or site["site_id"]
     kinds = [kind for outline in outlines for kind in outline.kinds]
-    doubted = queries.rows(connection, "report/common.doubted", run_id=run_id, kinds=kinds)
+    doubted = warnings.of_files(connection, run_id, kinds, language, job.own_templates)
     context = {
         "run": job.run,
         "site": site,
         "site_name": own_name,
         "organisation": job.title,
-        "checksum": input_checksum.of_run(connection, run_id),
         "covered": [
             row["study"] for row in queries.rows(connection, "runs.results", run_id=run_id)
         ],
         "warnings": _warnings(connection, job, names),
-        "doubted": list(dict.fromkeys(name for row in doubted for name in row["file_names"])),
+        "doubted": list(dict.fromkeys(name for doubt in doubted for name in doubt.file_names)),
         "most_warnings": _MOST_WARNINGS,
     }
     for tightness in range(3):
@@ -74,6 +73,6 @@ def _warnings(connection: DuckDBPyConnection, job: SheetJob, names: list[str]) -
             outline = job.outlines[row["study"]]
             printed = job.outlines[outline.report], outline
             words = wording_of(job.language, *printed, overrides=job.own_templates)
-            text = words(f"warning.{row['code']}", **json.loads(row["details"]))
+            text = warnings.of_study(row, words)
             found.append((row["code"] != "out_of_date", titles(f"study.{outline.report}"), text))
     return [f"[{title}] {text}" for _, title, text in sorted(found, key=lambda entry: entry[0])]

@@ -61,12 +61,21 @@ WITH maxima AS (
         WHERE run_id = $run_id AND load = 'seismic' AND basis = $basis
     )
     ON life_years IN (20, 30, 50, 100) USING max(mean) AS mean, max(cov) AS cov
+), factors AS (
+    SELECT
+        site_id,
+        max(load_factor) FILTER (basis = $basis) AS load_factor,
+        max(load_factor) FILTER (basis = 'published') AS note_load_factor
+    FROM history.site_load_factors JOIN history.seismic_windows USING (run_id)
+    WHERE run_id = $run_id AND load = 'seismic' AND life_years = 50 AND beta = target_beta
+    GROUP BY site_id
 )
 SELECT
     site_id, site[$language] AS site, name_ja, zone, lat, lon, distribution, shape, 1000 * scale AS scale, 1000 * location AS location,
-    correlation, peaks, record_years, maxima.* EXCLUDE (site_id)
+    correlation, peaks, record_years, maxima.* EXCLUDE (site_id), load_factor, note_load_factor
 FROM history.site_fits
 JOIN maxima USING (site_id)
+LEFT JOIN factors USING (site_id)
 JOIN result.seismic_site_names USING (run_id, site_id)
 WHERE run_id = $run_id AND load = 'seismic' AND basis = $basis
 ORDER BY position;

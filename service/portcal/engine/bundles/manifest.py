@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -125,6 +126,7 @@ def result_member(study: str, table: str) -> str:
     return f"results/{study}/{table}.csv"
 
 
+@cache
 def software_digest() -> str:
     """Digest what shapes a study's inputs but is in no provenance: the readers and the views."""
     return fingerprints.digest(
