@@ -14,6 +14,7 @@ SPEED = (
     "hazard",
     "seismic_review",
     "reviews",
+    "what_ifs",
 )
 
 show("U, importing duckdb, polars, numpy and scipy.special", import_seconds(), "s")

@@ -1,5 +1,8 @@
 """Mainshocks of a catalogue, by the windows of Gardner and Knopoff (1974)."""
 
+from collections.abc import Sequence
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -27,6 +30,17 @@ def mainshocks(
     Events are visited from the largest down, the earlier first among equals. One that is still
     present removes every event not yet visited inside its windows.
     """
+    return mainshocks_until([np.inf], time_days, lat_deg, lon_deg, magnitude)[0]
+
+
+def mainshocks_until(
+    ends_days: Sequence[float],
+    time_days: ArrayLike,
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    magnitude: ArrayLike,
+) -> Flags:
+    """Give a row of `mainshocks` for the catalogue as it stood at each end, which it includes."""
     columns = [np.asarray(part, dtype=float) for part in (time_days, lat_deg, lon_deg, magnitude)]
     if any(part.shape != (columns[0].size,) or not np.isfinite(part).all() for part in columns):
         raise ValueError("every event needs a finite time, latitude, longitude and magnitude")
@@ -37,11 +51,19 @@ def mainshocks(
     stops = np.searchsorted(days, days + window_days(size), side="right").tolist()
     least_cosine = np.cos(window_km(size) / EARTH_RADIUS_KM)
 
-    remaining = np.ones(len(days), dtype=bool)
-    is_mainshock = np.zeros(len(days), dtype=bool)
-    for event in np.argsort(-size, kind="stable").tolist():
-        if remaining[event]:
-            is_mainshock[by_time[event]] = True
-            window = slice(starts[event], stops[event])
-            remaining[window] &= points[window] @ points[event] < least_cosine[event]
+    @cache  # an event's windows hold the same others whatever the end
+    def dependents(event: int) -> list[int]:
+        is_near = points[starts[event] : stops[event]] @ points[event] >= least_cosine[event]
+        found: list[int] = (is_near.nonzero()[0] + starts[event]).tolist()
+        return found
+
+    largest_first = np.argsort(-size, kind="stable")
+    is_mainshock = np.zeros((len(ends_days), len(days)), dtype=bool)
+    for flags, end in zip(is_mainshock, ends_days, strict=True):
+        kept, removed = [], set[int]()
+        for event in largest_first[days[largest_first] <= end].tolist():
+            if event not in removed:
+                kept.append(event)
+                removed.update(dependents(event))
+        flags[by_time[kept]] = True
     return is_mainshock

@@ -1,10 +1,13 @@
 """What the studies of earthquakes share."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from portcal.numerics import declustering
+from portcal.numerics.arrays import Flags, Floats
 from portcal.studies.study import Selection
 
 _MICROSECONDS_PER_DAY = 86_400e6
@@ -23,6 +26,16 @@ def closing_year(selection: Selection[Any], smallest: float) -> int | None:
 
 def mainshocks_of(events: pl.DataFrame) -> pl.DataFrame:
     """Leave out foreshocks and aftershocks. The rest keep their order."""
+    return events.filter(declustering.mainshocks(*_origins(events)))
+
+
+def mainshocks_by_year(events: pl.DataFrame, years: Sequence[int]) -> Flags:
+    """Flag the mainshocks of the catalogue as it stood at the end of each `year`, as rows."""
+    origins, of_year = _origins(events), events["year"].to_numpy()
+    ends = [origins[0][of_year <= year].max(initial=-np.inf) for year in years]
+    return declustering.mainshocks_until(ends, *origins)
+
+
+def _origins(events: pl.DataFrame) -> list[Floats]:
     days = events["time"].dt.epoch("us").to_numpy() / _MICROSECONDS_PER_DAY
-    lat, lon, magnitude = (events[name].to_numpy() for name in ("lat", "lon", "magnitude"))
-    return events.filter(declustering.mainshocks(days, lat, lon, magnitude))
+    return [days, *(events[name].to_numpy() for name in ("lat", "lon", "magnitude"))]

@@ -10,6 +10,10 @@ FROM history.seismic_ruptures
 JOIN (FROM store.scenario_files WHERE source_id IS NOT NULL) USING (run_id)
 WHERE run_id = $run_id AND contains(content::VARCHAR, strftime(time, '%Y-%m-%dT%H:%M:%SZ'));
 
+-- name: closed_gap
+SELECT last_year, year(last_event) AS event_year FROM history.seismic_windows
+WHERE run_id = $run_id AND event_year > last_year;
+
 -- name: computed_zones
 SELECT
     zone AS subject, mean, load_factor, factored_load,

@@ -9,6 +9,8 @@ from portcal.wording import Wording
 def effects(rows: RunQuery, words: Wording) -> Iterator[str]:
     for event in rows("compare/seismic.broken_source"):
         yield words(f"effect.broken_source.{event['variant']}", **event)
+    for record in rows("compare/seismic.closed_gap"):
+        yield words("effect.closed_gap", **record)
 
 
 PART = StudyPart(

@@ -1,8 +1,9 @@
 """How far each zone's loads move when one assumption of the chain is changed at a time."""
 
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -29,6 +30,7 @@ ASSUMED_SCATTER = Scatter(0.21)
 MEASURED_SCATTER = Scatter(within_events=0.28, between_events=0.3)
 
 _SCATTER_DRAWS = 100
+_KEPT_DEVIATES = 3_000_000
 # Scatter can lift a weak acceleration into the peaks, but hardly from further down than this.
 _SCATTER_DEPTH_PER_PEAK = 25
 _CHOICES = {
@@ -120,11 +122,27 @@ def _scattered(gal: Floats, causes: Integers, scatter: Scatter, peaks: int) -> F
 
     u is drawn for each port and event, and v once for each event.
     """
-    of_ports, of_events = np.random.default_rng(chain.SEED), np.random.default_rng(chain.SEED + 1)
+    of_events = np.random.default_rng(chain.SEED + 1)
     shared = of_events.normal(0, scatter.between_events, (_SCATTER_DRAWS, causes.max() + 1))
 
-    def draw(medians: Floats, events: Integers) -> Floats:
-        logs = of_ports.normal(np.log10(medians) + shared[:, events], scatter.within_events)
+    def draw(medians: Floats, events: Integers, own: Floats) -> Floats:
+        logs = np.log10(medians) + shared[:, events] + scatter.within_events * own
         return 10 ** np.partition(logs, -peaks)[:, -peaks:]
 
-    return np.stack([draw(medians, events) for medians, events in zip(gal, causes, strict=True)])
+    of_ports = _port_deviates(gal.shape[1])
+    return np.stack([draw(*port) for port in zip(gal, causes, of_ports, strict=False)])
+
+
+def _port_deviates(depth: int) -> Iterator[Floats]:
+    """Give each port's u without end. Every zone and variant begins with the same draws."""
+    first, rest = _first_deviates(depth)
+    yield from first
+    generator = deepcopy(rest)
+    while True:
+        yield generator.standard_normal((_SCATTER_DRAWS, depth))
+
+
+@lru_cache(maxsize=1)
+def _first_deviates(depth: int) -> tuple[Floats, np.random.Generator]:
+    generator, ports = np.random.default_rng(chain.SEED), _KEPT_DEVIATES // (_SCATTER_DRAWS * depth)
+    return generator.standard_normal((ports, _SCATTER_DRAWS, depth)), generator

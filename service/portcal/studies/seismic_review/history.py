@@ -1,13 +1,13 @@
 """Each zone's loads as they stood at the end of every year, and the earthquakes that moved them."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from portcal.numerics.arrays import Floats, Integers
+from portcal.studies.events import mainshocks_by_year
 from portcal.studies.seismic import published, window
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain
@@ -35,10 +35,9 @@ def table(
         return _described(pl.DataFrame(schema=_COLUMNS), events)
 
     # A later earthquake can turn a mainshock into a foreshock, so each year is declustered anew.
-    counts = np.zeros((len(years), events.height), dtype=np.int64)
-    for row, year in zip(counts, years, strict=True):
-        with suppress(window.TooFewEventsError):
-            row[window.cut(events, year, settings).mainshocks["event"].to_numpy()] = 1
+    is_past = events["year"].to_numpy() <= np.array(years)[:, None]
+    counts = (mainshocks_by_year(events, years) if settings.decluster else is_past).astype(np.int64)
+    counts[counts.sum(axis=1) < settings.peaks] = 0
     undeclustered = replace(record, mainshocks=events)
     rows = [row for zone in zones for row in _rows(zone, undeclustered, years, counts, settings)]
     return _described(pl.DataFrame(rows, _COLUMNS).fill_nan(None), events)
