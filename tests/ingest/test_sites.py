@@ -42,6 +42,19 @@ def test_an_earlier_file_can_be_brought_back(bench):
     assert site(bench, "trial", "lat") == [(35,)]
 
 
+def test_a_rezoning_moves_ports_and_says_nothing_else_of_them(bench):
+    moved = bench.ingest(f"{SITES}kobe,Kobe,34.5,135.2,B,1,\n")
+    outcome = bench.ingest("地点ID,地域,備考\nKobe,m,合計\n# left as it is\nosaka,b,\n")
+    assert (outcome.kind, outcome.revised, outcome.unchanged) == ("sites", 1, 1)
+    assert "These zones are new" in outcome.warnings[0]
+    assert site(bench, "kobe", "zone, lat, code_region, in_calibration") == [("m", 34.5, 1, True)]
+    bench.inputs.retract(moved.ingest_id)
+    assert site(bench, "kobe", "zone, lat = 34.5") == [("m", False)]
+    bench.ingest(f"{SITES}kobe,Kobe,34.6,135.2,C,1,\n")
+    assert site(bench, "kobe", "zone") == [("C",)]
+    assert bench.ingest("site_id,zone,pga\nkobe,A,100\n", years=50).kind == "accelerations"
+
+
 def test_peaks_are_replaced_site_by_site(bench):
     bench.ingest(f"{PEAKS}横浜港,100,50年\nYokohama,90,\nkobe,80,30\nnagoya,70,30\n")
     outcome = bench.ingest("site,PGA (g)\nyokohama,0.1\n", years=60)
@@ -75,12 +88,16 @@ def test_a_site_with_peaks_outlives_the_file_that_named_it(bench):
         (f"{SITES}a,A,35,139,A,1,maybe\n", "column in_calibration: 'maybe'"),
         (f"{SITES}a,A,35,139,A,1,\nA,A,36,139,A,1,\n", "line 3, .* given twice"),
         (f"{PEAKS}kobe,100,50\nkobe,90,40\n", "line 3, column record_years: '40' differs"),
+        ("site_id,zone\n横浜,A\n", "line 2, column site_id: .* The nearest is yokohama"),
+        ("site_id,zone\nkobe,A\nosaka,\n", "line 3, column zone: the cell is empty"),
+        ("site_id,zone\nkobe,A\nKobe,C\n", "line 3, .* given twice"),
+        ("site_id,zone\nkobe,A,C\n", "line 2: has more cells"),
         (f"{PEAKS}kobe,-1,50\n", "'-1' is impossible"),
         (f"{PEAKS}Esashi,100,50\n", "may be the site .* or "),
         ("site_id,acceleration_gal\nkobe,100\n", "--years"),
         ("acceleration_gal,record_years\n100,50\n", "--station"),
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_refusals(bench, text, message):
     with pytest.raises(InputError, match=message):
