@@ -6,7 +6,7 @@ from portcal.engine.core import Engine
 from portcal.workspace import Workspace
 
 
-class _Run(click.ParamType):
+class _Run(click.types.StringParamType):
     """A run's number, its name or `current`, as `Workspace` and `Engine.run_id` take it."""
 
     name = "run"

@@ -16,9 +16,9 @@ _COMMENT = r'^[\s"]*(?:#\s|##|//|※)'
 
 def read_words(source: Source, roles: Sequence[Role], wanted: Collection[str]) -> TextTable:
     """Read the `wanted` roles of the table that has these roles, or refuse the file."""
-    found, *others = find_headers(source, roles) or [None]
-    if found is None:
+    if not (headers := find_headers(source, roles)):
         raise lacking_error(source, roles)
+    found, *others = headers
     sheet, account = found.sheet, source.account
     if others:
         raise source.error("several sheets hold such a table. Choose one with --sheet.")
