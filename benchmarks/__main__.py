@@ -15,6 +15,7 @@ SPEED = (
     "seismic_review",
     "reviews",
     "site_sheet",
+    "what_ifs",
 )
 
 show("U, importing duckdb, polars, numpy and scipy.special", import_seconds(), "s")
