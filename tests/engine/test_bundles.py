@@ -210,6 +210,28 @@ def test_a_scenario_reproduces_with_its_files_and_settings(bundle_of, tmp_path):
     assert (outcome.run_id, outcome.status, differing(outcome.tables)) == (4, "reproduced", {})
 
 
+def test_what_an_earlier_retraction_or_an_upgrade_took_away_is_said(
+    workspace, tmp_path, monkeypatch
+):
+    port = "site_id,name,lat,lon,zone,code_region\ncape,Example Cape,35.4,139.7,A,1\n"
+    [named] = workspace.ingest(written(tmp_path / "port.csv", port))
+    workspace.ingest(EXAMPLES / "wind.csv")
+    workspace.retract(named.ingest_id)
+    workspace.run("wind_wave", as_of=2015, report=False)
+
+    members = members_of(export(Engine(workspace.path), tmp_path / "a.zip", 2).file)
+    before = reproduce(resealed(tmp_path / "a.zip", unread(members)))
+    assert (before.status, before.files[-1].status) == ("reproduced", "unchecked")
+    assert f"beside ingest {named.ingest_id}" in before.warnings[-1]
+
+    later = shutil.copytree(shipped.DATA, tmp_path / "data")
+    written(later / "cities.csv", (later / "cities.csv").read_text(encoding="utf-8") + "\n")
+    monkeypatch.setattr(shipped, "DATA", later)
+    workspace.ingest(EXAMPLES / "wind.csv")
+    [warning] = export(Engine(workspace.path), tmp_path / "b.zip", 1).warnings
+    assert "has replaced these shipped files" in warning and warning.endswith(": cities.csv.")
+
+
 def test_the_hazard_is_planned_for_the_year_of_the_run(busy):
     engine = Engine(busy.path)
     with engine.store.reading() as connection:

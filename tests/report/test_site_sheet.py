@@ -54,7 +54,7 @@ def test_the_sheet_has_two_pages_with_the_stored_figures(full_run, tmp_path):
 
 def test_a_crowded_japanese_sheet_keeps_to_two_pages(full_run, copy_of, tmp_path):
     workspace, name = copy_of(full_run), "<b>$港/"
-    sites = f"site_id,name,lat,lon,zone\n../x,{name},35.4,139.7,A\n"
+    sites = f"site_id,name,lat,lon,zone,code_region\n../x,{name},35.4,139.7,A,1\n"
     (tmp_path / "sites.csv").write_text(sites, encoding="utf-8")
     for file, station in {"wind.csv": "Example Cape", "storm_peaks.csv": "Example Shoal"}.items():
         made_up = (shipped.DATA / "examples" / file).read_text(encoding="utf-8")
