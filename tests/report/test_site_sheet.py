@@ -5,9 +5,10 @@ import re
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from pypdf import PdfReader
 
-from portcal import InputError, shipped
+from portcal import InputError, cli, shipped
 from portcal.engine.bundles.exporting import export
 from portcal.engine.core import Engine
 from portcal.engine.site_reports import site_report
@@ -15,7 +16,7 @@ from portcal.report import pdf, rendering
 from portcal.store import queries
 from portcal.studies.seismic.site_figures import plotted_peaks
 from tests.report.test_documents import order
-from tests.support import pdf_text, portcal
+from tests.support import pdf_text
 
 
 @pytest.fixture
@@ -34,7 +35,8 @@ def text_of(monkeypatch, tmp_path):
 
 def test_the_sheet_has_two_pages_with_the_stored_figures(full_run, tmp_path):
     file = tmp_path / "kobe.pdf"
-    done = portcal(full_run, "report", "--site", "神戸港", "--output", file, "--json")
+    arguments = ["--site", "神戸港", "--output", str(file), "--workspace", str(full_run.path)]
+    done = CliRunner().invoke(cli.portcal, ["report", *arguments, "--json"])
     assert json.loads(done.stdout)["site_id"] == "kobe"
     text = pdf_text(file)
     assert len(PdfReader(file).pages) == 2
@@ -46,7 +48,7 @@ def test_the_sheet_has_two_pages_with_the_stored_figures(full_run, tmp_path):
     level = f"SELECT acceleration_gal FROM hazard_levels {own} AND return_period_years = 475"
     assert f"factored load of {now:.3f} g" in text and f"1991 gives {then:.3f} g" in text
     assert f"475 {full_run.sql(level).item():.0f} " in text
-    assert "1 1995-01-17 †" in text and "passed it since" in text
+    assert "1 1995-01-17 †" in text and "below it, at 0.169 g" in text
     assert "far less sure than a zone’s" in text and "no record of waves" in text
 
     assert export(Engine(full_run.path), tmp_path / "run.zip").input_checksum in text

@@ -17,7 +17,7 @@ from portcal.report.comparison.listings import Entry, Listing, some_of, wording_
 from portcal.report.narrative import shortened, subject_name, subject_of_decision
 from portcal.report.outline import Outlines, wording_of
 from portcal.report.tables import fixed
-from portcal.store import queries
+from portcal.store import input_checksum, queries
 from portcal.store.queries import Row
 from portcal.wording import Wording
 
@@ -105,6 +105,11 @@ def gather(
     reports = dict.fromkeys(listing.study for listing in listings if listing.study)
     keys = ["reading", *["scenario"] * any(run["is_scenario"] for run in runs), *reports]
     notes = [words(key) for name in keys if (key := f"compare.note.{name}") in words]
+    checksums = (
+        words("compare.checksum", run=number, checksum=input_checksum.of_run(connection, number))
+        for number in (run["run_id"] for run in runs)
+    )
+    notes.append(words("compare.checksums", checksums=words("comma").join(checksums)))
     warnings = list(_warnings(connection, runs, followed, words, own_templates))
     return SideBySide(runs, listings, notes, warnings, words, own_templates)
 
