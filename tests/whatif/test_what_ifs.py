@@ -95,7 +95,7 @@ def test_the_hazard_gets_a_late_earthquake_in_the_year_after_the_record(workspac
 def test_nankai_breaks_on_its_own_plane_and_names_the_ports_past_their_load(meeting):
     planes = of_run(meeting, "seismic_ruptures", 3).filter(name="Nankai trough")
     assert planes["length_km"].sort().to_list() == [113, 135, 168, 239]
-    assert planes.select("status", "magnitude").unique().rows() == [("used", (8.2 + 9.1) / 2)]
+    assert planes.select("status", "magnitude").unique().rows() == [("used", 8.65)]
 
     passed = meeting.sql(
         "SELECT name_en FROM history.edition_ports JOIN sites USING (site_id) "
@@ -225,8 +225,8 @@ def test_a_kill_while_files_are_laid_over_leaves_none_in_force(workspace, invent
     )
     killed = subprocess.run([sys.executable, "-c", program, workspace.path, invented(2026)])
     assert killed.returncode == -9 and (workspace.path / "store" / "scratch").exists()
-    assert workspace.run("seismic", report=False).studies == {"seismic": "reused"}
     assert state(workspace) == before and not (workspace.path / "store" / "scratch").exists()
+    assert workspace.run("seismic", report=False).studies == {"seismic": "reused"}
 
 
 def test_discarding_frees_the_space_and_the_name_and_keeps_shared_results(meeting, copy_of):

@@ -149,7 +149,9 @@ def run_result(
         report_error=report_error,
         name=run["name"],
         files=list(files),
-        effects=effects.of_what_if(connection, run_id, studies.load(), studies.comparison_parts())
+        effects=effects.of_what_if(
+            connection, run_id, studies.outlines(), studies.comparison_parts()
+        )
         if files
         else [],
         decisions=[

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal
 
 from duckdb import DuckDBPyConnection
 
+from portcal.report import laid_over
 from portcal.report.contents import succeeded_run
 from portcal.report.outline import Causes, ChangedInput, Difference, Outlines
 from portcal.store import provenance, queries
@@ -95,6 +96,7 @@ class Changes:
     files: list[ChangedFile]
     verdicts: list[ChangedVerdict]
     inputs: list[ChangedInput]
+    scenario_files: list[laid_over.ChangedScenarioFile]
 
     def __reduce__(self) -> tuple[object, ...]:
         return _assembled, (self.causes_types, vars(self))
@@ -163,6 +165,9 @@ def between(
         "verdicts": changed_verdicts(connection, before_run, after_run, outlines),
         "settings": list(_settings((before, after), sides)),
         "files": files,
+        "scenario_files": list(
+            laid_over.differing(connection, before_run, after_run, {s: outlines[s] for s in fed})
+        ),
         "inputs": [
             ChangedInput(study, **row)
             for study in fed

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from portcal import wording
+from portcal.report import laid_over
 from portcal.report.changes import (
     ChangedSetting,
     ChangedVerdict,
@@ -218,6 +219,8 @@ def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int)
     by_kind = {
         file.kind: {str(one.change) for one in read if one.kind == file.kind} for file in read
     }
+    assumed = [file for file in changes.scenario_files if not names.isdisjoint(file.studies)]
+    yield from laid_over.sentences(assumed, words)
     # These lead a study's own causes, since a new edition moves every decision at once.
     inputs = [one for one in changes.inputs if one.study in names]
     told, named_ids = _inputs(inputs, {f.ingest_id: f.file_name for f in read}, words, most)
@@ -244,7 +247,7 @@ def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int)
     reasons = {
         why for changed in changes.studies if changed.study in names for why in changed.because
     }
-    is_unexplained = not (read or settings or reasons & {"code", "first"})
+    is_unexplained = not (read or assumed or settings or reasons & {"code", "first"})
     for reason in ("code", "first", *(["inputs"] if is_unexplained else [])):
         if reason in reasons:
             yield words(f"because.{reason}")
@@ -276,18 +279,21 @@ def _inputs(
 
 
 def _setting(setting: ChangedSetting, words: Wording) -> str:
-    """Name a setting and its values in words, or as they are typed where the wording has none."""
+    before, after = (setting_value(setting.key, v, words) for v in (setting.before, setting.after))
+    return words("setting", key=setting_name(setting.key, words), before=before, after=after)
 
-    def shown(value: object) -> str:
-        if value is None:
-            return words("absent")
-        typed = json.dumps(value, ensure_ascii=False).replace('"', "")
-        keys = f"setting_value.{setting.key}.{typed}", f"setting_value.{typed}"
-        return next((words(key) for key in keys if key in words), typed)
 
-    key = f"setting_name.{setting.key}"
-    name = words(key) if key in words else setting.key
-    return words("setting", key=name, before=shown(setting.before), after=shown(setting.after))
+def setting_name(key: str, words: Wording) -> str:
+    """Name a setting in words, or as it is typed where the wording has none."""
+    return words(own) if (own := f"setting_name.{key}") in words else key
+
+
+def setting_value(key: str, value: object, words: Wording) -> str:
+    if value is None:
+        return words("absent")
+    typed = json.dumps(value, ensure_ascii=False).replace('"', "")
+    own = f"setting_value.{key}.{typed}", f"setting_value.{typed}"
+    return next((words(phrase) for phrase in own if phrase in words), typed)
 
 
 def listed(names: Sequence[str], most: int, words: Wording, *, are_places: bool = False) -> str:

@@ -72,11 +72,18 @@ ORDER BY 1;
 -- name: doubted
 -- What was said of the user's files when they were ingested. Earthquakes, which move most, come first.
 SELECT list(DISTINCT file_name ORDER BY file_name) AS file_names, warnings, array_to_string(warnings, ' ') AS warning
-FROM ingests
-WHERE NOT is_shipped AND len(warnings) > 0 AND list_contains($kinds::VARCHAR[], kind)
-    AND ingest_id IN (SELECT unnest(ingest_ids) FROM runs WHERE run_id = $run_id)
+FROM (
+    SELECT file_name, kind, warnings, (0, ingest_id) AS arrival FROM ingests
+    WHERE NOT is_shipped AND ingest_id IN (SELECT unnest(ingest_ids) FROM runs WHERE run_id = $run_id)
+    UNION ALL
+    SELECT file_name, unnest(kinds), warnings, (1, position) FROM scenario_files WHERE run_id = $run_id
+)
+WHERE len(warnings) > 0 AND list_contains($kinds::VARCHAR[], kind)
 GROUP BY warnings
-ORDER BY bool_or(kind = 'earthquakes') DESC, max(ingest_id) DESC;
+ORDER BY bool_or(kind = 'earthquakes') DESC, max(arrival) DESC;
+
+-- name: laid_over
+SELECT file_name, source_id FROM scenario_files WHERE run_id = $run_id ORDER BY position;
 
 -- name: agreement
 SELECT

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from portcal.report.comparison.aspects import Aspect
 from portcal.report.comparison.listings import Entry, Listing
 from portcal.report.decisions import edition_name
-from portcal.report.narrative import listed, shortened
+from portcal.report.narrative import listed, setting_name, setting_value, shortened
 from portcal.report.outline import Outlines
 from portcal.store import queries
 from portcal.store.queries import Row
@@ -95,15 +95,11 @@ def _settings(runs: Sequence[Row], words: Wording) -> Iterator[Entry]:
     for key in dict.fromkeys(key for own in settings for key in own):
         known = [own[key] for own in settings if key in own]
         if any(value != known[0] for value in known):
-            cells = [_typed(own[key], words) if key in own else None for own in settings]
-            name = words("compare.given.setting", key=key)
+            cells = [
+                setting_value(key, own[key], words) if key in own else None for own in settings
+            ]
+            name = words("compare.given.setting", key=setting_name(key, words))
             yield _entry(key, name, [own.get(key) for own in settings], cells)
-
-
-def _typed(value: object, words: Wording) -> str:
-    if value is None:
-        return words("absent")
-    return json.dumps(value, ensure_ascii=False).replace('"', "")
 
 
 def _software(runs: Sequence[Row], code: Sequence[list[Row]], words: Wording) -> Iterator[Entry]:

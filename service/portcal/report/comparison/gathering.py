@@ -1,20 +1,18 @@
 """Reads the stored results of several runs into the tables of a comparison."""
 
-import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from portcal.report import decisions
+from portcal.report import decisions, warnings
 from portcal.report.changes import subject_names
 from portcal.report.comparison import differences
 from portcal.report.comparison.aspects import MEMBERS, TOPICS, Aspect, StudyParts
 from portcal.report.comparison.listings import Entry, Listing, some_of, wording_for
-from portcal.report.narrative import shortened, subject_name, subject_of_decision
+from portcal.report.narrative import listed, shortened, subject_name, subject_of_decision
 from portcal.report.outline import Outlines, wording_of
 from portcal.report.tables import fixed
 from portcal.store import queries
@@ -37,7 +35,7 @@ class SideBySide:
 
     Attributes:
         notes: How to read it, and what is reconstructed or invented.
-        warnings: The runs' serious warnings, and those on their own files.
+        warnings: The runs' serious warnings, and those that their files drew.
     """
 
     runs: Sequence[Row]
@@ -105,8 +103,8 @@ def gather(
     reports = dict.fromkeys(listing.study for listing in listings if listing.study)
     keys = ["reading", *["scenario"] * any(run["is_scenario"] for run in runs), *reports]
     notes = [words(key) for name in keys if (key := f"compare.note.{name}") in words]
-    warnings = list(_warnings(connection, runs, followed, words, own_templates))
-    return SideBySide(runs, listings, notes, warnings, words, own_templates)
+    doubts = list(_warnings(connection, runs, followed, words, own_templates))
+    return SideBySide(runs, listings, notes, doubts, words, own_templates)
 
 
 def _entries(aspect: Aspect, found: Sequence[Sequence[Row]]) -> list[Entry]:
@@ -230,18 +228,21 @@ def _warnings(
     words: Wording,
     own_templates: Path | None,
 ) -> Iterator[str]:
-    def of_run(rows: Callable[[str], list[Row]]) -> Iterable[str]:
-        for row in rows("runs.warnings"):
+    kinds = {kind for outline in outlines.values() for kind in outline.kinds}
+
+    def of_run(run_id: int) -> Iterator[str]:
+        for row in queries.rows(connection, "runs.warnings", run_id=run_id):
             if row["is_serious"] and row["study"] in outlines and row["code"] != "out_of_date":
                 own = wording_of(words.language, outlines[row["study"]], overrides=own_templates)
-                yield own(f"warning.{row['code']}", **json.loads(row["details"]))
-        for file in rows("scenarios.files"):
-            for warning in file["warnings"]:
-                yield words("compare.file_warning", file=file["file_name"], warning=warning)
+                yield warnings.of_study(row, own)
+        for doubt in warnings.of_files(connection, run_id, kinds, words.language, own_templates):
+            if doubt.is_serious:
+                names = listed([*map(shortened, doubt.file_names)], _MEMBERS_NAMED, words)
+                yield words("file_warning", file=names, warning=doubt.text)
 
     concerned: dict[str, list[str]] = {}
     for run in runs:
-        for text in of_run(partial(queries.rows, connection, run_id=run["run_id"])):
+        for text in dict.fromkeys(of_run(run["run_id"])):
             concerned.setdefault(text, []).append(label_of(run, words))
     for text, labels in concerned.items():
         yield words("compare.warning", runs=words("comma").join(labels), warning=text)

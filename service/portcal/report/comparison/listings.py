@@ -1,12 +1,13 @@
 """The form in which every table of a comparison is held, whatever it is then printed as."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from portcal import wording
 from portcal.report.comparison.aspects import Aspect
 from portcal.report.narrative import listed
+from portcal.report.outline import Outlines
 from portcal.store.queries import Row
 from portcal.wording import Wording
 
@@ -41,14 +42,15 @@ class Listing:
 
 
 def some_of(names: Sequence[str], most: int, aspect: Aspect, words: Wording) -> str:
-    """Name the first few and count the others, with the aspect's own counting word if it has one."""
+    """Name the first few and count the others, by the aspect's own counting word if any."""
     own = f"compare.{aspect.id}.and_more"
     if own in words and len(names) > most:
         return words(own, names=words("comma").join(names[:most]), count=len(names) - most)
     return listed(names, most, words)
 
 
-def wording_for(language: str, studies: Iterable[str], own_templates: Path | None) -> Wording:
-    names = list(studies)
-    topics = ("compare", *(f"compare_{name}" for name in names))
-    return wording.across_studies(language, names, *topics, overrides=own_templates)
+def wording_for(language: str, outlines: Outlines, own_templates: Path | None) -> Wording:
+    topics = ("compare", *(f"compare_{name}" for name in outlines))
+    words = wording.across_studies(language, outlines, *topics, overrides=own_templates)
+    labels = {key: text[language] for o in outlines.values() for key, text in o.labels.items()}
+    return Wording(language, {**labels, **words.phrases})
