@@ -24,4 +24,4 @@ def diff(workspace: Workspace, before: str | None, after: str | None, as_json: b
     if as_json:
         print_json(changes)
     else:
-        print_changes(changes, most=20)
+        print_changes(changes, most=10)
