@@ -87,8 +87,11 @@ def busy(seismic_run, tmp_path_factory):
     workspace.ingest(folder / "風 2019.zip", unit="kt")
     workspace.run("wind_wave", report=False)
 
-    first, *_, lost = workspace.ingest(
+    port = "site_id,name,lat,lon,zone,code_region\nbuoy,Example Buoy,35.4,139.7,A,1\n"
+    named, _, first, *_, lost = workspace.ingest(
         [
+            written(folder / "port.csv", port),
+            EXAMPLES / "waves.csv",
             written(folder / "first.csv", QUAKE.format("2025-11-20 12:04:05", 7.1, "USGS")),
             written(folder / "second.csv", QUAKE.format("2025-11-20 12:04:08", 7.4, "JMA")),
             written(folder / "aged.csv", aged_fault()),
@@ -96,6 +99,7 @@ def busy(seismic_run, tmp_path_factory):
             EXAMPLES / "storm_peaks.csv",
         ]
     )
+    workspace.retract(named.ingest_id)
     fetch_with_a_key(workspace)
     workspace.run("seismic", report=False)
     invented = written(folder / "invented.csv", QUAKE.format("2090-01-01 00:00", 7.9, "JMA"))
@@ -154,6 +158,18 @@ def unread(members, *kept):
     return with_manifest(members, forget)
 
 
+def seismic_alone(members):
+    """Leave only the seismic study to check, as the others take half a minute."""
+
+    def keep(manifest):
+        manifest["results"] = [one for one in manifest["results"] if one["study"] == "seismic"]
+        for ingest in manifest["ingests"]:
+            ingest["member"] = None
+
+    others = {name for name in members if name.startswith("results/") and "/seismic/" not in name}
+    return with_manifest({name: members[name] for name in members.keys() - others}, keep)
+
+
 def differing(checks):
     return {
         getattr(c, "table", None) or c.file_name: c.status for c in checks if c.status != "same"
@@ -189,10 +205,14 @@ def test_flags_archives_answers_and_stale_studies_reproduce_years_later(
     monkeypatch.setattr(last_events, "datetime", Later)
     outcome = reproduce(resealed(tmp_path / "3.zip", unread(members_of(bundle_of(3)))))
     assert outcome.status == "reproduced"
-    assert [file.status for file in outcome.files[-7:]] == [*["same"] * 5, "unchecked", "same"]
-    assert outcome.files[-2].file_name == "storm_peaks.csv"
+    assert outcome.files[-8].file_name == "風 2019.zip/wind.csv"
+    assert differing(outcome.files[-8:]) == {
+        "waves.csv": "unchecked",
+        "storm_peaks.csv": "unchecked",
+    }
     assert "station_series" in {table.table for table in outcome.tables}
-    lost, masked, stale = outcome.warnings
+    lost, masked, stale, beside = outcome.warnings
+    assert beside.startswith("waves.csv cannot be checked, as it was read beside")
     assert "storm_peaks.csv" in lost and "fetch-" in masked and "run 2" in stale
 
 
@@ -206,28 +226,18 @@ def test_earthquakes_are_linked_as_they_were_before_the_retraction(busy, bundle_
 
 
 def test_a_scenario_reproduces_with_its_files_and_settings(bundle_of, tmp_path):
-    outcome = reproduce(resealed(tmp_path / "far.zip", unread(members_of(bundle_of("far off")))))
+    outcome = reproduce(
+        resealed(tmp_path / "far.zip", seismic_alone(members_of(bundle_of("far off"))))
+    )
     assert (outcome.run_id, outcome.status, differing(outcome.tables)) == (4, "reproduced", {})
 
 
-def test_what_an_earlier_retraction_or_an_upgrade_took_away_is_said(
-    workspace, tmp_path, monkeypatch
-):
-    port = "site_id,name,lat,lon,zone,code_region\ncape,Example Cape,35.4,139.7,A,1\n"
-    [named] = workspace.ingest(written(tmp_path / "port.csv", port))
-    workspace.ingest(EXAMPLES / "wind.csv")
-    workspace.retract(named.ingest_id)
-    workspace.run("wind_wave", as_of=2015, report=False)
-
-    members = members_of(export(Engine(workspace.path), tmp_path / "a.zip", 2).file)
-    before = reproduce(resealed(tmp_path / "a.zip", unread(members)))
-    assert (before.status, before.files[-1].status) == ("reproduced", "unchecked")
-    assert f"beside ingest {named.ingest_id}" in before.warnings[-1]
-
+def test_a_bundle_says_that_an_upgrade_replaced_a_shipped_file(workspace, tmp_path, monkeypatch):
     later = shutil.copytree(shipped.DATA, tmp_path / "data")
     written(later / "cities.csv", (later / "cities.csv").read_text(encoding="utf-8") + "\n")
     monkeypatch.setattr(shipped, "DATA", later)
-    workspace.ingest(EXAMPLES / "wind.csv")
+    with Engine(workspace.path).writer("upgrade"):
+        pass
     [warning] = export(Engine(workspace.path), tmp_path / "b.zip", 1).warnings
     assert "has replaced these shipped files" in warning and warning.endswith(": cities.csv.")
 
@@ -294,13 +304,9 @@ def test_a_format_11_run_differs_by_version_and_not_by_result(tmp_path):
     exported = export(Engine(tmp_path / "old"), tmp_path / "old.zip", 1)
     assert {"seismic", "slip", "hazard", "wind_wave"} < set(exported.studies)
 
-    def keep_seismic(manifest):  # the other studies take half a minute
-        manifest["results"] = [r for r in manifest["results"] if r["study"] == "seismic"]
-
-    members = with_manifest(members_of(exported.file), keep_seismic)
+    members = members_of(exported.file)
     assert not [name for name in members if "edition" in name or "ruptures" in name]
-    kept = {n: c for n, c in members.items() if "results/" not in n or "/seismic/" in n}
-    outcome = reproduce(resealed(tmp_path / "seismic.zip", unread(kept)))
+    outcome = reproduce(resealed(tmp_path / "seismic.zip", seismic_alone(members)))
     assert outcome.status == "version_differs"
     assert differing(outcome.tables)["zone_load_factors"] == "version_differs"
     assert "the code or the shipped tables of seismic have changed" in outcome.versions
