@@ -74,7 +74,7 @@ def test_a_stored_file_can_be_declared_to_replace(bench):
 
 def test_the_declared_first_year_reaches_the_seismic_study(bench):
     def declared():
-        (end,) = queries.rows(bench.connection, "seismic.end", smallest=5, as_of=None)
+        (end,) = queries.rows(bench.connection, "seismic.end", smallest=5, as_of=None, closing_year=None)
         return end["declared_first_year"]
 
     assert declared() is None

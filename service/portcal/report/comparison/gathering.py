@@ -199,6 +199,10 @@ def _headlines(
     """Give every study's main figures. The page has those of a study with no part of its own."""
     run_ids = [run["run_id"] for run in runs]
     figures = [queries.rows(connection, "runs.headlines", run_id=run_id) for run_id in run_ids]
+    covered = [
+        {row["study"] for row in queries.rows(connection, "runs.results", run_id=run_id)}
+        for run_id in run_ids
+    ]
     names = subject_names(connection, run_ids, outlines)
     for study, outline in outlines.items():
         own = wording_of(words.language, outline, overrides=own_templates)
@@ -218,7 +222,13 @@ def _headlines(
         has_part = any(outlines[name].report == outline.report for name in outlines.keys() & parts)
         aspect = replace(_HEADLINES, shown="data" if has_part else "both")
         caveat = own("headline.note") if "headline.note" in own else ""
-        yield Listing(outline.report, aspect, _entries(aspect, found), caveat)
+        # A figure that a run of the study lacks, as a new station's, is a difference.
+        lacking = [fixed(None) if study in studies else None for studies in covered]
+        entries = [
+            replace(entry, cells=[a or b for a, b in zip(entry.cells, lacking, strict=True)])
+            for entry in _entries(aspect, found)
+        ]
+        yield Listing(outline.report, aspect, entries, caveat)
 
 
 def _warnings(

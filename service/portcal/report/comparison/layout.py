@@ -75,7 +75,7 @@ def _groups(
         if topic == "figures":
             most = min(most_rows or _MOST_FIGURES, _MOST_FIGURES)
             if has_findings:
-                entries = [entry for entry in entries if len({*filter(None, entry.cells)}) > 1]
+                entries = [entry for entry in entries if _is_news(entry)]
         kept = entries
         if most is not None and len(entries) > most:
             chosen = sorted(entries, key=lambda entry: not entry.differs)[:most]
@@ -88,6 +88,11 @@ def _groups(
             lines = [_line(entry) for entry in kept]
             yield LineGroup("" if caption == last_caption else caption, lines, rest)
             last_caption = caption
+
+
+def _is_news(entry: Entry) -> bool:
+    """A run that merely left the study out says nothing against the first run's figure."""
+    return any(cell not in (None, entry.cells[0]) for cell in entry.cells)
 
 
 def _caption(listing: Listing, words: Wording) -> str:
