@@ -14,6 +14,8 @@ SPEED = (
     "hazard",
     "seismic_review",
     "reviews",
+    "site_sheet",
+    "what_ifs",
 )
 
 show("U, importing duckdb, polars, numpy and scipy.special", import_seconds(), "s")

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from portcal import __version__, wording
 from portcal.errors import PortcalError
-from portcal.report import pdf, spreadsheet, summary, warnings
+from portcal.report import pdf, site_sheet, spreadsheet, summary, warnings
 from portcal.report.contents import RenderJob, ReportSubject
 from portcal.report.document import Document, QueryScope
 from portcal.report.outline import printed_with, wording_of
@@ -21,7 +21,7 @@ from portcal.wording import Wording
 def render(job: RenderJob) -> None:
     with (
         _without_collection(),
-        _naming_the_fault(job.name),
+        naming_the_fault(job.name),
         connect_read_only(job.database) as connection,
     ):
         if job.name == "tables":
@@ -47,9 +47,15 @@ def html(
     return _study(connection, job, job.subjects[0])[1]
 
 
+def site_pdf(connection: DuckDBPyConnection, job: site_sheet.SheetJob) -> bytes:
+    with _without_collection(), naming_the_fault("site"):
+        drafts = site_sheet.drafts(connection, job)
+        return pdf.first_that_fits(drafts, lambda pages: len(pages) <= site_sheet.PAGES)
+
+
 def calculation_sheet(name: str, words: Wording, figures: str, **context: object) -> bytes:
     """Give the PDF of a template that needs no workspace. `figures` names the module that draws."""
-    with _without_collection(), _naming_the_fault(name):
+    with _without_collection(), naming_the_fault(name):
         return pdf.from_html(Document(name, words, figures=[figures]).html(**context))
 
 
@@ -138,7 +144,7 @@ def _without_collection() -> Iterator[None]:
 
 
 @contextmanager
-def _naming_the_fault(name: str) -> Iterator[None]:
+def naming_the_fault(name: str) -> Iterator[None]:
     """Turn any failure into a message with the template's line, as a workspace may edit those."""
     try:
         yield

@@ -21,7 +21,7 @@ from duckdb import DuckDBPyConnection
 from portcal.errors import BusyError, InputError, PortcalError
 from portcal.files import replacing
 from portcal.store import integrity, lock, queries, schema
-from portcal.store.connections import connect_read_only, connect_to_write
+from portcal.store.connections import connect_read_only, connect_to_write, copy_database
 
 _WAIT_SECONDS = 3600.0
 _SPARE_BYTES = 2_000_000
@@ -43,6 +43,7 @@ class Store:
         self.private_file = self.folder / "portcal.duckdb"
         self.published_file = workspace / "results.duckdb"
         self._checksum_file = self.folder / "published.crc"
+        self._scratch_folder = self.folder / "scratch"
         self._checksum: str | None = None  # of the private file, when last known to be sound
         self._writing_thread: int | None = None
         self._is_whole = False  # whether the next writer would find nothing to recover
@@ -103,6 +104,22 @@ class Store:
         self._is_whole = was_whole
 
     @contextmanager
+    def scratch(self) -> Iterator[DuckDBPyConnection]:
+        """Give the writer a copy of the store to change at will. Nothing in it is kept."""
+        assert self._is_writer
+        if shortage := self.shortage_of_space():
+            raise DiskError(shortage)
+        self._close_kept()
+        self._scratch_folder.mkdir(exist_ok=True)
+        try:
+            copy = shutil.copyfile(self.private_file, self._scratch_folder / "portcal.duckdb")
+            with connect_to_write(copy) as connection:
+                connection.begin()
+                yield connection
+        finally:
+            shutil.rmtree(self._scratch_folder, ignore_errors=True)
+
+    @contextmanager
     def reading(self) -> Iterator[DuckDBPyConnection]:
         """Read the latest committed state. It never waits for a writer."""
         if self._is_writer:
@@ -129,6 +146,17 @@ class Store:
                     "Any command upgrades it once it can write there."
                 )
             yield connection
+
+    def compact(self) -> None:
+        """Write the store afresh, since DuckDB does not give back the space of deleted rows."""
+        assert self._is_writer
+        self._close_kept()
+        was_whole, self._is_whole = self._is_whole, False
+        with replacing(self.private_file) as draft:
+            Path(f"{draft}.wal").unlink(missing_ok=True)
+            copy_database(self.private_file, draft)
+        self._publish()
+        self._is_whole = was_whole
 
     def faults(self) -> list[str]:
         """Describe any damage to the two files. A damaged copy is published again if it can be."""
@@ -188,6 +216,7 @@ class Store:
 
     def _make_ready(self, activity: str) -> None:
         finding = self._require_sound()
+        shutil.rmtree(self._scratch_folder, ignore_errors=True)  # a killed writer leaves it
         # The note of a writer that was cut short stays until its work has been recovered.
         cut_short_since = lock.noted_at(self.folder)
         self._is_whole = cut_short_since is None

@@ -29,6 +29,7 @@ STUDY = Study(
     settings=HazardSettings,
     needs=("seismic",),
     files=("cities.csv", comparison.CATALOGUE, published.PAPER.files),
+    sheet_sites="report/site_hazard.sites",
     kinds=("earthquakes", "faults", "sites", "ruptures"),
     changed_inputs=causes.changed_inputs,
     labels={f"value.source.{en}": {"en": en, "ja": ja} for en, ja in JAPANESE_NAMES.items()},

@@ -1,7 +1,6 @@
 """From the inputs of the hazard study to its tables, headlines and warnings."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
 
 import polars as pl
 
@@ -12,6 +11,7 @@ from portcal.numerics.hazard.curves import SOURCE_KINDS
 from portcal.numerics.hazard.faults import Fault
 from portcal.numerics.hazard.ground_motion import SurfaceMotion
 from portcal.numerics.hazard.recurrence import MIN_MAGNITUDE
+from portcal.studies.events import closing_year
 from portcal.studies.hazard import basis, catalogue, precedence, published, sources
 from portcal.studies.hazard.settings import HazardSettings
 from portcal.studies.study import (
@@ -37,9 +37,14 @@ _NEAREST_READING = SurfaceMotion(avs30_m_s=600)
 def select(selection: Selection[HazardSettings]) -> Tables:
     as_of, shipped = selection.as_of_year, selection.settings.shipped_faults
     return {
-        "year": pl.DataFrame({"analysis_year": [as_of or datetime.now(UTC).year]}),
+        "year": pl.DataFrame({"analysis_year": [as_of or selection.this_year]}),
         "sites": selection.query("hazard.sites"),
-        "events": selection.query("hazard.events", smallest=MIN_MAGNITUDE, as_of=as_of),
+        "events": selection.query(
+            "hazard.events",
+            smallest=MIN_MAGNITUDE,
+            as_of=as_of,
+            closing_year=closing_year(selection, MIN_MAGNITUDE),
+        ),
         "activities": selection.query("hazard.activities"),
         "shapes": selection.query("hazard.shapes"),
         "shipped_activities": selection.query("hazard.shipped_activities", shipped=shipped),
