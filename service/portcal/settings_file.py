@@ -149,7 +149,7 @@ def _from_text(key: str, text: str) -> object:
     if not text or key not in KEYS:
         return None
     if isinstance(KEYS[key].default, tuple):
-        return [_scalar(each.strip()) for each in text.strip("[]").split(",") if each.strip()]
+        return [_scalar(part.strip()) for part in text.strip("[]").split(",") if part.strip()]
     is_text = accepted(key) == "text" and not text.startswith(('"', "'"))
     return text if is_text else _scalar(text)
 

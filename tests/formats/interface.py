@@ -13,8 +13,11 @@ from typing import get_args, get_type_hints
 
 import portcal
 from portcal import cli, settings_file, studies
+from portcal.engine.bundles.exporting import Exported
+from portcal.engine.bundles.reproducing import Reproduction
 from portcal.engine.comparing import Comparison
 from portcal.engine.outcomes import Discarded, Reports, RunResult, RunSummary
+from portcal.engine.site_reports import SiteReport
 from portcal.ingest.storing import Ingested, Retracted
 from portcal.report import changes
 from portcal.schedule.mail.comparisons import ComparisonReceipt
@@ -36,6 +39,9 @@ ANSWERS = {
     "compare": Comparison,
     "compare --send": ComparisonReceipt,
     "discard": Discarded,
+    "report --site": SiteReport,
+    "export": Exported,
+    "reproduce": Reproduction,
 }
 
 

@@ -33,9 +33,9 @@ def plain(value: object) -> object:
         case date():
             return value.isoformat()
         case Mapping():
-            return {str(key): plain(each) for key, each in value.items()}
+            return {str(key): plain(member) for key, member in value.items()}
         case list() | tuple():
-            return [plain(each) for each in value]
+            return [plain(member) for member in value]
     return (
         plain(asdict(value)) if is_dataclass(value) and not isinstance(value, type) else str(value)
     )

@@ -56,7 +56,7 @@ def print_run(
     if has_decided and not in_full:
         more = len(result.warnings) - len(shown)
         click.echo(
-            f"`run --all` prints each study's figures{f' and {more} more warnings' * bool(more)}."
+            f"`run --all` prints each study's figures{f' and the other warnings ({more})' * bool(more)}."
         )
     if result.reports:
         print_reports(result.reports)
@@ -109,12 +109,12 @@ def _print_headlines(study: str, figures: list[HeadlineFigure]) -> None:
     from portcal import studies
 
     words = wording_of("en", studies.load()[study].outline)
-    names = list(dict.fromkeys(each.figure for each in figures))
-    subjects = list(dict.fromkeys(each.subject for each in figures))
+    names = list(dict.fromkeys(figure.figure for figure in figures))
+    subjects = list(dict.fromkeys(figure.subject for figure in figures))
     shown = {
-        (each.subject, each.figure): f"{each.value:.{each.decimals}f}"
-        for each in figures
-        if each.value is not None
+        (figure.subject, figure.figure): f"{figure.value:.{figure.decimals}f}"
+        for figure in figures
+        if figure.value is not None
     }
     click.secho(words("headline.caption"), bold=True)
     print_table(

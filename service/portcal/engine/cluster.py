@@ -189,7 +189,7 @@ def _on_disk() -> dict[str, str]:
 def _code_patterns() -> list[str]:
     """Leave out the folders that lie inside the package only when it is installed from a wheel."""
     inside = Path(portcal.__file__).parent.iterdir()
-    packages = {each.name for each in inside if each.is_dir()} - {"data", "sql", "templates"}
+    packages = {path.name for path in inside if path.is_dir()} - {"data", "sql", "templates"}
     return ["*.py", *(f"{name}/**/*.py" for name in packages)]
 
 

@@ -24,7 +24,9 @@ def digest(parts: Iterable[bytes | str]) -> str:
 
 def of_files(folder: Path, *patterns: str) -> str:
     """Digest the names and contents of the files that match."""
-    paths = sorted({path for each in patterns for path in folder.glob(each) if path.is_file()})
+    paths = sorted(
+        {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}
+    )
     return digest(
         part for path in paths for part in (path.relative_to(folder).as_posix(), path.read_bytes())
     )

@@ -251,10 +251,10 @@ class Document:
             note=self.t(note, **values) if note in self._words else None,
             columns=printed,
             headings=[
-                heading(each.name) if each.heading is None else Markup.escape(each.heading)
-                for each in printed
+                heading(column.name) if column.heading is None else Markup.escape(column.heading)
+                for column in printed
             ],
-            groups=[each.group and self._group(each.group, heading) for each in printed],
+            groups=[column.group and self._group(column.group, heading) for column in printed],
             rows=rows,
             previous=previous,
             keys=[column.name for column in columns if column.is_key],

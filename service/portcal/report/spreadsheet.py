@@ -33,7 +33,7 @@ def of_tables(tables: Sequence[tuple[str, Table]], words: Wording, about: Sequen
         contents.set_column(1, 1, 12)
         contents.write_column(0, 0, about)
         parts = ("sheet", "number", "caption")
-        contents.write_row(len(about) + 1, 0, [words(f"column.of_{each}") for each in parts], bold)
+        contents.write_row(len(about) + 1, 0, [words(f"column.of_{part}") for part in parts], bold)
         names: list[str] = []
         for line, (report, table) in enumerate(tables, start=len(about) + 2):
             names.append(_unused(f"{report} {table.id}", names))
@@ -49,7 +49,9 @@ def of_tables(tables: Sequence[tuple[str, Table]], words: Wording, about: Sequen
                 for group, heading in zip(table.groups, table.headings, strict=True)
             ]
             rows = list(zip(*map(table.values, table.columns), strict=True))
-            formats = ([style(_format(each, row)) for each in table.columns] for row in table.rows)
+            formats = (
+                [style(_format(column, row)) for column in table.columns] for row in table.rows
+            )
             _fill(book, sheet, 2, headings, rows, formats)
     return output.getvalue()
 
@@ -83,7 +85,7 @@ def _fill(
     for column, heading in enumerate(headings):
         sheet.write_string(top, column, heading, header)
         values = (row[column] for row in rows[:_ROWS_MEASURED])
-        longest = max((width_of(each) for each in values if isinstance(each, str)), default=0)
+        longest = max((width_of(value) for value in values if isinstance(value, str)), default=0)
         sheet.set_column(column, column, min(max(_NARROWEST, longest + 2), _WIDEST))
     sheet.freeze_panes(top + 1, 0)
     for line, (row, styles) in enumerate(zip(rows, formats, strict=False), start=top + 1):

@@ -252,7 +252,7 @@ def _change(row: Row, old: Row | None, column: Column) -> Literal["", "rose", "f
 
 def width_of(text: str) -> float:
     """Give a text's width in digits. A Japanese character takes two, and a point half of one."""
-    wide = 0 if text.isascii() else sum(unicodedata.east_asian_width(each) in "WF" for each in text)
+    wide = 0 if text.isascii() else sum(unicodedata.east_asian_width(char) in "WF" for char in text)
     return len(text) + wide - (text.count(".") + text.count(",")) / 2
 
 

@@ -62,16 +62,18 @@ class Inbox:
 
     def settled(self, now_seconds: float) -> list[InboxFile]:
         """Give the files that have stopped growing, once their whole burst has."""
-        self._first_seen = {each: self._first_seen.get(each, now_seconds) for each in self._look()}
-        ages = {each: now_seconds - seen for each, seen in self._first_seen.items()}
+        self._first_seen = {
+            arrival: self._first_seen.get(arrival, now_seconds) for arrival in self._look()
+        }
+        ages = {arrival: now_seconds - seen for arrival, seen in self._first_seen.items()}
         ready = [
-            each
-            for each, age in ages.items()
-            if age >= (SETTLE_SECONDS if each.size else EMPTY_SETTLE_SECONDS)
+            arrival
+            for arrival, age in ages.items()
+            if age >= (SETTLE_SECONDS if arrival.size else EMPTY_SETTLE_SECONDS)
         ]
         is_quiet = all(age >= SETTLE_SECONDS for age in ages.values())
         # One file that grows for ever must not hold up the others.
-        if is_quiet or any(ages[each] >= LONGEST_BURST_SECONDS for each in ready):
+        if is_quiet or any(ages[arrival] >= LONGEST_BURST_SECONDS for arrival in ready):
             return sorted(ready, key=lambda each: (each.modified_ns, each.path))
         return []
 
@@ -131,4 +133,4 @@ def _free_place(path: Path, subfolder: str) -> Path:
         name = name[1:]
     stem, suffix = Path(name).stem, Path(name).suffix
     names = (name if number == 1 else f"{stem} ({number}){suffix}" for number in count(1))
-    return next(folder / each for each in names if not (folder / each).exists())
+    return next(folder / name for name in names if not (folder / name).exists())

@@ -161,7 +161,7 @@ def _run(engine: Engine, job: ServiceJob, outcome: JobOutcome, trigger: str) -> 
 
 def _log_ingested(file: "Ingested") -> None:
     if file.status == "stored":
-        skipped = sum(each.count for each in file.skipped)
+        skipped = sum(skipped_group.count for skipped_group in file.skipped)
         counts = f"{file.new} new, {file.revised} revised, {skipped} skipped"
         log.info("ingest %s: %s (%s): %s", file.ingest_id, file.file_name, file.kind, counts)
     else:

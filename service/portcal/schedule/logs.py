@@ -8,7 +8,7 @@ class _OneLine(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         moment = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(record.created))
         # A file's name or a server's answer must not be able to forge a line.
-        text = "".join(each if each.isprintable() else " " for each in record.getMessage())
+        text = "".join(char if char.isprintable() else " " for char in record.getMessage())
         return f"{moment} {record.levelname} {text}"
 
 

@@ -150,7 +150,7 @@ class Service:
         self._mail_at = min(filter(None, [outcome.retry_mail_at, now + _LONGEST_PAUSE]))
         is_repeat = job.trigger == "inbox" and self._inbox_pause.failures > 0
         if job.trigger == "inbox":
-            self._inbox_pause.note(has_failed=any(each.is_unchanged for each in job.arrivals))
+            self._inbox_pause.note(has_failed=any(arrival.is_unchanged for arrival in job.arrivals))
         if outcome.has_fetched:
             since = (self._note.fetch_failing_since or now) if outcome.fetch_error else None
             self._keep_note(ServiceState(self._note.since, since, outcome.fetch_error))

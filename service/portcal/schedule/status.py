@@ -98,7 +98,11 @@ def _mail_state(
     deliveries: DeliveryLog, committee: Committee, current_run: int | None
 ) -> MailState:
     owed = sorted(
-        {each.recipient for each in deliveries.owed() if each.committee == committee.name}
+        {
+            delivery.recipient
+            for delivery in deliveries.owed()
+            if delivery.committee == committee.name
+        }
     )
     is_due = current_run is not None and (
         deliveries.is_due(committee, current_run) or deliveries.has_newcomer(committee)
@@ -151,8 +155,8 @@ def _overdue(
 
 
 def _stuck(owed: list[Delivery], is_mailing: bool) -> Iterator[str]:
-    for each in owed:
-        if each.status == "failed" or not is_mailing:
-            which = f"of run {each.run_id} to {each.recipient} ({each.committee})"
-            cure = " Only `portcal send` or an edit of [mail] tries it again." * each.is_final
-            yield f"Mail {which} is stuck. {each.error or 'Sending was interrupted.'}{cure}"
+    for delivery in owed:
+        if delivery.status == "failed" or not is_mailing:
+            which = f"of run {delivery.run_id} to {delivery.recipient} ({delivery.committee})"
+            cure = " Only `portcal send` or an edit of [mail] tries it again." * delivery.is_final
+            yield f"Mail {which} is stuck. {delivery.error or 'Sending was interrupted.'}{cure}"

@@ -18,8 +18,11 @@ from portcal.errors import InputError
 if TYPE_CHECKING:
     import polars as pl
 
+    from portcal.engine.bundles.exporting import Exported
+    from portcal.engine.bundles.reproducing import Reproduction
     from portcal.engine.comparing import Comparison
     from portcal.engine.outcomes import Discarded, Reports, RunResult, RunSummary
+    from portcal.engine.site_reports import SiteReport
     from portcal.ingest.storing import Ingested, Retracted
     from portcal.report.changes import Changes
     from portcal.schedule.mail.comparisons import ComparisonReceipt
@@ -188,6 +191,35 @@ class Workspace:
         return self._engine.report(
             self._engine.run_id(_plain(run)), language, force, _plain(workers)
         )
+
+    def site_report(
+        self,
+        site: str,
+        run: int | str | None = None,
+        *,
+        language: str | None = None,
+        output: str | os.PathLike[str] | None = None,
+    ) -> SiteReport:
+        """Render one port's sheet, by its id or either name. By default, of the current run."""
+        from portcal.engine.site_reports import site_report
+
+        return site_report(
+            self._engine, str(site), _plain(run), language, Path(output) if output else None
+        )
+
+    def export(self, file: str | os.PathLike[str], run: int | str | None = None) -> Exported:
+        """Write one zip file with all that is behind a run. By default, the current one."""
+        from portcal.engine.bundles.exporting import export
+
+        return export(self._engine, Path(file), _plain(run))
+
+    def reproduce(
+        self, file: str | os.PathLike[str], *, workers: int | None = None
+    ) -> Reproduction:
+        """Recompute an exported run and compare every table, without touching the folder."""
+        from portcal.engine.bundles.reproducing import reproduce
+
+        return reproduce(Path(file), workers=_plain(workers), progress=self._engine.progress)
 
     def sql(self, query: str) -> pl.DataFrame:
         """Answer one query, which can neither change the workspace nor touch files."""

@@ -44,13 +44,13 @@ def send(
             ["Run", "Committee", "Recipient", "Status", "Note"],
             (
                 [
-                    *(str(each.run_id), each.committee, each.recipient),
-                    each.status.replace("_", " "),
-                    near_path(each.file) if each.file else each.error or "",
+                    *(str(receipt.run_id), receipt.committee, receipt.recipient),
+                    receipt.status.replace("_", " "),
+                    near_path(receipt.file) if receipt.file else receipt.error or "",
                 ]
-                for each in receipts
+                for receipt in receipts
             ),
             numeric=[0],
         )
-    if failures := sum(each.status == "failed" for each in receipts):
+    if failures := sum(receipt.status == "failed" for receipt in receipts):
         raise click.ClickException(f"{failures} of {len(receipts)} deliveries failed.")

@@ -69,8 +69,8 @@ def _print_counts(cells: list[dict[str, Any]]) -> None:
     print_table(
         ["Source", "Table", *_STATUSES],
         [
-            *([*table, *(str(counts[*table, each]) for each in _STATUSES)] for table in tables),
-            ["all", "", *(str(totals[each]) for each in _STATUSES)],
+            *([*table, *(str(counts[*table, status]) for status in _STATUSES)] for table in tables),
+            ["all", "", *(str(totals[status]) for status in _STATUSES)],
         ],
         numeric=range(2, 6),
     )

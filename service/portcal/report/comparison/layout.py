@@ -13,7 +13,7 @@ _ALIKE_NAMED = 2
 _MOST_FIGURES = 12
 
 
-class ComparedCell(NamedTuple):
+class ComparisonEntry(NamedTuple):
     """`differs` is from the first run. `action` is that of a decision."""
 
     text: str
@@ -23,7 +23,7 @@ class ComparedCell(NamedTuple):
 
 class ComparedLine(NamedTuple):
     name: str
-    cells: list[ComparedCell]
+    cells: list[ComparisonEntry]
 
 
 class LineGroup(NamedTuple):
@@ -116,7 +116,9 @@ def _joined(entries: Sequence[Entry], listing: Listing, words: Wording) -> list[
 
 def _line(entry: Entry) -> ComparedLine:
     cells = [
-        ComparedCell(text or "–", bool(text) and text != entry.cells[0], (own or {}).get("action"))
+        ComparisonEntry(
+            text or "–", bool(text) and text != entry.cells[0], (own or {}).get("action")
+        )
         for text, own in zip(entry.cells, entry.values, strict=True)
     ]
     return ComparedLine(entry.name, cells)

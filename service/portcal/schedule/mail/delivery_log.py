@@ -57,7 +57,7 @@ class DeliveryLog:
         return contents.lineage(self._connection, run["run_id"]).first_run_id
 
     def owed(self) -> list[Delivery]:
-        return [each for each in self.rows if each.is_owed and self.is_member(each)]
+        return [delivery for delivery in self.rows if delivery.is_owed and self.is_member(delivery)]
 
     def is_member(self, delivery: Delivery) -> bool:
         committee = self.committees.get(delivery.committee)
@@ -65,23 +65,28 @@ class DeliveryLog:
 
     def recipients_with(self, committee: Committee, run_id: int, *statuses: str) -> set[str]:
         return {
-            each.recipient
-            for each in self.rows
-            if (each.committee, each.run_id) == (committee.name, run_id) and each.status in statuses
+            delivery.recipient
+            for delivery in self.rows
+            if (delivery.committee, delivery.run_id) == (committee.name, run_id)
+            and delivery.status in statuses
         }
 
     def last_delivered(self, committee: Committee) -> int | None:
         """Give the latest run whose reports reached any member."""
-        return max((each.run_id for each in self._delivered(committee)), default=None)
+        return max((delivery.run_id for delivery in self._delivered(committee)), default=None)
 
     def last_received(self, committee: Committee, recipient: str, before: int) -> int | None:
         """Give the latest earlier run whose reports reached this member."""
-        runs = (each.run_id for each in self._delivered(committee) if each.recipient == recipient)
+        runs = (
+            delivery.run_id
+            for delivery in self._delivered(committee)
+            if delivery.recipient == recipient
+        )
         return max((run_id for run_id in runs if run_id < before), default=None)
 
     def has_newcomer(self, committee: Committee) -> bool:
         """Tell whether a committee that has been mailed has a member who never was."""
-        served = {each.recipient for each in self._delivered(committee)}
+        served = {delivery.recipient for delivery in self._delivered(committee)}
         return bool(served) and not served >= set(committee.recipients)
 
     def has_reports(self, committee: Committee, run_id: int) -> bool:
@@ -112,7 +117,9 @@ class DeliveryLog:
 
     def _delivered(self, committee: Committee) -> list[Delivery]:
         wanted = (committee.name, "delivered")
-        return [each for each in self.rows if (each.committee, each.status) == wanted]
+        return [
+            delivery for delivery in self.rows if (delivery.committee, delivery.status) == wanted
+        ]
 
 
 def studies_of(committee: Committee) -> list[str]:

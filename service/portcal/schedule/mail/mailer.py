@@ -153,17 +153,23 @@ class Mailer:
     def _news(self) -> list[Addressee]:
         with self._log() as deliveries:
             run_id = deliveries.reporting_run()
-            due = [each for each in self._settings.committee if deliveries.is_due(each, run_id)]
+            due = [
+                committee
+                for committee in self._settings.committee
+                if deliveries.is_due(committee, run_id)
+            ]
         return self._addressees(run_id, due, again=False)[0] if due else []
 
     def _outdated(self) -> list[Addressee]:
         """Give what is still owed of results that have moved since, or have been taken back."""
         with self._log() as deliveries:
             return [
-                _key(each)
-                for each in deliveries.owed()
+                _key(delivery)
+                for delivery in deliveries.owed()
                 if deliveries.has_moved(
-                    deliveries.committees[each.committee], each.run_id, deliveries.reporting_run()
+                    deliveries.committees[delivery.committee],
+                    delivery.run_id,
+                    deliveries.reporting_run(),
                 )
             ]
 
@@ -173,16 +179,20 @@ class Mailer:
 
     def _queue(self, wanted: list[Addressee]) -> None:
         """Record deliveries as pending, in place of older ones and of those to former members."""
-        newest = {(each.committee, each.recipient): each.run_id for each in wanted}
+        newest = {
+            (addressee.committee, addressee.recipient): addressee.run_id for addressee in wanted
+        }
         with self._log() as deliveries:
-            owed = [each for each in deliveries.rows if each.is_owed]
+            owed = [delivery for delivery in deliveries.rows if delivery.is_owed]
             obsolete = [
-                _key(each)
-                for each in owed
-                if not deliveries.is_member(each)
-                or each.run_id < newest.get((each.committee, each.recipient), 0)
+                _key(delivery)
+                for delivery in owed
+                if not deliveries.is_member(delivery)
+                or delivery.run_id < newest.get((delivery.committee, delivery.recipient), 0)
             ]
-        self._record("queue", [each for each in wanted if each not in map(_key, owed)])
+        self._record(
+            "queue", [addressee for addressee in wanted if addressee not in map(_key, owed)]
+        )
         self._record("supersede", obsolete)
 
     def _deliver(self, due: list[Message]) -> list[Receipt]:
@@ -219,18 +229,20 @@ class Mailer:
             return []
         groups: dict[tuple[Committee, int, int | None], list[Addressee]] = defaultdict(list)
         with self._log() as deliveries:
-            queued_at = {_key(each): each.queued_at for each in deliveries.owed()}
-            for each in wanted:
-                committee = deliveries.committees[each.committee]
-                since = deliveries.last_received(committee, each.recipient, before=each.run_id)
-                groups[committee, each.run_id, since].append(each)
+            queued_at = {_key(delivery): delivery.queued_at for delivery in deliveries.owed()}
+            for addressee in wanted:
+                committee = deliveries.committees[addressee.committee]
+                since = deliveries.last_received(
+                    committee, addressee.recipient, before=addressee.run_id
+                )
+                groups[committee, addressee.run_id, since].append(addressee)
         return [
             Message(
                 *group,
-                recipients=tuple(each.recipient for each in members),
+                recipients=tuple(addressee.recipient for addressee in members),
                 # The same when a message is repeated because a crash lost the server's answer.
                 identifier=fingerprints.digest(
-                    f"{each} {queued_at.get(each)}" for each in sorted(members)
+                    f"{addressee} {queued_at.get(addressee)}" for addressee in sorted(members)
                 ),
             )
             for group, members in groups.items()

@@ -175,7 +175,7 @@ def _without_password(text: str, mail: Mail) -> str:
     if password := os.environ.get(PASSWORD_VARIABLE):
         as_sent = (f"\0{mail.username or mail.sender}\0{password}", password)
         for secret in (
-            *(base64.b64encode(os.fsencode(each)).decode() for each in as_sent),
+            *(base64.b64encode(os.fsencode(text)).decode() for text in as_sent),
             password,
         ):
             text = text.replace(secret, "***")
