@@ -55,9 +55,8 @@ def print_run(
         click.echo("It is a scenario: the data and the current results are as they were.")
     if has_decided and not in_full:
         more = len(result.warnings) - len(shown)
-        click.echo(
-            f"`run --all` prints each study's figures{f' and the other warnings ({more})' * bool(more)}."
-        )
+        others = f" and the other warnings ({more})" if more else ""
+        click.echo(f"`run --all` prints each study's figures{others}.")
     if result.reports:
         print_reports(result.reports)
 
