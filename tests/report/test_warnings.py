@@ -51,7 +51,8 @@ def test_a_warning_stored_with_ids_alone_is_still_worded():
 def test_committee_text_names_no_view_setting_or_flag(language):
     topics = {path.stem for path in (shipped.TEMPLATES / "wording").glob("*.toml")}
     found = []
-    for topic in sorted(topics - {"slip_check"}):  # a designer's sheet, which names the file's keys
+    # A designer's sheet names the file's keys, and an auditor's note the command and the files.
+    for topic in sorted(topics - {"slip_check", "bundle"}):
         for key, phrase in wording.load(language, topic).phrases.items():
             printed = phrase.partition("<br>")[0] if key.startswith("warning.") else phrase
             is_exempt = key.startswith((*_OF_CLOSING_SECTION, "alert."))

@@ -59,7 +59,7 @@ def test_one_command_moves_the_start_and_says_so(workspace, tmp_path):
     path.write_text("time,latitude,longitude,magnitude\n1891-10-28 06:38,35.6,136.6,8.0\n")
     workspace.ingest(path, agency="JMA", replaces=(1885, 1899))
     result = workspace.run("seismic", as_of=1981, report=False)
-    assert result.warnings[0].startswith("The record begins in 1885")
+    assert any(warning.startswith("The record begins in 1885") for warning in result.warnings)
     of_run = f"WHERE run_id = {result.run_id}"
     assert workspace.sql(f"SELECT record_years FROM history.seismic_windows {of_run}").item() == 97
     means = workspace.sql(f"FROM history.seismic_stages {of_run}")

@@ -197,7 +197,8 @@ def test_a_part_of_nankai_is_cut_out_and_the_rest_still_counts(workspace, tmp_pa
     model = source_model(workspace)
     planes = model.faults["nankai"].ruptures[0].surface.segments
     assert [plane.length_km for plane in planes[1:]] == [239, 135] and planes[0].length_km <= 168
-    assert list(precedence.find_warnings(model)) == [("shortened", {"count": 1, "ids": "nankai"})]
+    [(code, details)] = precedence.find_warnings(model)
+    assert (code, details["ids"], details["ids_en"]) == ("shortened", "nankai", "Nankai trough")
 
 
 def test_each_plate_boundary_under_another_id_displaces_itself_alone(seismic_run):
