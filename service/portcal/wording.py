@@ -49,20 +49,25 @@ def across_studies(
     shared = {
         key.removeprefix("summary."): phrase
         for study in studies
-        for key, phrase in _merged(language, [study], overrides).items()
+        for key, phrase in _merged(language, [study], overrides, "summary").items()
         if key.startswith("summary.")
     }
     own = load(language, "changes", *topics, overrides=overrides)
     return Wording(language, {**shared, **own.phrases})
 
 
-def _merged(language: str, topics: Iterable[str], overrides: Path | None) -> dict[str, str]:
+def _merged(
+    language: str, topics: Iterable[str], overrides: Path | None, table: str = ""
+) -> dict[str, str]:
+    """Read the topics' files. Of a shipped one, what comes before `table` is not even parsed."""
     phrases: dict[str, str] = {}
     for topic in topics:
         for folder in filter(None, (shipped.TEMPLATES, overrides)):
             path = folder / "wording" / f"{topic}.toml"
             if path.exists():
-                phrases.update(_phrases(_parsed(path, path.read_bytes()), language))
+                content = path.read_bytes()
+                start = content.find(f"\n[{table}".encode()) if table and folder != overrides else 0
+                phrases.update(_phrases(_parsed(path, content[max(start, 0) :]), language))
     return phrases
 
 

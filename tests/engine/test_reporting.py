@@ -47,6 +47,7 @@ def test_only_what_is_missing_is_rendered(light):
 def test_a_new_earthquake_renders_only_the_studies_that_it_moves(full_run, copy_of, tmp_path):
     workspace = lighten_reports(copy_of(full_run))
     workspace.report(workers=1)
+    assert "(0 of 8 files rendered)" in portcal(workspace, "run").stdout, "in another process"
     path = tmp_path / "event.csv"
     path.write_text("time,latitude,longitude,depth,magnitude\n2025-12-01 09:00,35.5,139.8,20,7.4\n")
     workspace.ingest(path)

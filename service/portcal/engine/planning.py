@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -95,10 +95,10 @@ def plan(
     """
     year = this_year or datetime.now(UTC).year
 
-    query, digested = cache(partial(frames.query, connection)), dict[int, tuple[object, str]]()
+    query, digested = partial(frames.query, connection), dict[int, tuple[object, str]]()
 
     def selected(select: Any, own: Any) -> tuple[_Inputs, dict[str, str]]:
-        """A review may select what its parent does, so each table is read and digested once."""
+        """A review may select what its parent does, so each table is digested once."""
         inputs = select(Selection(query, own, as_of_year, year, laid_over_from)) if select else {}
         for table in inputs.values():
             if id(table) not in digested:

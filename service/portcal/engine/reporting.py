@@ -122,11 +122,11 @@ def _note(store: Store, run_id: int, *, error: str | None, folder: str | None = 
 def _style_digest(own_templates: Path) -> str:
     """Digest all that shapes a report besides its results."""
     templates = ("**/*.j2", "**/*.css", "**/*.toml")
-    of_studies = ("studies/*/figures.py", "studies/*/causes.py")
+    of_studies = ("studies/*/figures.py", "studies/*/causes.py", "studies/*/__init__.py")
     return fingerprints.digest(
         [
             __version__,
-            fingerprints.of_files(Path(portcal.__file__).parent, "report/*.py", *of_studies),
+            fingerprints.of_files(Path(portcal.__file__).parent, "report/**/*.py", *of_studies),
             fingerprints.of_files(shipped.SQL, "**/*.sql"),
             fingerprints.of_files(shipped.TEMPLATES, *templates),
             fingerprints.of_files(own_templates, *templates),

@@ -80,7 +80,11 @@ class RenderJob:
         """Give text that changes if and only if the file's content would, templates aside."""
         runs = (self.lineage.first_run_id, self.lineage.previous_run_id)
         of_run = () if self.name in self.outlines else runs
-        return repr((self.name, self.subjects, self.variant.language, self.variant.title, of_run))
+        # An outline's functions print their addresses, which differ from one process to the next.
+        subjects = [
+            vars(one) | {"outline": (one.outline.name, one.outline.labels)} for one in self.subjects
+        ]
+        return repr((self.name, subjects, self.variant.language, self.variant.title, of_run))
 
 
 def variant_of(committee: Committee, settings: Settings) -> Variant:

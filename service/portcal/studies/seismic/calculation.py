@@ -1,6 +1,7 @@
 """From the inputs of the seismic study to its tables, headlines and warnings."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import polars as pl
 
@@ -30,6 +31,7 @@ from portcal.studies.study import (
 )
 
 
+@lru_cache(maxsize=1)  # the review and the decisions make the same selection in the same run
 def select(selection: Selection[SeismicSettings]) -> Tables:
     smallest = selection.settings.min_magnitude
     limits = {
