@@ -81,12 +81,12 @@ class Trials:
         return ("ingest", str(self._file), "--no-run")
 
     def migration(self) -> Sequence[str]:
-        """Undo the migration of the deliveries, which any command then applies."""
-        [number] = [key for key, path in schema.migrations().items() if "service" in path.name]
+        """Undo the migrations of the deliveries, which any command then applies."""
+        numbers = [n for n, path in schema.migrations().items() if "deliveries" in path.read_text()]
         store = self.workspace._engine.store
         with store.writer("benchmark"), store.transaction() as connection:
             connection.execute("DROP TABLE store.deliveries")
-            connection.execute("DELETE FROM store.migrations WHERE number = ?", [number])
+            connection.execute("DELETE FROM store.migrations WHERE number IN ?", [numbers])
         return ("history",)
 
     def render(self) -> Sequence[str]:
