@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -94,10 +93,11 @@ class Document:
 
         @cache
         def module(study: str) -> object:
-            with suppress(jinja2.TemplateNotFound):
+            try:
                 template = self._environment.get_template(f"{self.name}/{study}.html.j2")
-                return template.make_module(context)
-            return None
+            except jinja2.TemplateNotFound:
+                return None
+            return template.make_module(context)
 
         def joined(macro: str, of: Sequence[str] = studies) -> Markup:
             return Markup(" ").join(filter(None, (getattr(module(s), macro, str)() for s in of)))

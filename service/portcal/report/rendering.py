@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from duckdb import DuckDBPyConnection
+from jinja2 import TemplateNotFound
 
 from portcal import __version__, wording
 from portcal.errors import PortcalError
@@ -148,9 +149,10 @@ def naming_the_fault(name: str) -> Iterator[None]:
     """Turn any failure into a message with the template's line, as a workspace may edit those."""
     try:
         yield
-    except (PortcalError, OSError):
-        raise
     except Exception as error:
+        # Jinja makes a missing template an OSError, but the fault is in the one that names it.
+        if isinstance(error, PortcalError | OSError) and not isinstance(error, TemplateNotFound):
+            raise
         frames = traceback.extract_tb(error.__traceback__)
         lines = [f" at {f.filename}, line {f.lineno}" for f in frames if f.filename.endswith(".j2")]
         where, cause = "".join(lines[-1:]), f"{type(error).__name__}: {error}"
