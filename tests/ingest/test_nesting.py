@@ -1,4 +1,4 @@
-"""Deeply nested files are refused at once, and long lines stall no pattern."""
+"""Deeply nested files and very long lines are refused with a message."""
 
 import pytest
 
