@@ -197,6 +197,17 @@ def test_a_great_earthquake_then_changes_the_action_and_leads(adopted, tmp_path)
     assert "too short to test a change" in first_page
 
 
+def test_the_great_earthquake_is_mailed_with_its_cause(adopted, copy_of, mail_server, configure):
+    workspace = lighten_reports(copy_of(adopted))
+    configure(workspace)
+    mailer_of(workspace).send(2)
+    mailer_of(workspace).process_queue(announce=True, at_once=True)
+    _, message = mail_server.messages
+    text = " ".join(message.get_body().get_content().split())
+    for words in ("Zone E", "from keep to watch", "M 8.2 earthquake of 2025-12-01"):
+        assert words in text
+
+
 def test_a_changed_verdict_is_mailed_however_little_moved(adopted, copy_of, mail_server, configure):
     workspace = lighten_reports(copy_of(adopted))
     committee = {"name": "Loads", "recipients": ["ann@example.org"], "studies": ["slip"]}
