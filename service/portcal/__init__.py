@@ -8,7 +8,7 @@ from portcal.errors import BusyError, InputError, PortcalError
 if TYPE_CHECKING:
     from portcal.workspace import Workspace
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["BusyError", "InputError", "PortcalError", "Workspace", "__version__"]
 
 
