@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from portcal import Workspace
+from portcal.engine.core import Engine
 
 pytest_plugins = ["tests.mail_server"]
 
@@ -37,33 +39,57 @@ def shared():
     return folder
 
 
-@pytest.fixture(scope="session")
-def built_once(tmp_path_factory):
-    """Give the workspace of a name, built by a function once for all test processes."""
+def _copy(source, path):
+    return Workspace(shutil.copytree(source.path, path, symlinks=True))
+
+
+def _built(tmp_path_factory, name, build, on=None):
     base = tmp_path_factory.getbasetemp()
     root = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with FileLock(root / f"{name}.lock"):
+        if not (root / f"{name}.done").exists():
+            shutil.rmtree(root / name, ignore_errors=True)
+            build(_copy(on, root / name) if on else Workspace(root / name))
+            (root / f"{name}.done").touch()
+    return Workspace(root / name)
 
-    def workspace(name, build):
-        with FileLock(root / f"{name}.lock"):
-            if not (root / f"{name}.done").exists():
-                shutil.rmtree(root / name, ignore_errors=True)
-                build(Workspace(root / name))
-                (root / f"{name}.done").touch()
-        return Workspace(root / name)
 
-    return workspace
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    """Give the workspace of a name, built by a function once for all test processes.
+
+    The function is given a copy of the workspace `on`, or else a folder that does not exist yet.
+    """
+    return partial(_built, tmp_path_factory)
 
 
 @pytest.fixture
 def copy_of(tmp_path):
     """Give a copy of a workspace that the test may change."""
-    return lambda source: Workspace(shutil.copytree(source.path, tmp_path / "copy", symlinks=True))
+    return lambda source, name="copy": _copy(source, tmp_path / name)
 
 
 @pytest.fixture(scope="session")
-def seismic_run(built_once):
+def seeded(tmp_path_factory):
+    """A new workspace, with the shipped data and no run. Only read it."""
+
+    def create(new):
+        with Engine(new.path).writer("test"):
+            pass
+
+    return _built(tmp_path_factory, "seeded", create)
+
+
+@pytest.fixture
+def new_workspace(seeded, copy_of):
+    """The same, to change at will. A copy takes a hundredth of the time that creating one does."""
+    return copy_of(seeded, "new")
+
+
+@pytest.fixture(scope="session")
+def seismic_run(built_once, seeded):
     """A workspace after one run of the seismic study, with no reports. Only read it."""
-    return built_once("seismic", lambda new: new.run("seismic", report=False))
+    return built_once("seismic", lambda new: new.run("seismic", report=False, workers=1), seeded)
 
 
 @pytest.fixture
@@ -73,6 +99,6 @@ def workspace(seismic_run, copy_of):
 
 
 @pytest.fixture(scope="session")
-def full_run(built_once):
+def full_run(built_once, seeded):
     """A workspace after one run of every study, with no reports. Only read it."""
-    return built_once("full", lambda new: new.run(report=False))
+    return built_once("full", lambda new: new.run(report=False), seeded)

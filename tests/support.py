@@ -1,17 +1,44 @@
 """Ways to use portcal as its users do."""
 
 import io
+import logging
 import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
+from click.testing import CliRunner
 from pypdf import PdfReader
 
-from portcal import studies
+from portcal import cli, studies
 
 PORTCAL = str(Path(sys.executable).with_name("portcal"))
+
+
+def in_process(workspace, *arguments):
+    """Run a command as `portcal` does, but without the second that a new process takes to start."""
+    command = [*map(str, arguments), "--workspace", str(workspace.path)]
+    logger, log = logging.getLogger("portcal"), logging.StreamHandler(io.StringIO())
+    level, handlers = (
+        logger.level,
+        {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)},
+    )
+    logger.addHandler(log)
+    logger.setLevel(logging.INFO)
+    try:
+        done = CliRunner(env={"PORTCAL_DEBUG": None}).invoke(
+            cli.portcal, command, catch_exceptions=False
+        )
+    finally:
+        logger.removeHandler(log)
+        logger.setLevel(level)
+        for number, handler in handlers.items():  # `sql` sets its own
+            signal.signal(number, handler)
+    assert "has a fault" not in done.stderr
+    stderr = log.stream.getvalue() + done.stderr
+    return subprocess.CompletedProcess(command, done.exit_code, done.stdout, stderr)
 
 
 def portcal(workspace, *arguments, **environment):

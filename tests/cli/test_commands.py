@@ -7,8 +7,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from portcal import Workspace
-from tests.support import portcal
+from tests.support import in_process, portcal
 
 AWKWARD = (
     "SELECT '=1+1' AS formula, 0.1::DOUBLE + 0.2 AS sum, NULL AS nothing, '釧路' AS name, "
@@ -16,8 +15,8 @@ AWKWARD = (
 )
 
 
-def test_run_prints_the_factors_and_progress_goes_elsewhere(tmp_path):
-    done = portcal(Workspace(tmp_path / "new"), "run", "--study", "seismic", "--no-report")
+def test_run_prints_the_factors_and_progress_goes_elsewhere(new_workspace):
+    done = portcal(new_workspace, "run", "--study", "seismic", "--no-report")
     assert done.returncode == 0
     assert "A 1.22 1.371 0.1522 0.2086" in " ".join(done.stdout.split())
     assert "reconstruction" in done.stdout
@@ -29,7 +28,7 @@ def test_run_prints_the_factors_and_progress_goes_elsewhere(tmp_path):
     ["run --study seismic --no-report", "status", "history", "diff", "verify --study seismic"],
 )
 def test_json_is_one_document(workspace, command):
-    done = portcal(workspace, *command.split(), "--json")
+    done = in_process(workspace, *command.split(), "--json")
     assert done.returncode == 0
     assert json.loads(done.stdout, parse_constant=pytest.fail)
 
@@ -47,7 +46,7 @@ def test_json_is_one_document(workspace, command):
     ],
 )
 def test_bad_input_gets_one_message(seismic_run, arguments, status, message):
-    done = portcal(seismic_run, *arguments)
+    done = in_process(seismic_run, *arguments)
     assert (done.returncode, done.stdout) == (status, "")
     assert message in done.stderr
 
@@ -70,7 +69,7 @@ def test_sql_is_exact_and_in_utc_whatever_the_machine(seismic_run):
 
 def test_sql_writes_files(seismic_run, tmp_path):
     for suffix in ("xlsx", "parquet", "csv"):
-        done = portcal(seismic_run, "sql", AWKWARD, "--output", tmp_path / f"rows.{suffix}")
+        done = in_process(seismic_run, "sql", AWKWARD, "--output", tmp_path / f"rows.{suffix}")
         assert done.returncode == 0
     formula, number, nothing, _, time, _ = openpyxl.load_workbook(tmp_path / "rows.xlsx").active[2]
     assert (formula.value, formula.data_type, nothing.value) == ("=1+1", "s", None)
@@ -85,8 +84,8 @@ def test_text_in_a_csv_file_stays_text(seismic_run, tmp_path):
         'a' || chr(13) || '=1' AS g"""
     file = tmp_path / "out.csv"
     expected = "'@a,b,c,d,e,f,g\n'=1+1,'-x,'+81,-2.5,-3,横浜=,\"a\r=1\"\n".encode()
-    portcal(seismic_run, "sql", query, "--output", file)
+    in_process(seismic_run, "sql", query, "--output", file)
     assert file.read_bytes() == expected
-    portcal(seismic_run, "sql", query, "--output", file, "--bom")
+    in_process(seismic_run, "sql", query, "--output", file, "--bom")
     assert file.read_bytes() == b"\xef\xbb\xbf" + expected
-    assert "\n=1+1,-x,+81,-2.5," in portcal(seismic_run, "sql", query, "--format", "csv").stdout
+    assert "\n=1+1,-x,+81,-2.5," in in_process(seismic_run, "sql", query, "--format", "csv").stdout
