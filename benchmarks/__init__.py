@@ -1,1 +1,1 @@
-"""Timed comparisons. Each figure is a ratio to a peer or baseline measured in the same run."""
+"""Every measured figure of the docs: speeds against a peer or baseline, accuracy and endurance."""

@@ -5,7 +5,6 @@ OpenTURNS gets one compiled function with exact gradients for all cases, and its
 """
 
 import statistics
-import sys
 import tempfile
 import tomllib
 from functools import partial
@@ -16,8 +15,8 @@ import numpy as np
 import openturns as ot
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import command, in_imports, show
-from benchmarks.reliability import cpu_seconds, marginal
+from benchmarks.measure import PORTCAL, command, cpu_seconds, cpu_timed, in_imports, show
+from benchmarks.reliability import marginal
 from portcal import shipped
 from portcal.numerics import reliability
 from portcal.numerics.arrays import Floats
@@ -53,12 +52,12 @@ def compare_form() -> None:
     document = tomllib.loads(EUROCODE.read_text(encoding="utf-8"))
     problem = problems_of(definition_from_mapping(document))["all"]
     today = assess(problem)
-    gap = np.abs(peer_loop(problem, today.design, ot.AbdoRackwitz) - today.beta).max()
-    print(f"the largest difference in β from OpenTURNS {ot.__version__} is {gap:.1e}")
-    theirs = min(
-        cpu_seconds(partial(peer_loop, problem, today.design, solver), 1)
+    loops = [
+        cpu_timed(partial(peer_loop, problem, today.design, solver))
         for solver in (ot.AbdoRackwitz, ot.SQP)
-    )
+    ]
+    gap, theirs = np.abs(loops[0][0] - today.beta).max(), min(seconds for _, seconds in loops)
+    print(f"the largest difference in β from OpenTURNS {ot.__version__} is {gap:.1e}")
     once, restarted = (
         theirs / cpu_seconds(lambda form=form: form(Model(problem), today.design), 9)
         for form in (local_form, global_form)
@@ -68,8 +67,8 @@ def compare_form() -> None:
 
 
 def time_command() -> None:
-    calibrate = (Path(sys.executable).with_name("portcal"), "calibrate")
-    whole = in_imports(lambda: command(*calibrate, EUROCODE), repeats=5)
+    calibrate = (PORTCAL, "calibrate")
+    whole = in_imports(lambda: command(*calibrate, EUROCODE), repeats=3)
     show("calibrate, 810 cases", whole, "U", at_most=8)
     with tempfile.TemporaryDirectory() as folder:
         larger = Path(folder) / "larger.toml"

@@ -1,4 +1,4 @@
-"""The wharf, hazard and frame studies against B: `python -m benchmarks.hazard`."""
+"""The wharf, hazard and frame studies against B."""
 
 import shutil
 import tempfile

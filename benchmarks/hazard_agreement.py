@@ -1,9 +1,5 @@
-"""How far the hazard can be trusted: `python -m benchmarks.hazard_agreement [FAULT FILE]...`.
+"""The hazard against finer cells, an independent simulation, and the real mainshocks."""
 
-The shipped sources count as in a run. With `--area` in place of files, area sources count alone.
-"""
-
-import sys
 import tempfile
 from functools import partial
 from typing import Any
@@ -64,25 +60,22 @@ def source_model(workspace: Workspace, year: int = ANALYSIS_YEAR, **settings: An
     return calculation.source_model(inputs, chosen)
 
 
-def counted_faults(files: list[str]) -> list[Fault]:
+def shipped_faults() -> list[Fault]:
     with tempfile.TemporaryDirectory() as scratch:
         workspace = Workspace(scratch)
         workspace.run("seismic", report=False)
-        if files:
-            workspace.ingest(files)
         return list(source_model(workspace).faults.values())
 
 
-def main(files: list[str]) -> None:
+def main() -> None:
     events, (lat, lon) = comparison.shipped_events(), shipped_sites()
-    fitted, faults = catalogue.fit(events), [] if files == ["--area"] else counted_faults(files)
+    fitted, faults = catalogue.fit(events), shipped_faults()
     cells, finer = (without_faults(fitted.cells(CELL_DEG / by), faults)[0] for by in (1, 2))
     levels = site_hazard(cells, faults, lat, lon, PERIODS).levels_gal
     moved = site_hazard(finer, faults, lat, lon, PERIODS).levels_gal / levels - 1
     show("largest change of a level on halving the cells", 100 * abs(moved).max(), "%", at_most=2)
 
-    groups = list(fitted.groups.values())
-    emitters = simulation.cell_emitters(cells) if faults else simulation.kernels(groups)
+    emitters = simulation.cell_emitters(cells)
     scores, gaps = [], []
     for city in range(5):
         runs = [
@@ -96,10 +89,11 @@ def main(files: list[str]) -> None:
     worst = float(np.abs(scores).max())
     show("largest gap from a million simulated years", worst, "std errors", at_most=3.5)
     show("  in acceleration", 100 * float(np.abs(gaps).max()), "%")
-    if not faults:
-        rate = recorded_rate(catalogue.mainshocks(events), lat, lon, levels[:, 0])
-        show(f"return period of the 25-year level since {RECORDED_SINCE}", 1 / rate, "years")
+
+    area_gal = site_hazard(fitted.cells(CELL_DEG), [], lat, lon, PERIODS).levels_gal[:, 0]
+    rate = recorded_rate(catalogue.mainshocks(events), lat, lon, area_gal)
+    show(f"area sources' 25-year level, exceeded since {RECORDED_SINCE} once in", 1 / rate, "years")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

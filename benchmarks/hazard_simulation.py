@@ -1,4 +1,4 @@
-"""Hazard by another road: draw a long catalogue from the sources, and count.
+"""The hazard by simulation: draw a long catalogue from the sources, and count.
 
 It shares no formula with the product. Epicentres and magnitudes are continuous, renewal times
 are drawn, and a rupture's distance is that of the nearest point of a fine mesh.
@@ -74,14 +74,14 @@ def window_maxima(
     east /= np.cos(np.radians(emitters.lat[emitter]))
     distance = haversine_km(lat, lon, emitters.lat[emitter] + north, emitters.lon[emitter] + east)
     layer = emitters.layer[emitter]
-    depth = np.array([each.depth_km for each in LAYERS])[layer]
+    depth = np.array([model.depth_km for model in LAYERS])[layer]
     edges = magnitude_edges()
     shake(
         generator.integers(windows, size=len(emitter)),
         generator.uniform(edges[size], edges[size + 1]),
         depth,
         np.hypot(distance, depth),
-        np.array([TERMS[each.tectonics] for each in LAYERS])[layer],
+        np.array([TERMS[model.tectonics] for model in LAYERS])[layer],
     )
     for fault in faults:
         window = _windows_struck(fault.occurrence, windows, generator)

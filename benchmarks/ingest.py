@@ -62,23 +62,20 @@ def main() -> None:
     unit = measure.import_seconds()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "catalogue.csv"
-        layouts = {"plain": write_plain, "Japanese": write_japanese, "USGS": write_usgs}
+        costs, layouts = {}, {"plain": write_plain, "Japanese": write_japanese, "USGS": write_usgs}
         for name, write in layouts.items():
             write(ROWS, path)
-            cost = ingest(path)
+            cost = costs[name] = ingest(path)
             what = f"ingest --no-run of a million rows, {name} CSV"
-            measure.show(what, cost.wall_seconds / unit, "x imports", at_most=20)
+            measure.show(what, cost.wall_seconds / unit, "U", at_most=20)
             measure.show("  CPU time", cost.cpu_seconds, "s")
             measure.show("  peak memory", cost.peak_gb, "GB", at_most=2)
 
-        seconds = {}
-        for rows in (1, ROWS // 2, 2 * ROWS):
-            write_plain(rows, path)
-            seconds[rows] = ingest(path).cpu_seconds
-        growth = (seconds[2 * ROWS] - seconds[1]) / (seconds[ROWS // 2] - seconds[1]) / 4
-        measure.show(
-            "CPU time a row, two million rows over half a million", growth, "x", at_most=1.3
-        )
+        write_plain(1, path)
+        start_up = ingest(path).cpu_seconds
+        write_plain(ROWS // 4, path)
+        growth = (costs["plain"].cpu_seconds - start_up) / (ingest(path).cpu_seconds - start_up) / 4
+        measure.show("CPU time a row, against a quarter of the rows", growth, "times", at_most=1.3)
 
 
 if __name__ == "__main__":

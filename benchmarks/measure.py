@@ -7,11 +7,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+
+PORTCAL = Path(sys.executable).with_name("portcal")
+
+Answer = TypeVar("Answer")
 
 
 class Cost(NamedTuple):
@@ -22,23 +25,24 @@ class Cost(NamedTuple):
     peak_gb: float
 
 
-def command(*arguments: str | Path) -> Cost:
-    """Run a command to its end and measure it."""
+def command(*arguments: str | Path, status: int = 0) -> Cost:
+    """Run a command to its end and measure it. It must exit with this status."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(arguments, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
+        _, wait_status, usage = os.wait4(process.pid, 0)
         wall_seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        process.returncode = os.waitstatus_to_exitcode(wait_status)
+        if process.returncode != status:
             output.seek(0)
-            raise RuntimeError(f"{arguments} failed:\n{output.read().decode()}")
+            said = output.read().decode()
+            raise RuntimeError(f"{arguments} exited {process.returncode}:\n{said}")
     return Cost(wall_seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6)
 
 
 def portcal(workspace: Path, *arguments: str | Path) -> Cost:
     """Run and measure one portcal command."""
-    return command(Path(sys.executable).with_name("portcal"), *arguments, "--workspace", workspace)
+    return command(PORTCAL, *arguments, "--workspace", workspace)
 
 
 def import_seconds(repeats: int = 7) -> float:
@@ -54,14 +58,23 @@ def in_imports(measure: Callable[[], Cost], repeats: int = 9) -> float:
     return statistics.median(measure().wall_seconds / import_seconds(1) for _ in range(repeats))
 
 
-@cache
-def sampling_seconds() -> float:
-    """B: the CPU time that plain numpy needs to draw 105 million samples of 20 normal variables."""
-    generator = np.random.default_rng(0)
+def cpu_timed(work: Callable[[], Answer]) -> tuple[Answer, float]:
+    """Give a function's answer, and the CPU seconds that it took in this process."""
     started = time.process_time()
-    for _ in range(210):
-        generator.standard_normal((500_000, 20))
-    return time.process_time() - started
+    return work(), time.process_time() - started
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    return statistics.median(cpu_timed(work)[1] for _ in range(repeats))
+
+
+def sampling_seconds() -> float:
+    """B: the CPU time that plain numpy needs to draw 105 million samples of 20 normal variables.
+
+    That is 210 equal blocks, so a few are timed.
+    """
+    generator = np.random.default_rng(0)
+    return 210 * cpu_seconds(lambda: generator.standard_normal((500_000, 20)), repeats=15)
 
 
 def show(

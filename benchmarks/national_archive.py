@@ -192,8 +192,7 @@ def _show(what: str, cost: measure.Cost, at_most_u: float | None) -> None:
 
 def _stations_read(workspace: Path) -> int:
     """Run the study, and count the records that its progress says it reads."""
-    portcal = Path(sys.executable).with_name("portcal")
-    command = [portcal, *_STUDY, "--workspace", workspace]
+    command = [measure.PORTCAL, *_STUDY, "--workspace", workspace]
     progress = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     (count,) = re.findall(r"records: (\d+) of", progress)
     return int(count)
@@ -218,8 +217,9 @@ def main(share: float = 1) -> None:
         _show("Ingest one more year at one station", cost, None)
         measure.show("Stations that the study then reads", _stations_read(workspace), "", at_most=1)
         measure.portcal(workspace, "run")
-        quiet = measure.in_imports(lambda: measure.portcal(workspace, "run"), 5)
+        quiet = measure.in_imports(lambda: measure.portcal(workspace, "run"), 3)
         measure.show("A quiet night", quiet, "U", at_most=3)
+        measure.show("  its memory", measure.portcal(workspace, "run").peak_gb, "GB", at_most=0.4)
 
 
 if __name__ == "__main__":

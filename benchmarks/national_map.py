@@ -1,10 +1,5 @@
-"""The hazard against the national map and PEER's cases: `python -m benchmarks.national_map`.
+"""The hazard against the national map and PEER's cases."""
 
-It reads files that may not be redistributed, from the folder given or the one that the tests use,
-and skips without them.
-"""
-
-import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,11 +7,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks import peer_cases
+from benchmarks import peer_cases, real_files
 from benchmarks.measure import show
 from portcal import Workspace
 
-FOLDER = Path(__file__).parents[2] / "shared" / "realdata" / "hazard"
 EDITION_YEAR, WINDOW_YEARS = 2016, 30
 # The peak velocity at the surface that marks intensity 6-lower. Recalled, not checked in print.
 THRESHOLD_CM_S = 43.6
@@ -64,10 +58,9 @@ def mean_gap_points(compared: pl.DataFrame) -> float:
     return float(np.abs(compared["percent"] - compared["percent_2016"]).mean())
 
 
-def main(folder: Path = FOLDER) -> None:
-    if not (folder / "capitals_2016.csv").exists():
-        print("Skipped: the national map's values and PEER's cases are not on this machine.")
-        return
+def main() -> None:
+    real_files.require("hazard")
+    folder = real_files.FOLDER / "hazard"
     with tempfile.TemporaryDirectory() as scratch:
         workspace = Workspace(Path(scratch, "workspace"))
         capitals = add_capitals(workspace, folder, Path(scratch))
@@ -77,10 +70,8 @@ def main(folder: Path = FOLDER) -> None:
             "area sources alone": {"hazard.shipped_faults": False},
         }.items():
             compared = chances(workspace, capitals, overrides)
-            what, target = (
-                f"capitals within a factor of two, with {title}",
-                None if overrides else 18,
-            )
+            what = f"capitals within a factor of two, with {title}"
+            target = None if overrides else 18
             show(what, within_two(compared), f"of {compared.height}", at_least=target)
             show("  mean gap", mean_gap_points(compared), "points")
             for row in [] if overrides else compared.sort("ratio").iter_rows(named=True):
@@ -92,4 +83,4 @@ def main(folder: Path = FOLDER) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:2]))
+    main()

@@ -1,7 +1,4 @@
-"""The catalogue chain against recordings and JMA's catalogue: `python -m benchmarks.recordings`.
-
-The agencies' files may not be redistributed. Without them nothing is measured.
-"""
+"""The accelerations that the catalogue gives, against recordings and with JMA's catalogue."""
 
 import tempfile
 from pathlib import Path
@@ -10,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from benchmarks import real_files
 from benchmarks.measure import show
 from benchmarks.simulated_catalogues import shipped_events
 from portcal import Workspace, shipped
@@ -20,7 +18,6 @@ from portcal.studies.seismic import published
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 
-REAL_DATA = Path(__file__).parents[2] / "shared" / "realdata"
 DEFAULTS = SeismicSettings()
 UNCORRECTED = SeismicSettings(max_magnitude=10, ruptures=False)
 # Across the volcanic front from the rupture of 2011.
@@ -99,11 +96,8 @@ def tohoku(folder: Path) -> pl.DataFrame:
         shipped.table("sites.csv"), on="site_id", maintain_order="left"
     )
     event = shipped_events().top_k(1, by="magnitude")
-    record, lat, lon = (
-        Window(2011, 2011, event, event),
-        ports["lat"].to_numpy(),
-        ports["lon"].to_numpy(),
-    )
+    record = Window(2011, 2011, event, event)
+    lat, lon = ports["lat"].to_numpy(), ports["lon"].to_numpy()
     return ports.with_columns(
         corrected_gal=record.accelerations_gal(lat, lon, DEFAULTS)[:, 0],
         uncorrected_gal=record.accelerations_gal(lat, lon, UNCORRECTED)[:, 0],
@@ -139,7 +133,7 @@ def rises_percent(workspace: Workspace) -> dict[str, float]:
 
 
 def _show_relations() -> None:
-    records = recordings(REAL_DATA)
+    records = recordings(real_files.FOLDER)
     print(
         f"{records.height:,} recordings of {records['event_id'].n_unique()} earthquakes, "
         f"Mj {records['mj'].min()!s} to {records['mj'].max()!s}"
@@ -151,7 +145,7 @@ def _show_relations() -> None:
 
 
 def _show_tohoku() -> None:
-    ports = tohoku(REAL_DATA)
+    ports = tohoku(real_files.FOLDER)
     groups = {
         "recorded 100 Gal or more": ports.filter(pl.col("recorded_gal") >= 100),
         "Japan Sea side": ports.filter(pl.col("prefecture").is_in(JAPAN_SEA_PREFECTURES)),
@@ -162,8 +156,6 @@ def _show_tohoku() -> None:
         for column in ("uncorrected_gal", "corrected_gal"):
             ratio = np.exp(np.log((group[column] / group["recorded_gal"]).to_numpy()).mean())
             show(f"{column} / recorded_gal", ratio, "times")
-    named = pl.col("site_id").is_in(["ishinomaki", "onahama", "tokyo", "sakata", "akita"])
-    print(ports.filter(named).select("site_id", pl.col("^.*_gal$").round()))
 
 
 def _show_catalogue(name: str, workspace: Workspace) -> None:
@@ -176,15 +168,13 @@ def _show_catalogue(name: str, workspace: Workspace) -> None:
 
 
 def main() -> None:
-    if not REAL_DATA.is_dir():
-        print("Skipped: the agencies' real files are not beside this checkout.")
-        return
+    real_files.require("ground_motion", "earthquake")
     _show_relations()
     _show_tohoku()
     with tempfile.TemporaryDirectory() as scratch:
         workspace = Workspace(Path(scratch))
         _show_catalogue("The shipped catalogue", workspace)
-        take_jmas_catalogue(workspace, REAL_DATA)
+        take_jmas_catalogue(workspace, real_files.FOLDER)
         _show_catalogue("JMA's catalogue from 1885 to 2007", workspace)
 
 

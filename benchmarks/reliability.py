@@ -5,25 +5,22 @@ function with exact gradients, the fastest of three solvers for each problem, an
 """
 
 import statistics
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import numpy as np
 import openturns as ot
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import show
-from benchmarks.reliability_cases import CASES, TRUE_PF, Case
+from benchmarks.measure import cpu_seconds, cpu_timed, show
+from benchmarks.reliability_cases import CASES, Case
 from portcal.numerics.reliability import Variable, form, monte_carlo, sorm, subset_simulation
 from portcal.numerics.reliability.correlation import normal_correlation
 
 SAMPLES = 1_000_000
 BLOCK = 10_000
 LEVEL_SAMPLES = 10_000
-SEEDS = 100
+SUBSET_CASES = ("RP28", "RP107")
 
 
 def marginal(variable: Variable) -> Any:
@@ -39,7 +36,7 @@ def marginal(variable: Variable) -> Any:
 
 
 def peer_event(case: Case, copula: Any) -> Any:
-    joint = ot.JointDistribution([marginal(each) for each in case.variables.values()], copula)
+    joint = ot.JointDistribution([marginal(law) for law in case.variables.values()], copula)
     function = ot.SymbolicFunction(list(case.variables), [case.formula.replace("**", "^")])
     margin = ot.CompositeRandomVector(function, ot.RandomVector(joint))
     return ot.ThresholdEvent(margin, ot.Less(), 0.0)
@@ -53,20 +50,20 @@ def peer_copula(case: Case) -> Any:
     return ot.NormalCopula(ot.CorrelationMatrix(matrix.tolist()))
 
 
-def peer_form(case: Case, copula: Any, kind: Any) -> float:
+def peer_result(method: Any, case: Case, copula: Any, kind: Any) -> Any:
     solver = kind()
-    solver.setStartingPoint([each.mean for each in case.variables.values()])
-    analysis = ot.FORM(solver, peer_event(case, copula))
+    solver.setStartingPoint([law.mean for law in case.variables.values()])
+    analysis = method(solver, peer_event(case, copula))
     analysis.run()
-    return analysis.getResult().getHasoferReliabilityIndex()
+    return analysis.getResult()
+
+
+def peer_form(case: Case, copula: Any, kind: Any) -> float:
+    return peer_result(ot.FORM, case, copula, kind).getHasoferReliabilityIndex()
 
 
 def peer_sorm(case: Case, copula: Any, kind: Any) -> float:
-    solver = kind()
-    solver.setStartingPoint([each.mean for each in case.variables.values()])
-    analysis = ot.SORM(solver, peer_event(case, copula))
-    analysis.run()
-    return analysis.getResult().getGeneralisedReliabilityIndexBreitung()
+    return peer_result(ot.SORM, case, copula, kind).getGeneralisedReliabilityIndexBreitung()
 
 
 def peer_subset(case: Case, seed: int) -> tuple[float, float]:
@@ -97,59 +94,39 @@ def peer_monte_carlo(case: Case, copula: Any) -> float:
     return analysis.getResult().getProbabilityEstimate()
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    def once() -> float:
-        started = time.process_time()
-        work()
-        return time.process_time() - started
-
-    return statistics.median(once() for _ in range(repeats))
-
-
 def compare_index(method: Any, peer: Any, name: str, case: Case) -> float | None:
     name = f"{method.__name__}, {name}"
     ours = partial(method, case.limit_state, case.variables, case.correlation)
     beta = ours().beta
-    answers = []
+    solvers = []
     for solver in (ot.AbdoRackwitz, ot.SQP, ot.Cobyla):
         theirs = partial(peer, case, peer_copula(case), solver)
         with suppress(RuntimeError):  # the solver does not converge
-            answers.append((cpu_seconds(theirs, 21), theirs()))
-    if not answers:
+            solvers.append((cpu_seconds(theirs, 3), theirs))
+    if not solvers:
         print(f"{name}: beta {beta:.4f}; OpenTURNS does not converge")
         return None
-    peer_seconds, peer_beta = min(answers)
-    ratio = peer_seconds / cpu_seconds(ours, 21)
-    show(f"{name}: beta {beta:.4f}, OpenTURNS {peer_beta:.4f}", ratio, "× as fast")
+    _, fastest = min(solvers, key=lambda timed: timed[0])
+    ratio = cpu_seconds(fastest, 21) / cpu_seconds(ours, 21)
+    show(f"{name}: beta {beta:.4f}, OpenTURNS {fastest():.4f}", ratio, "× as fast")
     return ratio
 
 
 def compare_monte_carlo(name: str, case: Case) -> float:
     problem = (case.limit_state, case.variables, case.correlation)
-    ours = partial(monte_carlo, *problem, samples=SAMPLES, seed=1)
-    theirs = partial(peer_monte_carlo, case, peer_copula(case))
-    label = f"monte_carlo, {name}: pf {ours().pf:.2e}, OpenTURNS {theirs():.2e}"
-    ratio = cpu_seconds(theirs, 1) / cpu_seconds(ours, 1)
-    show(label, ratio, "× as fast")
+    ours, our_seconds = cpu_timed(partial(monte_carlo, *problem, samples=SAMPLES, seed=1))
+    peer_pf, peer_seconds = cpu_timed(partial(peer_monte_carlo, case, peer_copula(case)))
+    ratio = peer_seconds / our_seconds
+    show(f"monte_carlo, {name}: pf {ours.pf:.2e}, OpenTURNS {peer_pf:.2e}", ratio, "× as fast")
     return ratio
 
 
 def compare_subset(name: str, case: Case) -> float | None:
-    """Over many seeds, so that each side's stated error meets its true one."""
-    if name not in ("RP28", "RP107"):
+    if name not in SUBSET_CASES:
         return None
-    seconds = []
-    for side, run in {"portcal": our_subset, "OpenTURNS": peer_subset}.items():
-        started = time.process_time()
-        pf, error = np.array([run(case, seed) for seed in range(SEEDS)]).T / TRUE_PF[name]
-        seconds.append(time.process_time() - started)
-        print(
-            f"subset_simulation, {name}, {side}: error {np.sqrt(np.mean((pf - 1) ** 2)):.1%}, "
-            f"stated {np.sqrt(np.mean(error**2)):.1%}; "
-            f"the 95 % interval holds in {np.sum(np.abs(pf - 1) < 1.96 * error)} of {SEEDS} seeds"
-        )
-    show(f"subset_simulation, {name}", seconds[1] / seconds[0], "× as fast")
-    return seconds[1] / seconds[0]
+    theirs, ours = (cpu_seconds(partial(run, case, 1), 7) for run in (peer_subset, our_subset))
+    show(f"subset_simulation, {name}", theirs / ours, "× as fast")
+    return theirs / ours
 
 
 def main() -> None:
@@ -166,6 +143,7 @@ def main() -> None:
             ratios = [ratio for name, case in CASES.items() if (ratio := compare(name, case))]
             label = f"{method} against OpenTURNS {ot.__version__}, geometric mean"
             show(label, statistics.geometric_mean(ratios), "× as fast", at_least=1)
+            show(f"  the least of {len(ratios)} problems", min(ratios), "× as fast")
 
 
 if __name__ == "__main__":

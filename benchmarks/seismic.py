@@ -1,4 +1,4 @@
-"""The seismic study and the cost of a command, against U: `python -m benchmarks.seismic`."""
+"""The seismic study, against U and with ten times the data."""
 
 import tempfile
 from pathlib import Path
@@ -49,7 +49,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         plain = Path(scratch, "plain")
         portcal(plain, *FORCED)
-        forced = in_imports(lambda: portcal(plain, *FORCED))
+        forced = in_imports(lambda: portcal(plain, *FORCED), repeats=5)
         show("run --study seismic --force --no-report", forced, "U", at_most=5)
 
         for what, rows in [("earthquakes", more_earthquakes), ("sites", more_sites)]:

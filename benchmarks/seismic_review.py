@@ -1,6 +1,5 @@
 """The seismic review's resampled fits against a loop of scipy fits."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -42,14 +41,13 @@ def looped_fits(zone: chain.Zone, record: Window, resamples: int) -> Floats:
         fits = (scipy.stats.linregress(variate, peaks) for variate in variates)
         return max(fits, key=lambda fit: fit.rvalue).slope
 
-    return np.array([[scale(np.repeat(port, each)) for each in repeats] for port in gal])
+    return np.array([[scale(np.repeat(port, times)) for times in repeats] for port in gal])
 
 
 def cpu_seconds_per_fit(fits: Callable[[chain.Zone, Window, int], Floats], resamples: int) -> float:
     record, zone = simulated.catalogue(np.random.default_rng(0)), simulated.zones()[0]
-    started = time.process_time()
-    count = fits(zone, record, resamples).size
-    return (time.process_time() - started) / count
+    scales, seconds = measure.cpu_timed(lambda: fits(zone, record, resamples))
+    return seconds / scales.size
 
 
 def main() -> None:

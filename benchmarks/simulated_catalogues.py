@@ -61,12 +61,12 @@ def findings_of(record: window.Window, replicates: int) -> pl.DataFrame:
     """Judge a record whose own years to 1981 gave the published values."""
     early = window.cut(record.events, published.LAST_YEAR, SETTINGS)
     stages = pl.concat(
-        intervals.table(zones(), each, SETTINGS, [SETTINGS.target_beta], resamples=0)
+        intervals.table(zones(), years, SETTINGS, [SETTINGS.target_beta], resamples=0)
         .drop("low", "high")
         .filter(life_years=50)
         .pivot("quantity", values="value")
         .with_columns(stage=pl.lit(stage))
-        for stage, each in {"note": early, "baseline": early, "current": record}.items()
+        for stage, years in {"note": early, "baseline": early, "current": record}.items()
     )
     sampled = intervals.table(zones(), record, SETTINGS, [SETTINGS.target_beta], replicates)
     return findings.table(zones(), record, SETTINGS, stages, sampled, replicates)

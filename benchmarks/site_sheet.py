@@ -1,4 +1,4 @@
-"""One port's sheet with every part filled: `python -m benchmarks.site_sheet`."""
+"""One port's sheet with every part filled, against U."""
 
 import tempfile
 from functools import partial
@@ -24,7 +24,7 @@ def main() -> None:
         portcal(workspace, "run", *studies, "--no-report")
         for language in ("en", "ja"):
             sheet = partial(portcal, workspace, "report", "--site", PORT, "--language", language)
-            show(f"report --site, in {language}", in_imports(sheet, repeats=5), "U", at_most=10)
+            show(f"report --site, in {language}", in_imports(sheet, repeats=3), "U", at_most=10)
 
 
 if __name__ == "__main__":

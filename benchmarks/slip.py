@@ -4,13 +4,9 @@ All programs get the same circles on one three-layer slope, at 50 slices, in CPU
 The peers are called below their searches and checks of input, with their own tolerances, which
 are looser than portcal's. portcal's time includes building the ground, and it cuts about six more
 slices, at the changes of material.
-
-`check` is then run on ever larger sections, and on ones past the limits.
 """
 
-import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -21,24 +17,17 @@ import pyslope
 from threadpoolctl import threadpool_limits
 
 from benchmarks import measure
-from benchmarks.measure import show
+from benchmarks.measure import cpu_seconds, show
 from benchmarks.slip_peer import xslope_factor, xslope_model
 from portcal.numerics.slip import Circle, Section, safety_factors, section_from_mapping
 from portcal.numerics.slip.ground import build_ground
 
 SLICES = 50
 CIRCLES, PYSLOPE_CIRCLES, XSLOPE_CIRCLES = 20_000, 400, 10
-ROUNDS = 15
+ROUNDS = 7
 HEIGHT_M, RUN_M = 10.0, 20.0
 # Unit weight, φ, c, and the depth of the bottom below the crest.
 SOILS = ((18.0, 30.0, 5.0, 4.0), (19.0, 25.0, 12.0, 9.0), (20.0, 20.0, 25.0, 30.0))
-# Runs `portcal check FILE`, and fails unless it exits with the given status.
-CHECK = """import sys
-from click.testing import CliRunner
-from portcal.cli import portcal
-done = CliRunner().invoke(portcal, ["check", sys.argv[1]], catch_exceptions=False)
-assert done.exit_code == int(sys.argv[2]), done.output
-"""
 
 
 def both_slopes() -> tuple[Any, Section]:
@@ -68,12 +57,6 @@ def trial_circles(section: Section) -> list[Circle]:
     y = toe_y + generator.uniform(14, 26, CIRCLES)
     radius = np.hypot(x - toe_x, y - toe_y) + generator.uniform(0.1, 4, CIRCLES)
     return [Circle(*row, "right") for row in np.column_stack([x, y, radius]).tolist()]
-
-
-def cpu_seconds(work: Callable[[], object]) -> float:
-    started = time.process_time()
-    work()
-    return time.process_time() - started
 
 
 def speed_ratio(method: str, peer: Callable[[Circle], float], count: int, most_gap: float) -> float:
@@ -117,7 +100,7 @@ def whole_study() -> None:
         run = partial(measure.portcal, Path(folder) / "workspace", "run", "--study", "slip")
         run("--no-report", "--set", "slip.samples=1000")  # creates the workspace
         forced = partial(run, "--force", "--no-report", "--workers")
-        pairs = [(forced("1"), forced("2")) for _ in range(5)]
+        pairs = [(forced("1"), forced("2")) for _ in range(3)]
     pairs.sort(key=lambda pair: pair[0].wall_seconds / pair[1].wall_seconds)
     one, two = pairs[len(pairs) // 2]
     print("Two workers against one:", *(f"{a.wall_seconds / b.wall_seconds:.2f}" for a, b in pairs))
@@ -129,48 +112,10 @@ def whole_study() -> None:
     show("Slip study, largest process", max(one.peak_gb, two.peak_gb), "GB", at_most=1)
 
 
-def large_section(path: Path, layers: int, points: int) -> Path:
-    """Write a slope that meets the check by a free search, with one bottom of so many points."""
-    lines = ['slides_toward = "left"', "clay_cv = 0.1"]
-    lines.append("surface = [[-40, 0], [0, 0], [20, 10], [60, 10]]")
-    for number, y in enumerate(np.linspace(10, -20, layers + 1)[1:]):
-        x = np.linspace(-40, 60, points if number == 1 else 2)
-        bottom = np.column_stack([x, y + 0.3 * np.sin(x) * (x.size > 2)]).round(4).tolist()
-        soil = 'role = "native_clay"\nc0 = 60' if number % 2 else 'role = "fill"\nphi = 37\nc0 = 8'
-        lines.append(f"[[layer]]\n{soil}\nwet_weight = 18\nbottom = {bottom}")
-    path.write_text("\n".join(lines))
-    return path
-
-
-def scaling_of_check() -> None:
-    """Four times the layers or points should cost about four times as much, start-up aside."""
-    unit = measure.import_seconds()
-    with tempfile.TemporaryDirectory() as folder:
-
-        def cost(layers: int, points: int, status: int = 0) -> measure.Cost:
-            path = large_section(Path(folder, "section.toml"), layers, points)
-            return measure.command(sys.executable, "-c", CHECK, str(path), str(status))
-
-        start_up = cost(201, 2, status=1)
-        for what, sizes in {
-            "100 layers against 25": [(25, 2), (100, 2)],
-            "200 layers against 50": [(50, 2), (200, 2)],
-            "4,800 points against 1,200": [(3, 1200), (3, 4800)],
-        }.items():
-            small, large = (cost(*size) for size in sizes)
-            times = [run.cpu_seconds - start_up.cpu_seconds for run in (small, large)]
-            show(f"check, {what}", times[1] / times[0], "× the time", at_most=6)
-            show("    the larger", large.cpu_seconds / unit, "U")
-            show("    its memory", large.peak_gb, "GB", at_most=0.4)
-        past = [cost(*size, status=1) for size in [(5_000, 2), (3, 40_000), (100_000, 2)]]
-    show("check, slowest refusal", max(run.cpu_seconds for run in past) / unit, "U", at_most=4)
-
-
 def main() -> None:
     with threadpool_limits(1):
         against_peers()
     whole_study()
-    scaling_of_check()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""portcal's slip methods against xslope's on random slopes: `python -m benchmarks.slip_peer`."""
+"""portcal's slip methods against xslope's on random slopes."""
 
 import warnings
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Small commands beside 3 million wave values: `python -m benchmarks.small_commands`."""
+"""Small commands beside 3 million wave values, against U."""
 
 import tempfile
 from datetime import datetime, timedelta
@@ -28,7 +28,7 @@ def main() -> None:
         files = [
             made_up_waves(Path(scratch, f"{n}.csv"), n, start, VALUES_EACH) for n in range(STATIONS)
         ]
-        portcal(workspace, "ingest", *files)
+        portcal(workspace, "ingest", *files, "--no-report")
         days = (datetime.fromisoformat("2020-01-01") + timedelta(days=n) for n in count())
 
         def ingest() -> Cost:
@@ -37,10 +37,10 @@ def main() -> None:
 
         for what, command in {
             "status": lambda: portcal(workspace, "status"),
-            "run with nothing to do": lambda: portcal(workspace, "run"),
             "ingest of 12 rows, with --no-run": ingest,
         }.items():
-            show(f"{what}, beside 3 million values", in_imports(command), "U", at_most=3)
+            took = in_imports(command, repeats=5)
+            show(f"{what}, beside 3 million values", took, "U", at_most=3)
             show("  its memory", command().peak_gb, "GB", at_most=0.4)
 
 

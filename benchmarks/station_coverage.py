@@ -129,16 +129,32 @@ def coverage(climate: Climate, years: int, records: int, **options: int) -> Cove
     return Coverage(*(100 * np.mean(outcomes, axis=0)))
 
 
+def _span(percent: Floats) -> str:
+    return f"{percent.min():.0f}–{percent.max():.0f}"
+
+
 def main(records: int = 250) -> None:
     measured = [coverage(climate, years, records) for climate, years in CASES]
     names = ["factor", *(f"{period} y" for period in RETURN_PERIODS)]
     headings = [f"{what}\n{name}" for what in ("long run", "true", "above") for name in names]
     rows = [
-        (climate.name, years, *each.long_run, *each.true, *each.true_above)
-        for (climate, years), each in zip(CASES, measured, strict=True)
+        (climate.name, years, *found.long_run, *found.true, *found.true_above)
+        for (climate, years), found in zip(CASES, measured, strict=True)
     ]
     print(tabulate(rows, ["law", "years", *headings], floatfmt=".1f"))
-    long_run, _, _, inside = np.swapaxes(measured, 0, 1)
+    long_run, true, true_above, inside = np.swapaxes(measured, 0, 1)
+    is_wind = np.array([climate in WINDS for climate, _ in CASES])
+    outcomes = {
+        "holds the long-run": long_run,
+        "holds the true": true,
+        "below the true": true_above,
+    }
+    ranges = [
+        (f"{outcome} {what}", *(_span(shares[kind, columns]) for kind in (is_wind, ~is_wind)))
+        for outcome, shares in outcomes.items()
+        for what, columns in {"factor": slice(1), "return values": slice(1, None)}.items()
+    ]
+    print(tabulate(ranges, ["% of the intervals", "wind", "storms"]))
     show(f"Station intervals, least coverage of {records}", long_run.min(), "%", at_least=80)
     show(f"Station intervals, most coverage of {records}", long_run.max(), "%", at_most=97)
     show("Station intervals with the estimate strictly inside", inside.min(), "%", at_least=100)
