@@ -70,7 +70,7 @@ def largest_gap_percent(folder: Path, name: str) -> float:
         by_depth = (
             area_rate_function(_cells(case, km), levels, motion) for km in case["depths_km"]
         )
-        rates = np.mean([[at(site) for site in sites.T] for at in by_depth], axis=0)
+        rates = np.mean([at(sites) for at in by_depth], axis=0)
     expected = np.array(case["expected_annual_probability"])
     counted = expected > SMALLEST
     return 100 * float(abs(-np.expm1(-rates[counted]) / expected[counted] - 1).max())

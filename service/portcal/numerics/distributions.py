@@ -6,6 +6,7 @@ Equation numbers are those of PHRI Technical Note 708 (Shiraishi, Ueda and Uwabe
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -119,20 +120,26 @@ def _weibull_maximum(
     maximum is 0 in a lifetime with no peak, and the weights are not normalised. The quantile is
     linear in location and scale, so the sums are taken once for all series of one shape.
     """
-    nodes = _quadrature_nodes()
-    y = -np.log((1 - nodes ** (1 / life_years)) / peaks_per_year)
     mean, variance = np.full((2, *shape.shape), np.nan)
     for k in np.unique(shape).tolist():
-        at_nodes = np.stack([y > 0, np.maximum(y, 0) ** (1 / k)])
-        terms, weights = (at_nodes[:, 1:] + at_nodes[:, :-1]) / 2, np.diff(nodes)
-        first = terms @ weights
-        about_mean = terms - first[:, None]
-        second = (about_mean * weights) @ about_mean.T
+        first, second = _weibull_sums(k, float(peaks_per_year), float(life_years))
         these = np.flatnonzero(shape == k)
         x0, s = location[these], scale[these]
         mean[these] = x0 * first[0] + s * first[1]
         variance[these] = x0**2 * second[0, 0] + 2 * x0 * s * second[0, 1] + s**2 * second[1, 1]
     return mean, np.sqrt(variance)
+
+
+@lru_cache(maxsize=1024)
+def _weibull_sums(shape: float, peaks_per_year: float, life_years: float) -> tuple[Floats, Floats]:
+    """Give the means and the covariances of the terms that location and scale multiply."""
+    nodes = _quadrature_nodes()
+    y = -np.log((1 - nodes ** (1 / life_years)) / peaks_per_year)
+    at_nodes = np.stack([y > 0, np.maximum(y, 0) ** (1 / shape)])
+    terms, weights = (at_nodes[:, 1:] + at_nodes[:, :-1]) / 2, np.diff(nodes)
+    first = terms @ weights
+    about_mean = terms - first[:, None]
+    return first, (about_mean * weights) @ about_mean.T
 
 
 def _frechet_maximum(

@@ -76,8 +76,8 @@ class Laws:
 
     def take(self, candidate: Integers) -> "Laws":
         """Pick one law along the last axis for each series."""
-        index = np.expand_dims(candidate, -1)
-        return Laws(*(np.take_along_axis(part, index, -1)[..., 0] for part in vars(self).values()))
+        series = np.indices(self.scale.shape[:-1], sparse=True)
+        return Laws(*(np.asarray(part[(*series, candidate)]) for part in vars(self).values()))
 
 
 class Maximum(NamedTuple):
@@ -117,12 +117,13 @@ def fit_candidates(
     """
     if not candidates:
         raise ValueError("a fit needs one candidate or more")
-    ranked = -np.sort(-np.atleast_1d(np.asarray(peaks, dtype=float)), axis=-1)
+    ranked = np.ascontiguousarray(peaks, dtype=float)
+    if not (ranked[..., :-1] >= ranked[..., 1:]).all():  # resampled peaks come ranked
+        ranked = -np.sort(-ranked, axis=-1)
     if ranked.shape[-1] < 3:  # a line passes through any two, so no law could be told from another
         raise ValueError(f"a fit needs three peaks or more, not {ranked.shape[-1]}")
     variates = _variates(ranked.shape[-1], plotting, tuple(candidates))
-    scale, location = _regress(ranked, variates)
-    spread = _spread(ranked)
+    scale, location, spread = _regress(ranked, variates)
     correlation = scale * variates.std(axis=-1) / spread[..., None]
     family = np.broadcast_to([int(law.family) for law in candidates], scale.shape)
     shape = np.broadcast_to([law.shape for law in candidates], scale.shape).copy()
@@ -232,20 +233,22 @@ def _spread(ranked: Floats) -> Floats:
     return np.where(ranked[..., 0] > ranked[..., -1], ranked.std(axis=-1), np.nan)
 
 
-def _regress(ranked: Floats, variates: Floats) -> tuple[Floats, Floats]:
-    """Give slope and intercept of every series on every row of `variates`, in one product."""
+def _regress(ranked: Floats, variates: Floats) -> tuple[Floats, Floats, Floats]:
+    """Give slope and intercept of every series on every row of `variates`, and its `_spread`."""
     centred = variates - variates.mean(axis=-1, keepdims=True)
-    mean = ranked.mean(axis=-1, keepdims=True)
-    slope = (ranked - mean) @ (centred / (centred**2).sum(axis=-1, keepdims=True)).T
-    slope = np.where(ranked[..., :1] > ranked[..., -1:], slope, np.nan)
-    return slope, mean - slope * variates.mean(axis=-1)
+    mean, varies = ranked.mean(axis=-1, keepdims=True), ranked[..., 0] > ranked[..., -1]
+    about_mean = ranked - mean
+    slope = about_mean @ (centred / (centred**2).sum(axis=-1, keepdims=True)).T
+    slope[~varies] = np.nan
+    spread = np.sqrt(np.square(about_mean, out=about_mean).mean(axis=-1))
+    return slope, mean - slope * variates.mean(axis=-1), np.where(varies, spread, np.nan)
 
 
 def _fit_logarithmic(
     ranked: Floats, spread: Floats, variate: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Fit ln x = ln scale + y / shape. The correlation is taken in x, as for the other laws."""
-    slope, intercept = _regress(np.log(np.where(ranked > 0, ranked, np.nan)), variate[None])
+    slope, intercept, _ = _regress(np.log(np.where(ranked > 0, ranked, np.nan)), variate[None])
     fitted = np.exp(intercept + slope * variate)
     covariance = np.mean((ranked - ranked.mean(axis=-1, keepdims=True)) * fitted, axis=-1)
     correlation = covariance / (spread * _spread(fitted))

@@ -22,5 +22,7 @@ def great_circle_km(
     Going by the chord keeps short distances exact and the sines outside the broadcast.
     """
     here, there = unit_vectors(lat_deg, lon_deg), unit_vectors(other_lat_deg, other_lon_deg)
-    chord = np.sqrt(sum((a - b) ** 2 for a, b in zip(here, there, strict=True)))
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1.0))
+    squared = (here[0] - there[0]) ** 2
+    for a, b in zip(here[1:], there[1:], strict=True):
+        squared += (a - b) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(squared) / 2, 1.0))

@@ -38,12 +38,13 @@ def largest(values: Floats, groups: Integers, counts: Integers, peaks: int) -> I
         depth = min(2 * depth, len(values))
         ranking = np.argpartition(-values, depth - 1)[:depth]
         ranking = ranking[np.lexsort((ranking, -values[ranking]))]
-        taken = np.minimum(np.cumsum(counts[:, groups[ranking]], axis=1), peaks)
+        taken = np.minimum(np.cumsum(counts[:, groups[ranking]], axis=1, dtype=np.int32), peaks)
         if depth == len(values) or taken[:, -1].min() == peaks:
             break
-    repeats = np.diff(taken, axis=1, prepend=0, append=peaks)
+    repeats = np.diff(taken, axis=1, prepend=np.int32(0), append=np.int32(peaks)).ravel()
+    used = np.flatnonzero(repeats > 0)  # most of the ranking is not, and repeating is slow
     indices = np.tile(np.append(ranking, -1), len(counts))
-    return np.repeat(indices, repeats.ravel()).reshape(len(counts), peaks)
+    return np.repeat(indices[used], repeats[used]).reshape(len(counts), peaks)
 
 
 def is_usable(values: Floats) -> bool:

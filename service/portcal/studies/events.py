@@ -1,6 +1,7 @@
 """What the studies of earthquakes share."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,12 @@ def closing_year(selection: Selection[Any], smallest: float) -> int | None:
 
 def mainshocks_of(events: pl.DataFrame) -> pl.DataFrame:
     """Leave out foreshocks and aftershocks. The rest keep their order."""
-    return events.filter(declustering.mainshocks(*_origins(events)))
+    return events.filter(_mainshocks(np.array(_origins(events), dtype=float).tobytes()))
+
+
+@lru_cache(maxsize=4)  # one run declusters the same events for four studies
+def _mainshocks(origins: bytes) -> Flags:
+    return declustering.mainshocks(*np.frombuffer(origins).reshape(4, -1))
 
 
 def mainshocks_by_year(events: pl.DataFrame, years: Sequence[int]) -> Flags:

@@ -98,8 +98,7 @@ def site_hazard(
     for first in range(0, max(len(lat), 1), _SITES_AT_ONCE):
         sites = unit_vectors(*(axis[first : first + _SITES_AT_ONCE] for axis in (lat, lon)))
         rates = np.empty((sites.shape[1], 1 + len(faults), len(accelerations)))
-        for place, site in enumerate(sites.T):
-            rates[place, 0] = area_rates(site)
+        rates[:, 0] = area_rates(sites)
         for place, fault in enumerate(faults, start=1):
             rates[:, place] = fault.exceedance_rates(sites, accelerations, motion)
         position = _positions(rates.sum(axis=1), periods, first)

@@ -56,8 +56,7 @@ def long_run_rates(
 ) -> Floats:
     """Give ν by site and acceleration, with every fault at its mean interval."""
     gal, sites = accelerations_gal(), unit_vectors(lat, lon)
-    area_rates = area_rate_function(cells, gal, motion)
-    rates = np.reshape([area_rates(site) for site in sites.T], (len(lat), len(gal)))
+    rates = area_rate_function(cells, gal, motion)(sites)
     for fault in faults:
         rates += fault.in_the_long_run().exceedance_rates(sites, gal, motion)
     if rates[:, -1].any():

@@ -131,11 +131,11 @@ def area_cells(groups: list[Seismicity], cell_deg: float = CELL_DEG) -> AreaCell
     for place in range(len(LAYERS)):
         member = np.flatnonzero(layer == place)
         laws, law_of = np.unique(kernel_rates[member], axis=0, return_inverse=True)
-        kernels = np.empty((len(reached), len(laws)))
+        kernels = np.empty((len(laws), len(reached)))
         for law in range(len(laws)):
             alike = member[law_of == law]
-            kernels[:, law] = (row_shares[alike].T @ column_shares[alike]).ravel()[reached]
-        rates[:, place] = kernels @ laws
+            kernels[law] = (row_shares[alike].T @ column_shares[alike]).ravel()[reached]
+        np.matmul(kernels.T, laws, out=rates[:, place])
     rows, columns = np.divmod(reached, len(column_lon))
     return AreaCells(unit_vectors(row_lat[rows], column_lon[columns]), LAYERS, magnitudes, rates)
 

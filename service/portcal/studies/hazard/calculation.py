@@ -83,12 +83,12 @@ def compute(job: Job[HazardSettings]) -> Tables:
     motion = SurfaceMotion(settings.avs30, settings.scatter)
 
     fitted, known = catalogue.fit(job.inputs["events"]), source_model(job.inputs, settings)
-    faults, whole = list(known.faults.values()), fitted.cells()
-    cells, removed = without_faults(whole, faults)
+    faults = list(known.faults.values())
+    cells, removed = without_faults(fitted.cells(), faults, overwrite=True)
     steady = [fault.in_the_long_run() for fault in faults]
     # A stated chance takes another rate out of the area sources than its mean interval does.
     is_alike = [f.earthquakes_per_year for f in faults] == [f.earthquakes_per_year for f in steady]
-    steady_cells = cells if is_alike else without_faults(whole, steady)[0]
+    steady_cells = cells if is_alike else without_faults(fitted.cells(), steady, overwrite=True)[0]
 
     hazard = _hazard(cells, faults, sites, periods, motion)
     all_levels = _levels(hazard, sites, periods, list(known.faults), motion)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -41,6 +42,10 @@ class Window:
     def record_years(self) -> int:
         return self.last_year - self.first_year + 1
 
+    @cached_property
+    def _planes(self) -> list[tuple[int, list[dict[str, float]]]]:
+        return list(ruptures.of_events(self.mainshocks))
+
     def accelerations_gal(
         self, lat_deg: Floats, lon_deg: Floats, settings: SeismicSettings
     ) -> Floats:
@@ -56,7 +61,7 @@ class Window:
             magnitude, epicentral_km, depth_km, settings.source
         )
         if settings.uses_ruptures:
-            for position, planes in ruptures.of_events(self.mainshocks):
+            for position, planes in self._planes:
                 distance_km[:, position] = rupture_km(planes, lat_deg, lon_deg)
         at = Predictors(np.minimum(magnitude, settings.max_magnitude), distance_km, depth_km)
         return attenuation.median_gal(at, settings.relation)

@@ -40,9 +40,9 @@ def compute(job: Job[SeismicSettings]) -> Tables:
 
     @cache
     def evidence_since(cutoff: Cutoff) -> dict[tuple[str, str], NewEvidence]:
-        return new_evidence.since(
-            cutoff, chain.zones_of(sites), record, job.inputs["events"], settings
-        )
+        zones, findings = chain.zones_of(sites), job.upstream["seismic_review"]["zone_findings"]
+        reviewed = new_evidence.as_reviewed(cutoff, zones, findings)
+        return reviewed or new_evidence.since(cutoff, zones, record, job.inputs["events"], settings)
 
     decisions = []
     for zone, values in adopted.items():

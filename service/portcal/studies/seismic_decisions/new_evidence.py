@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from portcal.studies.seismic import window
+from portcal.studies.seismic import published, window
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
 from portcal.studies.seismic_decisions.edition import Cutoff, end_of
@@ -37,6 +37,17 @@ def new_years(record: Window, cutoff: Cutoff) -> float:
         return 0.0
     rest_of_year = (end_of(cutoff.year) - cutoff.time).total_seconds() / _SECONDS_A_YEAR
     return record.last_year - cutoff.year + rest_of_year
+
+
+def as_reviewed(
+    cutoff: Cutoff, zones: Sequence[chain.Zone], zone_findings: pl.DataFrame
+) -> dict[tuple[str, str], NewEvidence] | None:
+    """Give what `since` would, if the cutoff is the Note's and the review tested every value."""
+    tested = zone_findings.drop_nulls("chance").select("zone", "quantity", "new_evidence", "chance")
+    is_whole = tested.height == len(zones) * len(chain.QUANTITIES)
+    if not is_whole or cutoff != Cutoff(published.LAST_YEAR, end_of(published.LAST_YEAR)):
+        return None
+    return {(zone, quantity): NewEvidence(*found) for zone, quantity, *found in tested.iter_rows()}
 
 
 def since(

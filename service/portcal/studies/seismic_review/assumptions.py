@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache, lru_cache
+from itertools import product
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -16,6 +17,7 @@ from portcal.numerics.load_factors import CoefficientRule
 from portcal.studies.seismic import published, window
 from portcal.studies.seismic.settings import NO_SATURATION, SeismicSettings
 from portcal.studies.seismic_review import chain
+from portcal.studies.study import Tasks
 
 
 class Scatter(NamedTuple):
@@ -40,6 +42,8 @@ _CHOICES = {
     "plotting": get_args(Plotting),
     "coefficient": get_args(CoefficientRule),
 }
+_OF_THE_FIT = ("plotting", "coefficient", "peaks")  # these leave the accelerations as they are
+_Ranked = tuple[Floats, Integers]  # a zone's largest accelerations, and their mainshocks
 _COLUMNS = {
     "position": pl.Int64,
     **dict.fromkeys(("assumption", "choice", "zone"), pl.String),
@@ -78,42 +82,68 @@ def variants(settings: SeismicSettings) -> Iterator[AssumptionVariant]:
 
 
 def table(
-    zones: Sequence[chain.Zone], events: pl.DataFrame, last_year: int, settings: SeismicSettings
+    zones: Sequence[chain.Zone],
+    events: pl.DataFrame,
+    last_year: int,
+    settings: SeismicSettings,
+    tasks: Tasks,
 ) -> pl.DataFrame:
     """Give `zone_assumptions`. A variant that leaves too few earthquakes has NULL."""
-
-    @cache  # most variants agree on these, and declustering is slow
-    def cut(year: int, decluster: bool, min_magnitude: float) -> window.Window | None:
-        counted = events.filter(pl.col("magnitude") >= min_magnitude)
-        try:
-            return window.cut(counted, year, replace(settings, decluster=decluster, peaks=1))
-        except window.TooFewEventsError:
-            return None
-
-    def loads(zone: chain.Zone, year: int, variant: AssumptionVariant) -> dict[str, float]:
-        record = cut(year, variant.settings.decluster, variant.settings.min_magnitude)
-        if record is None or year > last_year or record.mainshocks.height < variant.settings.peaks:
-            return {}
-        return _loads(zone, record, variant)
-
+    now = variant_loads(chain.past(zones, events, last_year, settings))
+    then: list[dict[str, float]] = [{}] * len(now)
+    if last_year >= published.LAST_YEAR:
+        early = [chain.past(zones, events, published.LAST_YEAR, settings)]
+        [then] = tasks.map(variant_loads, early, label="assumptions", cpu_seconds=0.3, cached=True)
+    cases = product(enumerate(variants(settings)), zones)
     rows = [
         {"position": position, "assumption": variant.assumption, "choice": variant.choice}
-        | {"zone": zone.name, **loads(zone, last_year, variant)}
-        | {"baseline_factored_load": loads(zone, published.LAST_YEAR, variant).get("factored_load")}
-        for position, variant in enumerate(variants(settings))
-        for zone in zones
+        | {"zone": zone.name, **loads, "baseline_factored_load": baseline.get("factored_load")}
+        for ((position, variant), zone), loads, baseline in zip(cases, now, then, strict=True)
     ]
     return pl.DataFrame(rows, _COLUMNS).fill_nan(None)
 
 
-def _loads(zone: chain.Zone, record: window.Window, variant: AssumptionVariant) -> dict[str, float]:
-    settings = variant.settings
-    depth = settings.peaks * (_SCATTER_DEPTH_PER_PEAK if variant.scatter else 1)
-    place = zone.ports["lat"].to_numpy(), zone.ports["lon"].to_numpy()
-    gal, causes = record.top_accelerations(*place, min(depth, record.mainshocks.height), settings)
-    if variant.scatter:
-        gal = _scattered(gal, causes, variant.scatter, settings.peaks)
-    loads = chain.headline_loads(gal, record.record_years, settings, settings.target_beta)
+def variant_loads(past: chain.Past) -> list[dict[str, float]]:
+    """Give the quantities by variant and then by zone: none if there are too few earthquakes."""
+    in_force = past.settings
+
+    @cache  # most variants agree on these
+    def cut(decluster: bool, min_magnitude: float) -> window.Window | None:
+        counted = past.events.filter(pl.col("magnitude") >= min_magnitude)
+        try:
+            return window.cut(
+                counted, past.last_year, replace(in_force, decluster=decluster, peaks=1)
+            )
+        except window.TooFewEventsError:
+            return None
+
+    def ranked(record: window.Window, count: int, settings: SeismicSettings) -> list[_Ranked]:
+        count = min(count, record.mainshocks.height)
+        return [record.top_accelerations(*zone.places, count, settings) for zone in past.zones]
+
+    whole = cut(in_force.decluster, in_force.min_magnitude)
+    deepest = ranked(whole, _SCATTER_DEPTH_PER_PEAK * in_force.peaks, in_force) if whole else []
+    found: list[dict[str, float]] = []
+    for variant in variants(in_force):
+        own = variant.settings
+        record = cut(own.decluster, own.min_magnitude)
+        if record is None or record.mainshocks.height < own.peaks:
+            found += [{}] * len(past.zones)
+            continue
+        shakes_alike = own == in_force or variant.assumption in _OF_THE_FIT
+        by_zone = deepest if shakes_alike else ranked(record, own.peaks, own)
+        found += [_loads(*zone, record.record_years, variant) for zone in by_zone]
+    return found
+
+
+def _loads(
+    gal: Floats, causes: Integers, years: int, variant: AssumptionVariant
+) -> dict[str, float]:
+    settings, scatter = variant.settings, variant.scatter
+    peaks = (
+        _scattered(gal, causes, scatter, settings.peaks) if scatter else gal[:, : settings.peaks]
+    )
+    loads = chain.headline_loads(peaks, years, settings, settings.target_beta)
     return {quantity: float(np.mean(values)) for quantity, values in loads.items()}
 
 
@@ -123,11 +153,14 @@ def _scattered(gal: Floats, causes: Integers, scatter: Scatter, peaks: int) -> F
     u is drawn for each port and event, and v once for each event.
     """
     of_events = np.random.default_rng(chain.SEED + 1)
-    shared = of_events.normal(0, scatter.between_events, (_SCATTER_DRAWS, causes.max() + 1))
+    size = _SCATTER_DRAWS, causes.max() + 1
+    shared = of_events.normal(0, scatter.between_events, size) if scatter.between_events else None
 
     def draw(medians: Floats, events: Integers, own: Floats) -> Floats:
-        logs = np.log10(medians) + shared[:, events] + scatter.within_events * own
-        return 10 ** np.partition(logs, -peaks)[:, -peaks:]
+        logs = scatter.within_events * own
+        logs += np.log10(medians) if shared is None else np.log10(medians) + shared.take(events, 1)
+        logs.partition(-peaks)
+        return 10 ** logs[:, -peaks:]
 
     of_ports = _port_deviates(gal.shape[1])
     return np.stack([draw(*port) for port in zip(gal, causes, of_ports, strict=False)])

@@ -27,8 +27,8 @@ def compute(job: Job[SeismicSettings]) -> Tables:
         "zone_backtest": backtest.table(zones, record, settings, parent["return_values"]),
         "zone_intervals": sampled,
         "zone_findings": judged,
-        "zone_history": history.table(zones, record, settings),
-        "zone_assumptions": assumptions.table(zones, events, record.last_year, settings),
+        "zone_history": history.table(zones, record, settings, job.tasks),
+        "zone_assumptions": assumptions.table(zones, events, record.last_year, settings, job.tasks),
         "warnings": warnings(_warnings(sampled, judged)),
     }
 

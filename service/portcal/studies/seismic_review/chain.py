@@ -8,7 +8,7 @@ import polars as pl
 
 from portcal.numerics import extremes, resampling
 from portcal.numerics.arrays import Floats, Integers
-from portcal.numerics.extremes import Maximum
+from portcal.numerics.extremes import Laws, Maximum
 from portcal.numerics.load_factors import HEADLINE_LIFE_YEARS, load_factor, seismic_coefficient
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic.window import Window
@@ -16,8 +16,10 @@ from portcal.studies.seismic.window import Window
 QUANTITIES = ("mean", "load_factor", "factored_load")
 SEED = 708
 
-# Bounds the memory that a block's accelerations and resampled peaks take.
+# Bounds the memory that a block's accelerations take.
 _PORTS_PER_BLOCK = 24
+# Resampled peaks that are fitted at once: few enough to stay in the processor's cache.
+_PEAKS_PER_BLOCK = 100_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,31 @@ class Zone:
 
     name: str
     ports: pl.DataFrame
+
+    @property
+    def places(self) -> tuple[Floats, Floats]:
+        """The ports' latitudes and longitudes."""
+        return self.ports["lat"].to_numpy(), self.ports["lon"].to_numpy()
+
+
+@dataclass(frozen=True)
+class Past:
+    """The ports, and the earthquakes up to the end of a year, as the item of a task.
+
+    A later earthquake leaves it as it is, so what follows from it can be cached.
+    """
+
+    zones: Sequence[Zone]
+    events: pl.DataFrame
+    last_year: int
+    settings: SeismicSettings
+
+
+def past(zones: Sequence[Zone], events: pl.DataFrame, year: int, settings: SeismicSettings) -> Past:
+    """Leave out text, as the bytes of equal columns of it can differ and so miss the cache."""
+    places = [Zone(zone.name, zone.ports.select("lat", "lon")) for zone in zones]
+    until = events.filter(pl.col("year") <= year).select(pl.exclude(pl.String))
+    return Past(places, until.rechunk(), year, settings)
 
 
 def zones_of(sites: pl.DataFrame) -> list[Zone]:
@@ -45,11 +72,15 @@ def replicate_peaks(
 
     They come in blocks of ports. A replicate with too few mainshocks is padded with NaN and −1.
     """
+    by_group = np.asfortranarray(counts, dtype=np.int32)  # `largest` picks columns
+    at_once = max(1, _PEAKS_PER_BLOCK // (len(counts) * settings.peaks))
     for block in zone.ports.iter_slices(_PORTS_PER_BLOCK):
         gal = record.accelerations_gal(block["lat"].to_numpy(), block["lon"].to_numpy(), settings)
-        causes = np.stack([resampling.largest(row, groups, counts, settings.peaks) for row in gal])
-        padded = np.pad(gal, ((0, 0), (0, 1)), constant_values=np.nan)
-        yield np.stack([row[these] for row, these in zip(padded, causes, strict=True)]), causes
+        for first in range(0, len(gal), at_once):
+            ports = gal[first : first + at_once]
+            causes = [resampling.largest(row, groups, by_group, settings.peaks) for row in ports]
+            peaks = [np.append(row, np.nan)[own] for row, own in zip(ports, causes, strict=True)]
+            yield np.stack(peaks), np.stack(causes)
 
 
 def replicate_maxima(
@@ -61,20 +92,11 @@ def replicate_maxima(
 ) -> list[Maximum]:
     """Give each lifetime's maxima as ports × replicates, which must all count as many years."""
     years = int(year_counts[0].sum())
-    by_block = [
-        maxima(gal, years, settings, lifetimes_years)
-        for gal, _ in replicate_peaks(zone, record, year_indices(record), year_counts, settings)
-    ]
-    return [Maximum(*np.concatenate(blocks, axis=1)) for blocks in zip(*by_block, strict=True)]
-
-
-def maxima(
-    gal: Floats, record_years: int, settings: SeismicSettings, lifetimes_years: Sequence[int]
-) -> list[Maximum]:
-    """Fit the peaks along the last axis and give the maximum of each lifetime."""
-    laws = extremes.fit(seismic_coefficient(gal, settings.coefficient), settings.plotting)
-    rate = gal.shape[-1] / record_years
-    return [extremes.lifetime_maximum(laws, rate, years) for years in lifetimes_years]
+    blocks = replicate_peaks(zone, record, year_indices(record), year_counts, settings)
+    by_block = (vars(_fitted(gal, settings)).values() for gal, _ in blocks)
+    laws = Laws(*map(np.concatenate, zip(*by_block, strict=True)))
+    rate = settings.peaks / years
+    return [extremes.lifetime_maximum(laws, rate, life_years) for life_years in lifetimes_years]
 
 
 def loads(maximum: Maximum, beta: float) -> dict[str, Floats]:
@@ -87,5 +109,9 @@ def headline_loads(
     gal: Floats, record_years: int, settings: SeismicSettings, beta: float
 ) -> dict[str, Floats]:
     """Give the three quantities for 50 years, from peaks as ports × … × peaks."""
-    (maximum,) = maxima(gal, record_years, settings, [HEADLINE_LIFE_YEARS])
-    return loads(maximum, beta)
+    rate = gal.shape[-1] / record_years
+    return loads(extremes.lifetime_maximum(_fitted(gal, settings), rate, HEADLINE_LIFE_YEARS), beta)
+
+
+def _fitted(gal: Floats, settings: SeismicSettings) -> Laws:
+    return extremes.fit(seismic_coefficient(gal, settings.coefficient), settings.plotting)

@@ -4,7 +4,7 @@ If nothing has changed, the early years are as good as any others, and the recor
 ranks anywhere among random splits. That test is exact however heavy the tail of the loads.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,8 +72,6 @@ def permutation_tests(
 
 def _peaks_by_year(zone: chain.Zone, record: Window, settings: SeismicSettings) -> Integers:
     # Further down the ranking come small earthquakes, which the early catalogue misses.
-    strongest = replace(settings, peaks=min(settings.peaks, published.PEAKS))
-    years, once = chain.year_indices(record), np.ones((1, record.record_years), dtype=np.int64)
-    blocks = chain.replicate_peaks(zone, record, years, once, strongest)
-    causes = np.concatenate([causes.ravel() for _, causes in blocks])
-    return np.bincount(years[causes], minlength=record.record_years)
+    count = min(settings.peaks, published.PEAKS)
+    _, causes = record.top_accelerations(*zone.places, count, settings)
+    return np.bincount(chain.year_indices(record)[causes.ravel()], minlength=record.record_years)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,7 @@ from portcal.studies.events import mainshocks_by_year
 from portcal.studies.seismic import published, window
 from portcal.studies.seismic.settings import SeismicSettings
 from portcal.studies.seismic_review import chain
-from portcal.studies.study import Row
+from portcal.studies.study import Row, Tasks
 
 BETA = 1.0
 
@@ -19,28 +20,55 @@ BETA = 1.0
 _NAMED_SHARE = 0.2
 _COLUMNS = {
     "zone": pl.String,
-    **dict.fromkeys(("year", "event"), pl.Int64),
+    **dict.fromkeys(("year", "event", "port"), pl.Int64),
     **dict.fromkeys((*chain.QUANTITIES, "step", "event_step", "site_gal"), pl.Float64),
-    "site_id": pl.String,
 }
 
 
+class Span(NamedTuple):
+    """The years from `first_year` to the end of `past`, of a record that may begin earlier."""
+
+    past: chain.Past
+    record_begins: int
+    first_year: int
+
+
 def table(
-    zones: Sequence[chain.Zone], record: window.Window, settings: SeismicSettings
+    zones: Sequence[chain.Zone], record: window.Window, settings: SeismicSettings, tasks: Tasks
 ) -> pl.DataFrame:
     """Give `zone_history`. A year whose window holds too few earthquakes has NULL."""
-    events = record.events.with_row_index("event").cast({"event": pl.Int64})
-    years = range(published.LAST_YEAR, record.last_year + 1)
-    if not years:
-        return _described(pl.DataFrame(schema=_COLUMNS), events)
+
+    def span(first_year: int, last_year: int) -> Span:
+        past = chain.past(zones, record.events, last_year, settings)
+        return Span(past, record.first_year, max(first_year, published.LAST_YEAR))
+
+    # The years before the last seldom change. The last needs the one before it for its step.
+    last = record.last_year
+    closed = [span(published.LAST_YEAR, last - 1)]
+    [earlier] = tasks.map(yearly_loads, closed, label="history", cpu_seconds=0.4, cached=True)
+    history = pl.concat([earlier, yearly_loads(span(last - 1, last)).filter(year=last)])
+    return _described(history.sort("zone", "year"), zones, record.events)
+
+
+def yearly_loads(span: Span) -> pl.DataFrame:
+    """Give each zone's years, with the positions of the event and the port that they name."""
+    events, settings = span.past.events, span.past.settings
+    years = range(span.first_year, span.past.last_year + 1)
+    if not years or events.is_empty():
+        blank = [{"zone": zone.name, "year": year} for zone in span.past.zones for year in years]
+        return pl.DataFrame(blank, _COLUMNS)
 
     # A later earthquake can turn a mainshock into a foreshock, so each year is declustered anew.
     is_past = events["year"].to_numpy() <= np.array(years)[:, None]
     counts = (mainshocks_by_year(events, years) if settings.decluster else is_past).astype(np.int64)
     counts[counts.sum(axis=1) < settings.peaks] = 0
-    undeclustered = replace(record, mainshocks=events)
-    rows = [row for zone in zones for row in _rows(zone, undeclustered, years, counts, settings)]
-    return _described(pl.DataFrame(rows, _COLUMNS).fill_nan(None), events)
+    undeclustered = window.Window(span.record_begins, years[-1], events, events)
+    rows = [
+        row
+        for zone in span.past.zones
+        for row in _rows(zone, undeclustered, years, counts, settings)
+    ]
+    return pl.DataFrame(rows, _COLUMNS).fill_nan(None)
 
 
 def _rows(
@@ -76,7 +104,7 @@ def _rows(
             row |= {
                 "event": new_events[named],
                 "event_step": event_steps[named],
-                "site_id": zone.ports["site_id"][int(shaking.argmax())],
+                "port": shaking.argmax(),
                 "site_gal": shaking.max(),
             }
         previous = factored[0]
@@ -96,8 +124,15 @@ def _leading_event(step: float, event_steps: Floats) -> int | None:
     return int(parts.argmax()) if 0 < _NAMED_SHARE * step < parts.max(initial=0) else None
 
 
-def _described(history: pl.DataFrame, events: pl.DataFrame) -> pl.DataFrame:
-    names = events.select(
-        "event", "event_id", event_time="time", event_magnitude="magnitude", event_place="place"
-    )
-    return history.join(names, on="event", how="left", maintain_order="left").drop("event")
+def _described(
+    history: pl.DataFrame, zones: Sequence[chain.Zone], events: pl.DataFrame
+) -> pl.DataFrame:
+    """Put the names of each event and port in place of their positions."""
+    ids = {zone.name: zone.ports["site_id"].to_list() for zone in zones}
+    ports = [
+        None if port is None else ids[zone][port] for zone, port in history["zone", "port"].rows()
+    ]
+    named = events.select(
+        "event_id", event_time="time", event_magnitude="magnitude", event_place="place"
+    ).select(pl.all().gather(history["event"]))
+    return history.drop("event", "port").hstack([pl.Series("site_id", ports, pl.String), *named])
