@@ -90,10 +90,8 @@ def _sheet(tables: Tables, words: Wording, **context: object) -> bytes:
     from portcal.report.document import QueryScope
     from portcal.report.tables import day_in_japan
     from portcal.store import schema
-    from portcal.store.connections import connect_in_memory
 
-    with connect_in_memory() as connection:
-        schema.upgrade(connection, is_new=True)
+    with schema.in_memory() as connection:
         connection.execute("INSERT INTO store.run_results VALUES (1, 1, 'computed', NULL, 1)")
         for name in STUDY.tables:
             stored = frames.finite_or_null(tables[name]).with_columns(result_id=1)

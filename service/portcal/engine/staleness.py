@@ -5,6 +5,7 @@ from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
+from portcal import studies
 from portcal.engine import planning
 from portcal.settings import Settings
 from portcal.store import provenance, queries
@@ -23,11 +24,14 @@ class StudyState:
 def study_states(connection: DuckDBPyConnection, settings: Settings) -> list[StudyState]:
     """Say of each study whether a run would now give it another result, and why."""
     current = {row["study"]: row for row in queries.rows(connection, "runs.current_results")}
+    computed = [name for name in studies.load() if name in current]
+    steps = planning.plan(connection, computed, settings) if computed else []
+    step_of = {step.study.name: step for step in steps}
 
-    def state(step: planning.Step) -> StudyState:
-        name, row = step.study.name, current.get(step.study.name)
-        if row is None:
+    def state(name: str) -> StudyState:
+        if (row := current.get(name)) is None:
             return StudyState(name, "not_computed", None, [])
+        step = step_of[name]
         if row["result_id"] == step.result_id:
             return StudyState(name, "current", row["computed_by"], [])
         kinds = queries.rows(connection, "runs.kinds_changed_since", run_id=row["confirmed_by"])
@@ -38,5 +42,4 @@ def study_states(connection: DuckDBPyConnection, settings: Settings) -> list[Stu
         )
         return StudyState(name, "stale", row["computed_by"], changed or ["code"])
 
-    steps = planning.plan(connection, (), settings)
-    return [state(step) for step in steps if not step.key.is_comparison]
+    return [state(name) for name in studies.load()]

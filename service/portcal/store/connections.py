@@ -4,7 +4,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
@@ -21,6 +21,13 @@ _BLOCK_BYTES = 16384
 _LARGE_BLOCK_BYTES = 262144
 _LARGE_FILE_BYTES = 64 * 2**20
 _STRAGGLER_SECONDS = 5.0
+_CONFIG = {
+    "autoinstall_known_extensions": "false",
+    "autoload_known_extensions": "false",
+    "temp_directory": "",
+}
+
+_spare_instances: list[DuckDBPyConnection] = []
 
 
 def connect_read_only(path: Path) -> AbstractContextManager[DuckDBPyConnection]:
@@ -57,6 +64,7 @@ def copy_database(source: Path, target: Path) -> None:
     with connect_to_write(target, block_bytes) as connection:
         connection.execute(f"ATTACH {_literal(source)} AS original (TYPE duckdb, READ_ONLY)")
         connection.execute("COPY FROM DATABASE original TO results; CHECKPOINT results")
+        connection.execute("DETACH original")
 
 
 def has_outgrown_its_blocks(path: Path) -> bool:
@@ -76,19 +84,31 @@ def _literal(path: Path) -> str:
 
 @contextmanager
 def _connect(path: Path, mode: str) -> Iterator[DuckDBPyConnection]:
-    """Attach the file to a new instance, as `connect(path)` can give one that is out of date."""
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
-        "temp_directory": "",
-    }
-    with duckdb.connect(config=config) as connection:
+    """Attach the file afresh, as `connect(path)` can give a database that is out of date."""
+    with _instance() as instance, instance.cursor() as connection:
         _attach(connection, path, mode)
         connection.execute(
             "USE results; "
             "SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET enable_progress_bar = false"
         )
         yield connection
+
+
+@contextmanager
+def _instance() -> Iterator[DuckDBPyConnection]:
+    """Give a DuckDB with nothing attached. Making one is most of the cost of opening a file."""
+    try:
+        instance = _spare_instances.pop()
+    except IndexError:
+        instance = duckdb.connect(config=dict(_CONFIG))
+    with ExitStack() as closing:
+        closing.enter_context(instance)
+        yield instance
+        [(is_locked,)] = instance.execute("SELECT current_setting('lock_configuration')").fetchall()
+        if not (is_locked or _spare_instances):  # a user's query locks it down for good
+            instance.execute("DETACH results")
+            _spare_instances.append(instance)
+            closing.pop_all()
 
 
 def _attach(connection: DuckDBPyConnection, path: Path, mode: str) -> None:

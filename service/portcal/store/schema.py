@@ -1,5 +1,7 @@
 """The store's format: numbered migrations, then the views, which are rebuilt when they change."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -7,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from portcal import __version__, shipped
 from portcal.errors import InputError
 from portcal.store import views
+from portcal.store.connections import connect_in_memory
 
 
 def migrations() -> dict[int, Path]:
@@ -28,15 +31,27 @@ def is_current(connection: DuckDBPyConnection, workspace: Path) -> bool:
 
 def upgrade(connection: DuckDBPyConnection, *, is_new: bool = False) -> None:
     """Apply what is missing, inside the caller's transaction."""
-    applied = set() if is_new else _applied(connection)
     views.drop(connection)
+    _migrate(connection, set() if is_new else _applied(connection))
+    views.describe(connection, views.create(connection))
+
+
+@contextmanager
+def in_memory() -> Iterator[DuckDBPyConnection]:
+    """Give an empty store for portcal's own queries, which need no comments on the views."""
+    with connect_in_memory() as connection:
+        _migrate(connection, set())
+        views.create(connection)
+        yield connection
+
+
+def _migrate(connection: DuckDBPyConnection, applied: set[int]) -> None:
     for number, path in migrations().items():
         if number not in applied:
             connection.execute(path.read_text(encoding="utf-8"))
             connection.execute(
                 "INSERT INTO store.migrations VALUES (?, ?, now())", [number, path.stem]
             )
-    views.create(connection)
 
 
 def _applied(connection: DuckDBPyConnection) -> set[int]:

@@ -7,7 +7,7 @@ for every run, and as `<name>` for the current run alone, without `run_id`.
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,9 @@ from portcal import shipped
 _FOUNDATIONS = ("runs.sql", "inputs.sql")  # other files may select from these
 _HEAD = re.compile(r"((?:\s*--.*\n)*)\s*CREATE\s+VIEW\s+([\w.]+)\s+AS\b", re.IGNORECASE)
 _COLUMN_COMMENT = re.compile(r"(\w+)\"?,?  -- (.+)$", re.MULTILINE)
+_COLUMNS = (
+    "SELECT schema_name || '.' || table_name, list(column_name) FROM duckdb_columns() GROUP BY 1"
+)
 
 
 class View(NamedTuple):
@@ -40,19 +43,27 @@ def drop(connection: DuckDBPyConnection) -> None:
         connection.execute(f'DROP VIEW "{schema}"."{name}"')
 
 
-def create(connection: DuckDBPyConnection) -> None:
-    glossary = tomllib.loads((shipped.SQL / "views" / "columns.toml").read_text(encoding="utf-8"))
-    for view in _definitions(connection):
+def create(connection: DuckDBPyConnection) -> list[View]:
+    made = list(_definitions(connection))
+    for view in made:
         connection.execute(f"CREATE VIEW {view.name} AS {view.query}")
+    connection.execute("DELETE FROM store.views")
+    connection.execute("INSERT INTO store.views VALUES (?)", [_digest()])
+    return made
+
+
+def describe(connection: DuckDBPyConnection, made: Iterable[View]) -> None:
+    """Give the views and their columns the comments that SQL clients show."""
+    glossary = tomllib.loads((shipped.SQL / "views" / "columns.toml").read_text(encoding="utf-8"))
+    columns = dict(connection.execute(_COLUMNS).fetchall())
+    for view in made:
         meanings = glossary | view.column_meanings
         comments = [f"COMMENT ON VIEW {view.name} IS {_quoted(view.meaning)}"] + [
             f'COMMENT ON COLUMN {view.name}."{column}" IS {_quoted(meanings[column])}'
-            for column in connection.sql(f"FROM {view.name}").columns
+            for column in columns[view.name if "." in view.name else f"main.{view.name}"]
             if column in meanings
         ]
         connection.execute(";".join(comments))
-    connection.execute("DELETE FROM store.views")
-    connection.execute("INSERT INTO store.views VALUES (?)", [_digest()])
 
 
 def _definitions(connection: DuckDBPyConnection) -> Iterator[View]:

@@ -15,7 +15,6 @@ from duckdb import DuckDBPyConnection
 from portcal.engine.bundles.manifest import BundledIngest
 from portcal.errors import InputError
 from portcal.store import frames, queries, schema
-from portcal.store.connections import connect_in_memory
 
 ColumnTypes = Mapping[str, str]
 
@@ -83,8 +82,7 @@ def holding(
     ingests: Sequence[BundledIngest], tables: Mapping[str, pl.DataFrame]
 ) -> Iterator[DuckDBPyConnection]:
     """Give a database with just these inputs: none of the data that this portcal ships."""
-    with connect_in_memory() as connection:
-        schema.upgrade(connection, is_new=True)
+    with schema.in_memory() as connection:
         place = "the list of ingests"
         try:
             for ingest in ingests:
