@@ -26,42 +26,48 @@ log = logging.getLogger(__name__)
 def bridge(store: Store, request: RunRequest, tasks: TaskRunner) -> None:
     """Make any such scenario that this real run calls for. The caller is the store's writer."""
     with store.reading() as connection:
-        due = list(_bridges(connection, request))
-    for scenario in due:
+        due = list(_with_two_causes(connection, request))
+    for then, names, ingest_ids in due:
         log.info("computing what the upgrade alone moves")
         try:
+            earlier = settings_file.as_stored(json.loads(then["settings"]))
+            settings = replace(request.settings, studies=earlier.studies)
+            scenario = RunRequest(settings, names, trigger="upgrade", ingest_ids=ingest_ids)
             running.run(store, scenario, tasks)
-        except PortcalError as error:  # the earlier data may be what the user has just mended
+        except PortcalError as error:  # the earlier data or settings may be what was just mended
             log.warning("The upgrade's own effect could not be computed: %s", error)
 
 
-def _bridges(connection: DuckDBPyConnection, request: RunRequest) -> Iterator[RunRequest]:
+def _with_two_causes(
+    connection: DuckDBPyConnection, request: RunRequest
+) -> Iterator[tuple[queries.Row, list[str], list[int]]]:
+    """Give each earlier run, its studies that need the scenario, and the ingests for that."""
     asked = {study.name: study for study in planning.chosen(request.studies)}
-    by_run: dict[int, list[str]] = {}
-    for row in queries.rows(connection, "runs.current_results"):
-        if study := asked.get(row["study"]):
-            code = provenance.of_result(connection, row["result_id"])["code"]
-            if code != planning.code_parts(study):
-                by_run.setdefault(row["confirmed_by"], []).append(study.name)
-    if not by_run:
+    rows = queries.rows(connection, "runs.current_results")
+    current = {row["study"]: row for row in rows if row["study"] in asked}
+    with_new_code = {
+        name
+        for name, row in current.items()
+        if provenance.of_result(connection, row["result_id"])["code"]
+        != planning.code_parts(asked[name])
+    }
+    if not with_new_code:
         return
 
     tables = {name: asdict(table) for name, table in request.settings.studies.items()}
     [standing] = queries.rows(connection, "bridging.standing")
     now = {**standing, "run_id": None, "as_of_year": None, "settings": json.dumps(tables)}
-    for run_id, names in by_run.items():
+    for run_id in dict.fromkeys(row["confirmed_by"] for row in current.values()):
         [then] = queries.rows(connection, "runs.one", run_id=run_id)
-        behind = {name: upgrade.behind(name, studies.outlines()) for name in names}
-        mixed = [
+        behind = {
+            name: upgrade.behind(name, studies.outlines())
+            for name, row in current.items()
+            if row["confirmed_by"] == run_id
+        }
+        if names := [
             name
             for name, own in behind.items()
-            if upgrade.choices(connection, then, own) != upgrade.choices(connection, now, own)
-        ]
-        if mixed:
-            earlier = settings_file.as_stored(json.loads(then["settings"]))
-            yield RunRequest(
-                replace(request.settings, studies=earlier.studies),
-                mixed,
-                trigger="upgrade",
-                ingest_ids=sorted({*then["ingest_ids"], *standing["shipped_ids"]}),
-            )
+            if with_new_code & own.keys()
+            and upgrade.choices(connection, then, own) != upgrade.choices(connection, now, own)
+        ]:
+            yield then, names, sorted({*then["ingest_ids"], *standing["shipped_ids"]})
