@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from portcal import Workspace
 from portcal.engine.core import Engine
+from tests.support import lighten_reports
 
 pytest_plugins = ["tests.mail_server"]
 
@@ -96,6 +97,18 @@ def seismic_run(built_once, seeded):
 def workspace(seismic_run, copy_of):
     """The same, to change at will."""
     return copy_of(seismic_run)
+
+
+@pytest.fixture(scope="session")
+def small_reports(built_once, seismic_run):
+    """`seismic_run` with English reports of one line each. Only read it."""
+    return built_once("reported", lambda new: lighten_reports(new).report(workers=1), seismic_run)
+
+
+@pytest.fixture
+def reported(small_reports, copy_of):
+    """The same, to change at will."""
+    return copy_of(small_reports)
 
 
 @pytest.fixture(scope="session")

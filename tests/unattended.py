@@ -1,4 +1,4 @@
-"""What the tests of the service and of faults share: small reports, earthquakes and waiting."""
+"""What the tests of the service and of faults share: earthquakes, mail and waiting."""
 
 import socket
 import time
@@ -9,7 +9,6 @@ import psutil
 from portcal import settings_file
 from portcal.engine.core import Engine
 from portcal.schedule.mail.mailer import Mailer
-from tests.support import lighten_reports
 
 # Both are made up. The first raises zone A's load by a fifth, the second moves zone D by 0.1 %.
 GREAT_EARTHQUAKE = "2025-06-01T00:00:00Z,34.6,138.4,15,8.2"
@@ -23,17 +22,12 @@ def write_catalogue(path, *rows):
     return path
 
 
-def with_small_reports(new):
-    """Build a workspace after one run of the seismic study, with English reports."""
-    lighten_reports(new).run("seismic", workers=1)
-
-
 def settings_with(**tables):
     return replace(settings_file.defaults(), **tables)
 
 
 def mailer_of(workspace):
-    return Mailer(Engine(workspace.path))
+    return Mailer(Engine(workspace.path), workers=1)
 
 
 def free_port():
@@ -48,7 +42,7 @@ def eventually(condition, seconds=240):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
+        time.sleep(0.02)
     return value
 
 

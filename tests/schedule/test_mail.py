@@ -10,7 +10,7 @@ import pytest
 from portcal import InputError
 from portcal.schedule.mail import smtp
 from portcal.schedule.mail.mailer import Mailer
-from tests.support import pdf_text, portcal
+from tests.support import in_process, pdf_text
 from tests.unattended import mailer_of
 
 ANN, BO = "ann@example.org", "bo@example.org"
@@ -105,7 +105,7 @@ def test_a_dry_run_writes_messages_and_needs_no_server(reported):
         mailer_of(reported).send()
     assert announce(reported) is None
 
-    done = portcal(reported, "send", "--dry-run")
+    done = in_process(reported, "send", "--dry-run")
     [file] = (reported.path / "drafts").iterdir()
     assert (done.returncode, file.name) == (0, "run-0001-1-Loads.eml")
     assert file.name in done.stdout
@@ -125,7 +125,7 @@ def test_scenarios_and_unknown_names_are_refused(reported, configure):
 def test_a_server_that_is_down_is_tried_again_later(reported, configure, mail_server):
     configure(reported)
     mail_server.stop()
-    done = portcal(reported, "send")
+    done = in_process(reported, "send")
     assert (done.returncode, "Connection refused" in done.stdout) == (1, True)
     assert "is stuck" in reported.status().problems[0]
 

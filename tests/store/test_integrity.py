@@ -11,13 +11,12 @@ import psutil
 import pytest
 
 from portcal import InputError, PortcalError, Workspace
-from tests.support import PORTCAL, portcal
+from tests.support import PORTCAL, in_process
 from tests.unattended import (
     FACTORS,
     GREAT_EARTHQUAKE,
     SMALL_EARTHQUAKE,
     eventually,
-    with_small_reports,
     write_catalogue,
 )
 
@@ -94,13 +93,13 @@ def test_a_large_change_that_was_rolled_back_is_no_damage(workspace):
 
 
 @pytest.mark.parametrize("lost", ["reports", "reports/run-0001", "reports/latest/en/summary.pdf"])
-def test_status_fails_when_reports_are_lost(built_once, copy_of, lost):
-    workspace = copy_of(built_once("small_reports", with_small_reports))
-    subprocess.run(["rm", "-r", workspace.path / lost], check=True)
-    done = portcal(workspace, "status")
-    assert (done.returncode, "missing or damaged" in done.stdout) == (1, True)
-    workspace.report(workers=1)
-    assert workspace.status().problems == []
+def test_status_fails_when_reports_are_lost(reported, lost):
+    subprocess.run(["rm", "-r", reported.path / lost], check=True)
+    done = in_process(reported, "status")
+    assert done.returncode == 1
+    assert "Problem: The reports in reports/latest are missing or damaged." in done.stdout
+    reported.report(workers=1)
+    assert reported.status().problems == []
 
 
 def test_reports_that_were_never_asked_for_draw_a_note(seismic_run):

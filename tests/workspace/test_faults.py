@@ -20,7 +20,6 @@ from tests.unattended import (
     FACTORS,
     GREAT_EARTHQUAKE,
     SMALL_EARTHQUAKE,
-    with_small_reports,
     write_catalogue,
 )
 
@@ -44,13 +43,8 @@ main()
 
 
 @pytest.fixture
-def reported(built_once, copy_of):
-    return copy_of(built_once("small_reports", with_small_reports))
-
-
-@pytest.fixture
 def stale(reported):
-    """The same with a changed setting, so that the next run computes and renders."""
+    """`reported` with a changed setting, so that the next run computes and renders."""
     (reported.path / "portcal.toml").write_text("[seismic]\npeaks = 25")
     return reported
 

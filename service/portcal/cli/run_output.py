@@ -3,6 +3,7 @@
 from itertools import groupby
 
 import click
+from duckdb import DuckDBPyConnection
 
 from portcal import wording
 from portcal.cli.output import near_path, print_table
@@ -42,7 +43,11 @@ def print_run(
     covered = [study for study, outcome in result.studies.items() if outcome != "carried"]
     if changes:
         covered = [changed.study for changed in changes.studies]
-    has_decided = _print_decisions(workspace, result, list(result.studies) if changes else covered)
+    with Store(workspace.path).reading() as connection:
+        judged = list(result.studies) if changes else covered
+        has_decided = _print_decisions(connection, result.run_id, judged)
+        may_be_upgrade = not (changes or result.is_scenario)
+        before_upgrade = _run_before_upgrade(connection, result.run_id) if may_be_upgrade else None
     for study, figures in groupby(result.headlines, lambda figure: figure.study):
         if study in covered and (in_full or not has_decided):
             _print_headlines(study, list(figures))
@@ -51,8 +56,8 @@ def print_run(
         click.echo(f"Warning: {warning}")
     for effect in result.effects:
         click.echo(click.wrap_text(effect, 100))
-    if not (changes or result.is_scenario):
-        _print_upgrade(workspace, result.run_id)
+    if before_upgrade:
+        _print_upgrade(workspace, before_upgrade, result.run_id)
     named = f", “{result.name}”," if result.name else ""
     click.echo(f"Run {result.run_id}{named} {work_done(result)}.")
     if result.is_scenario:
@@ -84,22 +89,24 @@ def print_changes(changes: Changes, most: int = 3) -> None:
     click.echo(f"\n{story.calm}\n" if story.calm else "")
 
 
-def _print_upgrade(workspace: Workspace, run_id: int) -> None:
+def _run_before_upgrade(connection: DuckDBPyConnection, run_id: int) -> int | None:
+    [row] = queries.rows(connection, "report/changes.before_upgrade", run_id=run_id)
+    return row["before_run"]
+
+
+def _print_upgrade(workspace: Workspace, before: int, after: int) -> None:
     from portcal import studies
 
-    with Store(workspace.path).reading() as connection:
-        [row] = queries.rows(connection, "report/changes.before_upgrade", run_id=run_id)
-    if before := row["before_run"]:
-        story = narrative.tell(workspace.diff(before, run_id), studies.outlines(), "en")
-        click.echo(click.wrap_text(f"{story.upgrade} See `portcal diff {before} {run_id}`.", 100))
+    story = narrative.tell(workspace.diff(before, after), studies.outlines(), "en")
+    if story.upgrade:
+        click.echo(click.wrap_text(f"{story.upgrade} See `portcal diff {before} {after}`.", 100))
 
 
-def _print_decisions(workspace: Workspace, result: RunResult, covered: list[str]) -> bool:
+def _print_decisions(connection: DuckDBPyConnection, run_id: int, covered: list[str]) -> bool:
     from portcal import studies
 
     words = wording.across_studies("en", outlines := studies.outlines())
-    with Store(workspace.path).reading() as connection:
-        lines = decisions.lines(connection, result.run_id, outlines, words, covered)
+    lines = decisions.lines(connection, run_id, outlines, words, covered)
     if main := decisions.main_lines(lines):
         shown = decisions.foremost(main)
         click.secho(click.wrap_text(decisions.answer(main, words), 100), bold=True)
@@ -138,10 +145,7 @@ def _print_headlines(study: str, figures: list[HeadlineFigure]) -> None:
     print_table(
         [words("headline.subject"), *(words(f"headline.{name}") for name in names)],
         [
-            [
-                subject_name(subject, words),
-                *(shown.get((subject, name), "-") for name in names),
-            ]
+            [subject_name(subject, words), *(shown.get((subject, name), "-") for name in names)]
             for subject in subjects[:_MOST_SUBJECTS]
         ],
         numeric=range(1, len(names) + 1),

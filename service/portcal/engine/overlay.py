@@ -36,9 +36,9 @@ class Overlay:
 
 def read_files(paths: Sequence[Path], reading: Mapping[str, Any]) -> list[ScenarioFile]:
     known = [option.name for option in fields(Options)]
-    for flag in reading.keys() - known:
+    if unknown := reading.keys() - known:
         raise InputError(
-            f"{flag} says nothing on how to read a file. There are {', '.join(known)}."
+            f"{min(unknown)} says nothing on how to read a file. There are {', '.join(known)}."
         )
     flags = {flag: value for flag, value in reading.items() if value is not None}
     if flags and not paths:

@@ -74,7 +74,7 @@ class Inbox:
         is_quiet = all(age >= SETTLE_SECONDS for age in ages.values())
         # One file that grows for ever must not hold up the others.
         if is_quiet or any(ages[arrival] >= LONGEST_BURST_SECONDS for arrival in ready):
-            return sorted(ready, key=lambda each: (each.modified_ns, each.path))
+            return sorted(ready, key=lambda file: (file.modified_ns, file.path))
         return []
 
     def _look(self) -> list[InboxFile]:

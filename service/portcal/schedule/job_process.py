@@ -2,8 +2,9 @@
 
 import os
 import signal
-import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 
 from loky.backend import get_context
@@ -20,16 +21,11 @@ class JobProcess:
 
     def __init__(self, job: ServiceJob) -> None:
         self.job = job
-        self._started = time.monotonic()
         context = get_context("loky")
         self._answers, answering = context.Pipe(duplex=False)
         self._process = context.Process(target=_work, args=(job, answering, os.getpid()))
-        with answering:
+        with answering, _holding_back_ctrl_c():
             self._process.start()
-
-    @property
-    def age_seconds(self) -> float:
-        return time.monotonic() - self._started
 
     def outcome(self, wait_seconds: float) -> JobOutcome | None:
         """Give the outcome once the job has ended, and None until then."""
@@ -39,8 +35,7 @@ class JobProcess:
         with self._answers, suppress(EOFError, OSError):
             answer = self._answers.recv()
         self._reap()
-        code = self._process.exitcode or 0
-        how = f"was killed by signal {-code}. Is memory short?" if code < 0 else "was interrupted."
+        how = _ending(self._process.exitcode or 0)
         return answer or JobOutcome(failure=f"The process of the {self.job.trigger} job {how}")
 
     def interrupt(self) -> None:
@@ -53,6 +48,29 @@ class JobProcess:
         if self._process.is_alive():
             os.kill(self._process.pid, signal.SIGKILL)
         self._process.join()
+
+
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """A terminal signals the job too, which cannot ignore that until it has done its imports.
+
+    A process that is started meanwhile inherits the block. Our own Ctrl-C comes afterwards.
+    """
+    resource_tracker.ensure_running()  # which loky would start, and which lifts any block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _ending(exit_code: int) -> str:
+    if exit_code > 0:
+        return f"ended with status {exit_code}. The log of serve may say why."
+    if -exit_code in (0, signal.SIGTERM, signal.SIGHUP):
+        return "was interrupted."
+    hint = " Is memory short?" if -exit_code == signal.SIGKILL else ""
+    return f"was killed by signal {-exit_code}.{hint}"
 
 
 def _work(job: ServiceJob, answering: Connection, parent_id: int) -> None:

@@ -63,7 +63,7 @@ def run_job(job: ServiceJob) -> JobOutcome:
         from portcal.schedule.mail.mailer import Mailer
 
         try:
-            outcome.retry_mail_at = Mailer(engine).process_queue(
+            outcome.retry_mail_at = Mailer(engine, job.workers).process_queue(
                 announce=has_news, at_once=job.trigger != "retry", even_final=job.trigger == "edit"
             )
         except Exception as error:
@@ -161,7 +161,7 @@ def _run(engine: Engine, job: ServiceJob, outcome: JobOutcome, trigger: str) -> 
 
 def _log_ingested(file: "Ingested") -> None:
     if file.status == "stored":
-        skipped = sum(skipped_group.count for skipped_group in file.skipped)
+        skipped = sum(group.count for group in file.skipped)
         counts = f"{file.new} new, {file.revised} revised, {skipped} skipped"
         log.info("ingest %s: %s (%s): %s", file.ingest_id, file.file_name, file.kind, counts)
     else:

@@ -13,7 +13,7 @@ from apscheduler.triggers.cron import CronTrigger
 from portcal.files import replacing
 from portcal.settings import Schedule
 
-_NOTE_NAME = "serve.json"
+_STATE_FILE = "serve.json"
 
 
 @dataclass(frozen=True)
@@ -32,25 +32,20 @@ class ServiceState:
     @classmethod
     def read(cls, folder: Path) -> ServiceState | None:
         try:
-            return msgspec.json.decode((folder / _NOTE_NAME).read_bytes(), type=cls)
+            return msgspec.json.decode((folder / _STATE_FILE).read_bytes(), type=cls)
         except (FileNotFoundError, msgspec.DecodeError):
             return None
 
     def write(self, folder: Path) -> None:
-        with replacing(folder / _NOTE_NAME) as draft:
+        with replacing(folder / _STATE_FILE) as draft:
             draft.write_bytes(msgspec.json.encode(self))
-
-
-def trigger(schedule: Schedule) -> CronTrigger:
-    hour, minute = map(int, schedule.at.split(":"))
-    # A trigger does not inherit its scheduler's zone, but takes the machine's.
-    return CronTrigger(hour=hour, minute=minute, timezone=ZoneInfo(schedule.timezone))
 
 
 def next_after(schedule: Schedule, time: datetime) -> datetime:
     """Give the first nightly time that is later than this one, in UTC."""
-    later = time + timedelta(microseconds=1)
-    return trigger(schedule).get_next_fire_time(None, later).astimezone(UTC)
+    hour, minute = map(int, schedule.at.split(":"))
+    trigger = CronTrigger(hour=hour, minute=minute, timezone=ZoneInfo(schedule.timezone))
+    return trigger.get_next_fire_time(None, time + timedelta(microseconds=1)).astimezone(UTC)
 
 
 def in_words(schedule: Schedule, time: datetime) -> str:

@@ -166,9 +166,9 @@ class Store:
 
     def faults(self) -> list[str]:
         """Describe any damage to the two files. A damaged copy is published again if it can be."""
-        writes = lock.is_held(self.folder, "writer"), self._last_published()
-        finding = "sound" if writes[0] else self._examine()
-        if writes != (lock.is_held(self.folder, "writer"), self._last_published()):
+        is_busy, published = lock.is_held(self.folder, "writer"), self._last_published()
+        finding = "sound" if is_busy else self._examine()
+        if (is_busy, published) != (lock.is_held(self.folder, "writer"), self._last_published()):
             return []  # a writer came between, and examined the files itself
         if finding == "copy_damaged":
             self._recover_if_idle()

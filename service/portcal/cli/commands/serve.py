@@ -1,4 +1,5 @@
 import gc
+import signal
 
 import click
 
@@ -27,7 +28,14 @@ def serve(engine: Engine, studies: tuple[str, ...], workers: int | None) -> None
     \b
     portcal serve --workspace /var/lib/portcal
     """
+    from portcal.schedule import logs
+    from portcal.schedule.clock import Clock
     from portcal.schedule.service import Service
 
     gc.set_threshold(700)  # Python's usual pace, which the short commands slow down
-    Service(engine, studies, workers).serve()
+    logs.to_standard_error()
+    service = Service(engine, Clock(), studies, workers)
+    signal.signal(signal.SIGUSR1, lambda *_: service.request_night())
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda *_: service.request_stop())
+    service.serve()

@@ -52,11 +52,11 @@ def _print(state: Status) -> None:
         click.echo(f"Problem: {problem}")
 
 
-def _study_line(each: StudyState) -> list[str]:
-    state = each.state.replace("_", " ")
-    return [each.study, state, str(each.computed_by or ""), ", ".join(each.changed)]
+def _study_line(study: StudyState) -> list[str]:
+    state = study.state.replace("_", " ")
+    return [study.study, state, str(study.computed_by or ""), ", ".join(study.changed)]
 
 
-def _mail_line(each: MailState) -> list[str]:
-    state = each.state.replace("_", " ")
-    return [each.committee, state, str(each.last_mailed_run or ""), ", ".join(each.owed)]
+def _mail_line(mail: MailState) -> list[str]:
+    state = mail.state.replace("_", " ")
+    return [mail.committee, state, str(mail.last_mailed_run or ""), ", ".join(mail.owed)]

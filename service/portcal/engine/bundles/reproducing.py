@@ -25,6 +25,7 @@ from portcal.store import input_checksum
 log = logging.getLogger(__name__)
 
 Finding = Literal["same", "unchecked", "version_differs", "result_differs"]
+Verdict = Literal["reproduced", "version_differs", "result_differs"]
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Reproduction:
 
     run_id: int
     input_checksum: str
-    status: Literal["reproduced", "version_differs", "result_differs"]
+    status: Verdict
     versions: list[str]
     files: list[CheckedFile]
     tables: list[CheckedTable]
@@ -91,16 +92,18 @@ def reproduce(file: Path, *, workers: int | None = None, progress: bool = False)
     return Reproduction(
         run_id=bundle.run_id,
         input_checksum=bundle.own_state.checksum,
-        status="result_differs"
-        if "result_differs" in findings
-        else "version_differs"
-        if "version_differs" in findings
-        else "reproduced",
+        status=_verdict(findings),
         versions=list(dict.fromkeys(changes)),
         files=files,
         tables=tables,
         warnings=[*note.gaps(bundle, "en"), *unchecked],
     )
+
+
+def _verdict(findings: set[Finding]) -> Verdict:
+    if "result_differs" in findings:
+        return "result_differs"
+    return "version_differs" if "version_differs" in findings else "reproduced"
 
 
 def _sources(bundle: Manifest, members: Mapping[str, bytes]) -> dict[int, Source]:

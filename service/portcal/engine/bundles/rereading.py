@@ -15,7 +15,7 @@ from portcal.ingest.recognition import all_formats, recognise
 from portcal.ingest.source import Source
 from portcal.ingest.storing import Inputs
 
-_LATER = ("station_omissions", "gauges")
+_TABLES_THAT_FORMAT_11_LACKS = {"station_omissions", "gauges"}
 
 
 def differences(
@@ -36,8 +36,9 @@ def differences(
             except PortcalError as error:
                 refusal = f"is refused: {error}"
             now = _taken_out(connection, names, ingest)
-            if ingest.is_of_earlier_format:  # which had no such tables
-                now = {name: now[name] for name in now if name in bundled or name not in _LATER}
+            if ingest.is_of_earlier_format:
+                lacking = _TABLES_THAT_FORMAT_11_LACKS - bundled.keys()
+                now = {name: now[name] for name in now if name not in lacking}
             yield ingest, refusal or _difference(bundled, now)
 
 

@@ -1,6 +1,5 @@
 """Mailing a comparison on request. It is never queued, so `serve` neither sends nor repeats it."""
 
-import re
 import uuid
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -12,10 +11,9 @@ from portcal import __version__
 from portcal.engine import comparing
 from portcal.engine.core import Engine
 from portcal.errors import InputError
-from portcal.files import replacing
 from portcal.report.comparison import documents
 from portcal.report.comparison.gathering import SideBySide
-from portcal.schedule.mail import envelope, smtp
+from portcal.schedule.mail import drafts, envelope, smtp
 from portcal.schedule.mail.delivery_log import studies_of
 from portcal.schedule.mail.mailer import chosen_committees
 from portcal.settings import Committee, Settings
@@ -58,12 +56,7 @@ def send(
     for number, (committee, message) in enumerate(zip(chosen, messages, strict=True), start=1):
         recipients = list(dict.fromkeys(committee.recipients))
         if dry_run:
-            name = re.sub(r"\W+", "-", committee.name).strip("-")[:40]
-            path = engine.path / "drafts" / f"comparison-{number}-{name}.eml"
-            with engine.store.explaining_disk_errors():
-                path.parent.mkdir(exist_ok=True)
-                with replacing(path) as draft:
-                    draft.write_bytes(message.as_bytes())
+            path = drafts.write(engine.store, f"comparison-{number}", committee.name, message)
             receipts += [
                 ComparisonReceipt(committee.name, to, "dry_run", file=path) for to in recipients
             ]
@@ -73,7 +66,7 @@ def send(
         except smtp.MailServerError as error:
             refusals = dict.fromkeys(recipients, error.refusal)
         receipts += [
-            ComparisonReceipt(committee.name, to, "failed", refusals[to][0])
+            ComparisonReceipt(committee.name, to, "failed", refusals[to].reason)
             if to in refusals
             else ComparisonReceipt(committee.name, to, "delivered")
             for to in recipients

@@ -5,7 +5,6 @@ is not held while talking to the server, so one that stalls holds up no other co
 """
 
 import logging
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -19,9 +18,8 @@ from portcal.engine import fingerprints
 from portcal.engine.core import Engine
 from portcal.engine.staleness import study_states
 from portcal.errors import InputError, PortcalError
-from portcal.files import replacing
 from portcal.report.contents import succeeded_run
-from portcal.schedule.mail import messages, smtp
+from portcal.schedule.mail import drafts, messages, smtp
 from portcal.schedule.mail.delivery_log import Delivery, DeliveryLog
 from portcal.schedule.mail.messages import Message
 from portcal.schedule.mail.smtp import Refusal
@@ -57,8 +55,8 @@ class Receipt:
 class Mailer:
     """The mail of one workspace, under the settings of the moment at which this is made."""
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self._store = engine, engine.store
+    def __init__(self, engine: Engine, workers: int | None = None) -> None:
+        self._engine, self._store, self._workers = engine, engine.store, workers
         self._settings = engine.settings()
 
     def send(
@@ -212,14 +210,9 @@ class Mailer:
         return receipts
 
     def _draft(self, wanted: list[Addressee]) -> Iterator[Receipt]:
-        folder = self._engine.path / "drafts"
         for number, message in enumerate(self._messages(wanted), start=1):
-            content, committee = self._compose(message).as_bytes(), message.committee.name
-            name = re.sub(r"\W+", "-", committee).strip("-")[:40]
-            path = folder / f"run-{message.run_id:04d}-{number}-{name}.eml"
-            folder.mkdir(exist_ok=True)
-            with replacing(path) as draft:
-                draft.write_bytes(content)
+            stem, committee = f"run-{message.run_id:04d}-{number}", message.committee.name
+            path = drafts.write(self._store, stem, committee, self._compose(message))
             for recipient in message.recipients:
                 yield Receipt(message.run_id, committee, recipient, "dry_run", file=path)
 
@@ -251,7 +244,7 @@ class Mailer:
     def _compose(self, message: Message) -> EmailMessage:
         # As the writer, so that no run replaces the files between rendering and reading them.
         with self._store.writer("send"):
-            reports = self._engine.report(message.run_id)
+            reports = self._engine.report(message.run_id, workers=self._workers)
             own_templates = self._engine.path / "templates"
             with self._store.reading() as connection:
                 return messages.compose(connection, message, reports, self._settings, own_templates)

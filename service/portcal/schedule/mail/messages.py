@@ -93,9 +93,9 @@ def compose(
     else:
         context["since"] = {"run": message.since_run_id, "date": date_of(message.since_run_id)}
         found = changes.between(connection, message.since_run_id, message.run_id, outlines())
-        context["has_moved"] = not {*studies}.isdisjoint(
-            [f.study for f in found.figures] + [v.study for v in found.verdicts]
-        )
+        moved = {figure.study for figure in found.figures}
+        moved |= {verdict.study for verdict in found.verdicts}
+        context["has_moved"] = not moved.isdisjoint(studies)
         context["story"] = narrative.tell(
             found,
             outlines(),
