@@ -21,7 +21,8 @@ from portcal.store.queries import Row
 from portcal.store.scenarios import ScenarioFile
 
 _SHAPE_COLUMNS = ("lat", "lon", "depth_km", "length_km", "width_km", "strike_deg", "dip_deg")
-_EARTHQUAKE_COLUMNS = ("time", "latitude", "longitude", "depth", "magnitude", "place")
+_EARTHQUAKE_COLUMNS = ("time", "latitude", "longitude", "depth", "magnitude", "place", "agency")
+_AGENCY = "INVENTED"  # by which a study knows that the year is not meant to be covered
 
 
 def year_after_record(connection: DuckDBPyConnection) -> int:
@@ -48,7 +49,10 @@ def files(connection: DuckDBPyConnection, source_id: str, year: int) -> list[Sce
     planes = list(map(Plane, *(shape[column] for column in _SHAPE_COLUMNS)))
     time, name = f"{year}-07-01T00:00:00Z", shape["name"] or source_id
     tables = {
-        "earthquakes": [_EARTHQUAKE_COLUMNS, (time, *_hypocentre(planes), magnitude, name)],
+        "earthquakes": [
+            _EARTHQUAKE_COLUMNS,
+            (time, *_hypocentre(planes), magnitude, name, _AGENCY),
+        ],
         "ruptures": [
             ("time", "name", *PLANE_COLUMNS),
             *((time, name, *astuple(plane)) for plane in planes),
