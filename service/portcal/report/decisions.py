@@ -105,10 +105,14 @@ def answer(main: Sequence[DecisionLine], words: Wording) -> str:
         return beyond or words("answer.unstated.keep")
     revise, watch = (_called_for(action, stated, words) for action in ("revise", "watch"))
     key = "revise_and_watch" if revise and watch else _URGENCY[max(map(_urgency, stated))]
-    if key == "watch" and any(line.row["reason"] == "few_new_years" for line in stated):
+    early = [line for line in stated if line.row["reason"] == "few_new_years"]
+    if key == "watch" and early:
         key = "too_early"
-    edition = edition_name(stated[0].row["edition"], words)
-    first = words(f"answer.{key}", edition=edition, revise=revise, watch=watch)
+        if any(line.row["chance"] is not None for line in stated):  # older values were tested
+            watch = _called_for("watch", [line for line in stated if line not in early], words)
+            key = "partly_early.watch" if watch else "partly_early.keep"
+    named = {"revise": revise, "watch": watch, "early": _called_for("watch", early, words)}
+    first = words(f"answer.{key}", edition=edition_name(stated[0].row["edition"], words), **named)
     return words("answer.both", first=first, second=beyond) if beyond else first
 
 

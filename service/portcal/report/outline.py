@@ -67,6 +67,7 @@ class Outline(NamedTuple):
     name: str
     report: str
     kinds: tuple[str, ...]
+    kinds_used: str | None
     settings: tuple[str, ...]
     figures: str
     causes: type[Causes] | None

@@ -96,7 +96,10 @@ def _study(
     printed = printed_with([name], job.outlines)
     outlines = [job.outlines[study] for study in printed]
     words = wording_of(job.variant.language, *outlines, overrides=job.own_templates)
-    parameters = {"result_ids": subject.result_ids, "kinds": list(subject.outline.kinds)}
+    kinds = list(subject.outline.kinds)
+    if query := subject.outline.kinds_used:
+        kinds = [row["kind"] for row in queries.rows(connection, query, run_id=run_id)]
+    parameters = {"result_ids": subject.result_ids, "kinds": kinds}
     source = QueryScope(connection, run_id, subject.previous_run_id, parameters)
     figures = [outline.figures for outline in outlines]
     document = Document(name, words, source, job.own_templates, tables_only, figures)
@@ -108,6 +111,7 @@ def _study(
     ]
     return document, document.html(
         subject=subject,
+        kinds=kinds,
         run=queries.rows(connection, "runs.one", run_id=subject.computed_by)[0],
         organisation=job.variant.title,
         has_review=any(study in studies for study in printed[1:]),
@@ -115,7 +119,7 @@ def _study(
         file_warnings=warnings.of_files(
             connection,
             subject.computed_by,
-            subject.outline.kinds,
+            kinds,
             words.language,
             job.own_templates,
         ),

@@ -102,6 +102,7 @@ class Study:
             when the parent moves on without it.
         files: Patterns, under `data/`, of the shipped files that it reads.
         kinds: Kinds of ingest that feed it, which its report lists as its data.
+        kinds_used: A query of `kind` for `$run_id`, if a result may rest on only some of `kinds`.
         compare: Recomputes a paper's tables from shipped files and default settings alone. It
             returns `published_comparison` and any other tables that the report needs.
         causes: Finds and tells what moved its results, beyond the files and settings that differ.
@@ -151,6 +152,7 @@ class Study:
     needs_for: Callable[[Mapping[str, Any]], Collection[str]] | None = None
     failures: tuple[str, ...] = ()
     has_open_subjects: bool = False
+    kinds_used: str | None = None
 
     @property
     def upstream(self) -> tuple[str, ...]:
@@ -166,6 +168,7 @@ class Study:
             name=self.name,
             report=self.parent or self.name,
             kinds=self.kinds,
+            kinds_used=self.kinds_used,
             settings=(*self.needs, self.name),
             figures=f"{__package__}.{self.name}.figures",
             causes=self.causes,

@@ -72,6 +72,17 @@ SELECT source, site_id, if($language = 'ja', name_ja, name_en) AS site, zone, lo
 FROM history.calibration_loads WHERE run_id = $run_id
 ORDER BY position;
 
+-- name: kinds
+-- The kinds of file that the problems take their loads from.
+SELECT DISTINCT unnest(list_append(
+    CASE source
+        WHEN 'ports' THEN ['earthquakes', 'sites', 'ruptures'] WHEN 'wind_stations' THEN ['wind'] WHEN 'wave_stations' THEN ['waves'] ELSE []
+    END,
+    'calibration'
+)) AS kind
+FROM history.calibration_problems WHERE run_id = $run_id
+ORDER BY kind;
+
 -- name: verdicts
 SELECT 'failure' AS kind, problem AS subject, '' AS quantity, nullif(status, 'solved') AS value
 FROM history.calibration_problems WHERE run_id = $run_id

@@ -21,6 +21,7 @@ STUDY = Study(
     needs=("seismic", "wind_wave"),
     needs_for=loads.studies_needed,
     kinds=("calibration", "earthquakes", "sites", "ruptures", "wind", "waves"),
+    kinds_used="report/calibration.kinds",
     causes=CalibrationCauses,
     changed_inputs="report/calibration.changed_inputs",
     verdicts=("report/calibration.verdicts",),
