@@ -105,6 +105,7 @@ def test_ports_are_crossed_with_the_cases_and_grouped_by_zone():
         ("mean = 0.6, fractile = 0.02275, cv = 0.1", 0.6, 0.48, []),
         ("characteristic = 0.48, fractile = 0.02275, cv = 0.1", 0.6, 0.48, []),
         ("characteristic = 0.48, fractile = 0.02275, std = 0.06", 0.6, 0.48, []),
+        ("characteristic = -0.72, fractile = 0.02275, cv = 0.1", -0.6, -0.72, []),
         ("characteristic = 0.6, cv = 0.1", 0.6, 0.6, ["bias_assumed"]),
         (
             "mean = 0.6, characteristic = 0.5, fractile = 0.1, cv = 0.1",
@@ -212,6 +213,14 @@ REFUSALS = [
     ({"cv = 0.15": "cv = 0.15, std = 1"}, "exactly one of `std` and `cv`"),
     ({"bias = 1.05": "bias = 1.05, mean = 0.7"}, "bias of friction is 1.05, which is not its mean"),
     ({"bias = 1.05": "fractile = 5"}, "fractile of friction is 5, but must lie between 0 and 1"),
+    (
+        {FRICTION: "characteristic = 0.6, fractile = 0.05, cv = 0.7"},  # it lies below zero
+        "fractile of friction is 0.05, but .* cannot have the sign of `characteristic`",
+    ),
+    (
+        {FRICTION: "characteristic = -0.6, fractile = 0.98, cv = 0.6"},
+        "fractile of friction is 0.98, but .* cannot have the sign",
+    ),
     ({'"gumbel"': '"gumble"'}, "the nearest is `gumbel`"),
     ({'"0.25 * design': '"-0.25 * design'}, "mean of uplift is .*lognormal law is positive"),
     ({"height = 18": "hieght = 18"}, 'in case "Open coast", the constant height is missing'),

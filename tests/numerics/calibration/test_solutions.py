@@ -69,8 +69,8 @@ def test_the_existing_target_is_the_index_of_the_geometric_mean_probability():
 
 def test_design_points_give_the_weighted_mean_factor():
     result = calibrate(problem('method = "design_point"' + SIMPLE + CASES))
-    each = np.exp(3 * VARIANCE_S / SIGMA - VARIANCE_S / 2)
-    assert result.factors["S"] == pytest.approx(WEIGHTS @ each, rel=1e-4)
+    by_case = np.exp(3 * VARIANCE_S / SIGMA - VARIANCE_S / 2)
+    assert result.factors["S"] == pytest.approx(WEIGHTS @ by_case, rel=1e-4)
     assert result.after.beta == pytest.approx([3, 3], abs=1e-5)
     assert result.before.beta == pytest.approx(exact_beta(1.5))
     ratio = result.factors["S"] / result.factors["R"]
@@ -95,6 +95,13 @@ def test_a_parameter_may_be_safer_when_smaller(method):
 def test_python_functions_that_take_only_numbers_or_only_arrays(limit_state):
     stated = replace(problem(SIMPLE + CASES), limit_state=limit_state)
     assert assess(stated).beta == pytest.approx(exact_beta(1.5))
+
+
+@pytest.mark.parametrize("root", [np.sqrt, np.ma.sqrt])
+def test_a_margin_that_is_undefined_is_never_taken_for_a_failure(root):
+    stated = standard(lambda z, x: z - 3.5 + root(x + 2), "x")  # at least 0.5 where it is defined
+    with pytest.raises(CalibrationError, match="no design point"):
+        assess(stated)
 
 
 @pytest.mark.parametrize("law", LAWS)

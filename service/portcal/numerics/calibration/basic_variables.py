@@ -78,6 +78,9 @@ def resolve(name: str, variable: BasicVariable, case_names: Sequence[str]) -> Re
         if not stated.keys() & {"mean", "bias", "fractile"}:
             codes.append("bias_assumed")
         law, mean = LAWS[variable.law], _mean(variable.law, stated)
+        if "fractile" in stated:
+            unreachable = "but with this law and cv it cannot have the sign of `characteristic`"
+            refuse("fractile", stated["fractile"], np.isnan(mean), unreachable)
         std = stated["std"] if "std" in stated else stated["cv"] * np.abs(mean)
         is_impossible = law.is_positive & (mean <= 0) & ((mean < 0) | (std > 0))
         refuse("mean", mean, is_impossible, f"but a {variable.law} law is positive")
@@ -143,6 +146,7 @@ def _check_keys(name: str, law: str | Variable, stated: dict[str, Floats]) -> No
 
 
 def _mean(law: str, stated: dict[str, Floats]) -> Floats:
+    """Give NaN where no mean puts the stated fractile at the characteristic value."""
     if "mean" in stated:
         return stated["mean"]
     characteristic = stated["characteristic"]
@@ -152,7 +156,8 @@ def _mean(law: str, stated: dict[str, Floats]) -> Floats:
         centred = from_moments(LAWS[law], np.zeros_like(characteristic), stated["std"])
         return characteristic - _quantile(centred, stated["fractile"])
     unit = from_moments(LAWS[law], np.where(characteristic < 0, -1.0, 1.0), stated["cv"])
-    return np.abs(characteristic) * unit.mean / np.abs(_quantile(unit, stated["fractile"]))
+    per_mean = _quantile(unit, stated["fractile"]) / unit.mean
+    return characteristic / np.where((per_mean > 0) | (characteristic == 0), per_mean, np.nan)
 
 
 def _characteristic(marginal: Marginal, stated: dict[str, Floats]) -> Floats:

@@ -83,6 +83,8 @@ def _margins(role: str, answer: Any) -> Floats:
         margins = np.where(margins.imag == 0, margins.real, np.nan)
     if margins.dtype.kind not in "fiu":
         raise CalibrationError(f"{role} must return a margin, not {answer!r}")
+    if isinstance(answer, np.ma.MaskedArray):  # what lies under its mask is no margin
+        margins = np.where(answer.mask, np.nan, margins)
     return margins.astype(float, copy=False)
 
 
