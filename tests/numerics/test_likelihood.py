@@ -113,7 +113,7 @@ def test_a_series_with_no_fit_says_why(fit, peaks, reason):
     assert refusal.value.reason == reason
 
 
-def test_a_likelihood_with_no_summit_is_no_fit():
+def test_a_likelihood_with_no_maximum_is_no_fit():
     with pytest.raises(NoFitError, match="no maximum"):
         fit_storms([4, 8, 9, 9.5, 9.7, 9.8, 9.9, 10, 10, 10])
 

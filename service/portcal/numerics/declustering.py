@@ -1,4 +1,7 @@
-"""Mainshocks of a catalogue, by the windows of Gardner and Knopoff (1974)."""
+"""Mainshocks of a catalogue, by the windows of Gardner and Knopoff (1974).
+
+The formulas are the usual fit to their table of windows, not checked against the printed paper.
+"""
 
 from collections.abc import Sequence
 from functools import cache

@@ -1,6 +1,7 @@
 """The laws of one peak that least squares can fit: one record for each `Family`.
 
-Equation numbers are those of PHRI Technical Note 708 (Shiraishi, Ueda and Uwabe, 1991).
+Equation numbers are those of PHRI Technical Note 708 (Shiraishi, Ueda and Uwabe, 1991), except
+for Fréchet's law, which is from Shiraishi and Ueda's paper on wind and wave loads.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,7 +14,7 @@ import scipy
 
 from portcal.numerics.arrays import Floats
 
-_EULER = 0.5772
+_EULER = 0.5772  # as the papers round it
 
 
 class Family(IntEnum):
@@ -50,13 +51,14 @@ class Distribution:
 
 
 def gumbel_variate(probability: Floats, shape: Floats | None = None) -> Floats:
-    """Give y = −ln(−ln P), whatever the shape."""
+    """Give y = −ln(−ln P), whatever the shape: equation 3 inverted."""
     return -np.log(-np.log(probability))
 
 
 def _gumbel_maximum(
     shape: Floats, scale: Floats, location: Floats, peaks_per_year: float, life_years: float
 ) -> tuple[Floats, Floats]:
+    """Equations 10 and 11, with the number of peaks in a lifetime for N."""
     mean = location + scale * (_EULER + np.log(peaks_per_year * life_years))
     return mean, np.pi * scale / np.sqrt(6)
 
@@ -64,25 +66,28 @@ def _gumbel_maximum(
 def _gumbel_non_exceedance(
     y: Floats, shape: Floats, peaks_per_year: Floats, life_years: float
 ) -> Floats:
+    """Equation 8."""
     return np.exp(-peaks_per_year * life_years * np.exp(-y))
 
 
 def _gumbel_quantile(
     log_p: Floats, shape: float, scale: float, location: float, rate: float, life_years: float
 ) -> Floats:
+    """Equation 8 inverted."""
     return location + scale * (np.log(rate * life_years) - np.log(-log_p))
 
 
 def _frechet_quantile(
     log_p: Floats, shape: float, scale: float, location: float, rate: float, life_years: float
 ) -> Floats:
+    """Shiraishi and Ueda's equation 5 inverted."""
     return scale * np.exp(_gumbel_quantile(log_p, shape, 1 / shape, 0, rate, life_years))
 
 
 def _weibull_quantile(
     log_p: Floats, shape: float, scale: float, location: float, rate: float, life_years: float
 ) -> Floats:
-    """Equation 9. A lifetime with no peak counts as 0, which ranks above any negative peak."""
+    """Equation 9 inverted. A lifetime with no peak counts as 0, above any negative peak."""
 
     def peak(log_p: Floats) -> Floats:
         y = np.log(rate) - np.log(-np.expm1(log_p / life_years))
@@ -100,7 +105,7 @@ def _weibull_quantile(
 def _weibull_non_exceedance(
     y: Floats, shape: Floats, peaks_per_year: Floats, life_years: float
 ) -> Floats:
-    """The annual law is 1 − λ(1 − P), as in `_weibull_maximum`."""
+    """Equation 9, with the annual law 1 − λ(1 − P) of `_weibull_maximum`."""
     annual = 1 - peaks_per_year * np.exp(-(np.maximum(y, 0) ** shape))
     return np.maximum(annual, 0) ** life_years
 
@@ -145,7 +150,7 @@ def _weibull_sums(shape: float, peaks_per_year: float, life_years: float) -> tup
 def _frechet_maximum(
     shape: Floats, scale: Floats, location: Floats, peaks_per_year: float, life_years: float
 ) -> tuple[Floats, Floats]:
-    """The maximum of Fréchet peaks is Fréchet too; it has a variance only for a shape over 2."""
+    """Shiraishi and Ueda's equation 8. The maximum has a variance only for a shape over 2."""
     inverse = 1 / np.where(shape > 2, shape, np.nan)
     first, second = scipy.special.gamma(1 - inverse), scipy.special.gamma(1 - 2 * inverse)
     size = scale * (peaks_per_year * life_years) ** inverse
@@ -180,7 +185,7 @@ DISTRIBUTIONS = {
         maximum_quantile=_frechet_quantile,
         non_exceedance=_gumbel_non_exceedance,
         min_shape=2,
-        citation="Shiraishi and Ueda, on wind and wave loads (type II)",
+        citation="Shiraishi and Ueda, on wind and wave loads, equations 2, 5 and 8",
         label={"en": "Fréchet", "ja": "フレシェ"},
     ),
 }

@@ -194,7 +194,7 @@ def lifetime_maximum(laws: Laws, peaks_per_year: float, life_years: float) -> Ma
 def lifetime_exceedance(
     laws: Laws, load: ArrayLike, peaks_per_year: ArrayLike, life_years: float
 ) -> Floats:
-    """Give the chance that the largest peak in `life_years` exceeds a load."""
+    """Give the chance that the largest peak in `life_years` exceeds a load (equations 7 to 9)."""
     family, shape, scale, location, load, rate = np.broadcast_arrays(
         laws.family, laws.shape, laws.scale, laws.location, load, peaks_per_year
     )

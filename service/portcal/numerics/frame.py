@@ -70,7 +70,7 @@ class Designs(NamedTuple):
     def beta(self, load_cov: float, variability: Variability) -> Floats:
         """Give β = ln(μR/μS)/√(VR² + VS²), the paper's equation 5, at the weaker section."""
         load = self.dead + self.seismic
-        require_choice("variability", variability, ("total", "seismic_only"))
+        require_choice("variability", variability, VARIABILITIES)
         cov = load_cov if variability == "total" else load_cov * self.seismic / load
         margin = np.log(self.strength[..., None, :] / load)
         return (margin / np.sqrt(RESISTANCE_COV**2 + cov**2)).min(axis=-2)
@@ -207,7 +207,7 @@ def logarithmic_deviation(cov: float) -> float:
 
 
 def first_estimate(load_cov: float, target_beta: float) -> tuple[float, float]:
-    """Give φ and γ at the design point of a lognormal resistance and load (AFOSM)."""
+    """Give φ and γ at the design point of equation 5 (AFOSM). The closed form is our reading."""
     spread = math.hypot(RESISTANCE_COV, load_cov)
     return (
         math.exp(-target_beta * RESISTANCE_COV**2 / spread),

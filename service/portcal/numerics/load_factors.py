@@ -87,5 +87,6 @@ def sliding_safety(load_ratio: Floats, cov: Floats) -> Safety:
 def _safety(
     central: Floats, resistance_cov: float, separation: float, load_ratio: Floats, cov: Floats
 ) -> Safety:
-    beta = np.log(central) / np.hypot(resistance_cov, cov)  # equation 15
+    """Give β by equation 15, and the load factor of that β."""
+    beta = np.log(central) / np.hypot(resistance_cov, cov)
     return Safety(central, beta, np.exp(separation * beta * cov) / load_ratio)

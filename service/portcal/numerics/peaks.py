@@ -23,7 +23,7 @@ _HOUR = np.timedelta64(1, "h")
 
 
 def velocity_pressure(speed_m_s: Floats) -> Floats:
-    """Give ½ρU² in Pa."""
+    """Give ½ρU² in Pa, which is the wind load in Shiraishi and Ueda's paper."""
     return 0.5 * AIR_DENSITY_KG_M3 * np.square(speed_m_s)
 
 

@@ -43,9 +43,9 @@ def find_spikes(times: Times, values: Floats, floor: float) -> Spikes:
     there is one within a day.
     """
     read = np.flatnonzero(values > 0)
-    silences = _gaps_hours(times)[[read, read + 1]]
+    gaps_with_zeros = _gaps_hours(times)[[read, read + 1]]
     times, values = times[read], values[read]
-    refuters, neighbours = _lone_runs(times, values, silences, floor)
+    refuters, neighbours = _lone_runs(times, values, gaps_with_zeros, floor)
     lone = np.flatnonzero(refuters >= 0)
     if lone.size in (0, values.size):
         return Spikes(lone[:0], values[:0], np.zeros(0, dtype=bool))
@@ -65,11 +65,11 @@ def find_spikes(times: Times, values: Floats, floor: float) -> Spikes:
 
 
 def _lone_runs(
-    times: Times, values: Floats, silences: Floats, floor: float
+    times: Times, values: Floats, gaps_with_zeros: Floats, floor: float
 ) -> tuple[Integers, Floats]:
     """Give how many neighbours refute each reading (-1 unless it is lone), and the larger one.
 
-    `silences` has the hours from each to the reading before and after, zeros included.
+    `gaps_with_zeros` has the hours from each to the reading before and after, even one of zero.
     """
     refuters, larger = np.full(values.size, -1), np.full(values.size, np.nan)
     high = np.flatnonzero(values > floor)
@@ -83,7 +83,7 @@ def _lone_runs(
         first = first[(times[first + length - 1] - times[first]) / _HOUR <= longest_hours]
         least = sliding_window_view(values, length)[first].min(axis=1)
         ends = np.array([first, first + length - 1])
-        hours = np.take_along_axis(silences, ends, axis=1)
+        hours = np.take_along_axis(gaps_with_zeros, ends, axis=1)
         beside = np.select(
             [gaps[[first, first + length]] <= 24, hours <= _NEAR_HOURS],
             [padded[[first, first + length + 1]], 0.0],

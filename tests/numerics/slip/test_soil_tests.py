@@ -5,7 +5,6 @@ from scipy import stats
 from portcal.numerics.slip import SectionError, section_from_mapping
 from portcal.numerics.slip.limit_states import CLAY_CASES
 from portcal.numerics.slip.soil_tests import (
-    B1_BY_CV,
     characteristic_ratio,
     count_factor,
     fit_profile,
@@ -67,7 +66,7 @@ def test_the_factors_are_those_of_tables_2_11_and_2_12():
     assert [scatter_factor(cv) for cv in (0.099, 0.10, 0.15, 0.25, 0.40, 0.599)] == [
         1.00, 0.95, 0.90, 0.85, 0.75, 0.75
     ]  # fmt: skip
-    assert list(B1_BY_CV.items()) == list(CLAY_CASES)
+    assert CLAY_CASES == ((0.10, 1.00), (0.15, 0.95), (0.25, 0.90), (0.40, 0.85), (0.60, 0.75))
     printed = [f"{count_factor(n):.2f}" for n in (4, 5, 8, 9, 10)]
     assert printed == ["0.88", "0.90", "0.94", "0.94", "1.00"]
 

@@ -13,7 +13,6 @@ from portcal.numerics.slip import (
     critical_circle,
     safety_factors,
     section_from_mapping,
-    spencer,
 )
 from portcal.numerics.slip.given_surfaces import spencer_on_circle, spencer_on_surface
 from tests.numerics.slip.sections import moved, note_circle, note_section, slope, soil
@@ -153,7 +152,6 @@ def test_interslice_forces_that_are_nearly_upright_are_refused():
     assert on_surface(cut, ((0, 0), (10, 10))).safety_factor == pytest.approx(4 * 60 / 190)
     found = on_surface(cut, ((0, 0), (2, 10)))
     assert (found.fault, found.safety_factor) == ("interslice_angle", None)
-    assert "75°" in spencer.FAULTS[found.fault]
 
 
 @pytest.mark.parametrize("miss", [-0.015, 0.015])

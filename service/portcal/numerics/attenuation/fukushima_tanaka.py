@@ -1,4 +1,7 @@
-"""Fukushima and Tanaka's relation. Its range has not been checked against the printed paper."""
+"""Fukushima and Tanaka (1990). Its range has not been checked against the printed paper.
+
+log A = 0.41 M − log(X + 0.032 · 10^(0.41 M)) − 0.0034 X + 1.30
+"""
 
 import numpy as np
 

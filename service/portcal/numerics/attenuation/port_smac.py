@@ -1,4 +1,9 @@
-"""The port standard's relation. Its coefficients have not been checked against the printed Note."""
+"""The port standard's relation (Nozu and others, PHRI Technical Note 893).
+
+    log A = 0.53 M − log(X + 0.0062 · 10^(0.53 M)) − 0.00169 X + 0.524
+
+Its coefficients have not been checked against the printed Note.
+"""
 
 import numpy as np
 

@@ -1,10 +1,10 @@
-"""Si and Midorikawa's relation. Its range has not been checked against the printed paper.
+"""Si and Midorikawa (1999). Its range has not been checked against the printed paper.
 
 Peak acceleration and peak velocity have one form, where d depends on the type of earthquake:
 
     log Y = a M + h D + d + e − log(X + c 10^(0.5 M)) − k X
 
-Kitahara and others print the velocity as their equation 2 with a minus inside the logarithm,
+Kitahara and others print the velocity as equations 2a and 2b with a minus inside the logarithm,
 which has no value near a large fault. The sign is a plus.
 """
 

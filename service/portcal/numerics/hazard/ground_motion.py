@@ -44,14 +44,17 @@ class GroundMotion(Protocol):
 def bedrock_velocity_cm_s(
     magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike, tectonics: Tectonics
 ) -> Floats:
-    """Give Si and Midorikawa's median peak velocity on 600 m/s rock, with Mw saturated."""
+    """Give the median peak velocity on 600 m/s rock (equations 2a and 2b), with Mw saturated."""
     saturated = np.minimum(magnitude, SATURATION_MAGNITUDE)
     at = Predictors(saturated, np.asarray(distance_km), np.asarray(depth_km), tectonics)
     return si_midorikawa.velocity_cm_s(at)
 
 
 def amplification(avs30_m_s: float) -> float:
-    """Give surface over bedrock velocity, after Matsuoka and Midorikawa."""
+    """Give surface over bedrock velocity by log R = 1.83 − 0.66 log AVS30.
+
+    The formula is Matsuoka and Midorikawa's, which Kitahara and others cite but do not print.
+    """
     if not 100 < avs30_m_s < 1500:
         raise ValueError(f"AVS30 must lie between 100 and 1500 m/s, not {avs30_m_s:g}")
     return 10**1.83 * avs30_m_s**-0.66

@@ -69,10 +69,10 @@ def form(
     """
     with np.errstate(all="ignore"):  # the search strays where g is undefined, and copes
         problem = Problem(limit_state, variables, correlation, correlation_space)
-        return first_order_result(problem, searched(problem, search, step)[0])
+        return first_order_result(problem, find_design_points(problem, search, step)[0])
 
 
-def searched(problem: Problem, search: Search, step: float) -> list[Tangent]:
+def find_design_points(problem: Problem, search: Search, step: float) -> list[Tangent]:
     """Give the design points that the chosen search finds, nearest first."""
     if isinstance(problem.limit_state, System):
         raise ValueError("a system has no single design point: use system_form, or sample it")

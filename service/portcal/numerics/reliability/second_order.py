@@ -17,8 +17,8 @@ from portcal.numerics.reliability.first_order import (
     DEFAULT_STEP,
     FormResult,
     Search,
+    find_design_points,
     first_order_result,
-    searched,
 )
 from portcal.numerics.reliability.limit_states import LimitState
 from portcal.numerics.reliability.multinormal import Wedge, union_probability
@@ -91,7 +91,7 @@ def sorm(
     chosen("formula", formula, _FORMULAS)
     with np.errstate(all="ignore"):
         problem = Problem(limit_state, variables, correlation, correlation_space)
-        points = searched(problem, search, step)
+        points = find_design_points(problem, search, step)
         first_order = first_order_result(problem, points[0])
         surface = _paraboloids(problem, points, spacing=min(10 * step, 0.25))
     beta, pf = _corrected(formula, surface)

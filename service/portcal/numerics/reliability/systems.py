@@ -22,8 +22,8 @@ from portcal.numerics.reliability.first_order import (
     DEFAULT_STEP,
     FormResult,
     Search,
+    find_design_points,
     first_order_result,
-    searched,
 )
 from portcal.numerics.reliability.limit_states import System, cut_sets
 from portcal.numerics.reliability.multinormal import Wedge, nearest_point, union_probability
@@ -82,7 +82,9 @@ def system_form(
         raise ValueError("system_form takes a system, such as Series(g1, g2) or Parallel(g1, g2)")
     with np.errstate(all="ignore"):
         problem = Problem(system, variables, correlation, correlation_space)
-        results, planes = _components(problem, partial(searched, search=search, step=step))
+        results, planes = _components(
+            problem, partial(find_design_points, search=search, step=step)
+        )
         pf, bounds = union_probability([mode.wedge for mode in _modes(problem, planes, step)])
     directions = np.vstack([own[0].directions for own in planes])
     return SystemResult(

@@ -96,14 +96,7 @@ class Weibull(Variable):
 
     @cached_property
     def _exponent(self) -> float:
-        """The reciprocal e of the shape, from 1 + V² = Γ(1 + 2e) / Γ(1 + e)²."""
-        cov = self.std / self.mean
-        if cov < 1e-5:  # the gamma functions cancel to rounding here, and their series is exact
-            return cov * math.sqrt(6) / math.pi
-        target = math.log1p(cov**2)
-        return scipy.optimize.brentq(
-            lambda e: math.lgamma(1 + 2 * e) - 2 * math.lgamma(1 + e) - target, 0, 2 + target
-        )
+        return _reciprocal_shape(self.std / self.mean, sign=1)
 
 
 @dataclass(frozen=True)
@@ -117,14 +110,7 @@ class Frechet(Variable):
 
     @cached_property
     def _exponent(self) -> float:
-        """The reciprocal e of the shape, from 1 + V² = Γ(1 - 2e) / Γ(1 - e)²."""
-        cov = self.std / self.mean
-        if cov < 1e-5:  # as for Weibull's
-            return cov * math.sqrt(6) / math.pi
-        target = math.log1p(cov**2)
-        return scipy.optimize.brentq(
-            lambda e: math.lgamma(1 - 2 * e) - 2 * math.lgamma(1 - e) - target, 0, 0.5 - 1e-16
-        )
+        return _reciprocal_shape(self.std / self.mean, sign=-1)
 
 
 @dataclass(frozen=True, init=False)
@@ -163,6 +149,18 @@ class Uniform(Variable):
 
     def draw(self, generator: np.random.Generator, count: int) -> Floats:
         return self.mean + self.std * math.sqrt(3) * generator.uniform(-1, 1, count)
+
+
+def _reciprocal_shape(cov: float, sign: int) -> float:
+    """Solve 1 + V² = Γ(1 ± 2e) / Γ(1 ± e)² for e: plus for Weibull's law, minus for Fréchet's."""
+    if cov < 1e-5:  # the gamma functions cancel to rounding here, and their series is exact
+        return cov * math.sqrt(6) / math.pi
+    target = math.log1p(cov**2)
+    return scipy.optimize.brentq(
+        lambda e: math.lgamma(1 + 2 * sign * e) - 2 * math.lgamma(1 + sign * e) - target,
+        0,
+        2 + target if sign > 0 else 0.5 - 1e-16,
+    )
 
 
 def _unit_exponential(z: Floats) -> Floats:

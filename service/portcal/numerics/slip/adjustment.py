@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from portcal.numerics.arguments import require_choice
+from portcal.numerics.arguments import chosen
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.circle_slices import slices_of
 from portcal.numerics.slip.equilibrium import cohesive_resistance, frictional_resistance
@@ -71,8 +71,7 @@ def governing_strength(section: Section, critical: Circle) -> Strength:
 
 def with_strength(section: Section, strength: Strength, multiplier: float) -> Section:
     """Multiply c0 and k of all `native_clay`, or tan φ of all `fill` and `native_sand`."""
-    require_choice("the strength", strength, _SCALINGS)
-    _, roles, _, scaled = _SCALINGS[strength]
+    _, roles, _, scaled = chosen("the strength", strength, _SCALINGS)
     layers = [scaled(old, multiplier) if old.role in roles else old for old in section.layers]
     return replace(section, layers=tuple(layers))
 
@@ -98,10 +97,9 @@ def adjust(
     Raises:
         SectionError: If no positive multiplier gives the target.
     """
-    require_choice("the strength", strength, _SCALINGS)
     if circle and material_factors:
         raise ValueError("the 2007 check has its own critical circle, and takes no given one")
-    what, roles, resistance, _ = _SCALINGS[strength]
+    what, roles, resistance, _ = chosen("the strength", strength, _SCALINGS)
     is_scaled = has_role(section, *roles)
 
     def negative_multiplier(slices: Slices) -> Floats:

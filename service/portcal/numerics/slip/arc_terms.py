@@ -119,7 +119,7 @@ def arc_terms(ground: Ground, given: Circles, divisions: int) -> ArcTerms:
 
 
 def _driving(sin_ends: Floats, p: Floats, q: Floats, g: Floats, first_piece: Integers) -> Floats:
-    """S, integrated exactly: in deep circles it is a small difference of large moments."""
+    """S of equation 2, integrated exactly: in deep circles it is a small difference of moments."""
     squared = np.square(sin_ends)
     integral = sin_ends * q
     integral += 1.5 * p

@@ -23,7 +23,7 @@ from portcal.numerics.slip.probability import failure_probability_as_drawn
 from portcal.numerics.slip.search import Slip, grounds_of, slip_of
 from portcal.numerics.slip.section import Circle, Direction, Section, SectionError
 from portcal.numerics.slip.spencer_search import least_by_spencer
-from portcal.numerics.slip.verdicts import DesignCheck, judge, on_circle, remarked, undecided
+from portcal.numerics.slip.verdicts import DesignCheck, judge, on_circle, undecided, with_diagnostic
 
 _THROUGH_M = 0.015  # the most by which a circle printed to two decimals can miss a point
 _SLIVER = 0.1  # of the driving moment of the largest mass on the same circle
@@ -108,9 +108,9 @@ def check_circle(
     remarks = (remark for remark in check.remarks if remark not in of_the_search)
     check = replace(check, remarks=("given_circle", *remarks))
     if circle_as_analysed(section, circle) != circle:
-        check = remarked(check, "circle_moved")
+        check = with_diagnostic(check, "circle_moved")
     if any(stretch.anchor_x is not None for stretch in stretches):
-        check = remarked(check, "several_masses")
+        check = with_diagnostic(check, "several_masses")
     check = replace(check, rival=None if main is masses[0] else masses[0])
     if check.verdict == "met":
         check = undecided(check, "given_circle", check.rival)

@@ -18,21 +18,21 @@ _MOST_STEPS = 60
 
 
 def fellenius(slices: Slices) -> Floats:
-    """F = R / S of each surface, which is the case β = 1, or NaN where nothing drives it."""
+    """F = R / S (equations 1 to 3; β = 1) of each surface, or NaN where nothing drives it."""
     resisting = frictional_resistance(slices)
     resisting += cohesive_resistance(slices)
     return slices.total(resisting) / _driving(slices)
 
 
 def bishop(slices: Slices) -> Floats:
-    """F of each circle with level interslice forces, β = 0, or NaN where it has none."""
+    """F of each circle with level interslice forces (equation 5; β = 0), or NaN if it has none."""
     friction = slices.tan_phi / slices.cos
     a = _pressing(slices.load) * friction
     return _solve(slices, a, d=np.multiply(friction, slices.sin, out=friction))
 
 
 def tsuchida(slices: Slices) -> Floats:
-    """F of each circle with β = 1/3.5, or NaN where it has none."""
+    """F of each circle with β = 1/3.5 (equations 6 to 8), or NaN where it has none."""
     theta = np.arcsin(slices.sin)
     tilt, tangent = np.tan(TSUCHIDA_BETA * theta), np.tan((1 - TSUCHIDA_BETA) * theta)
     normal = slices.load if slices.inertia is None else slices.load - slices.inertia * tilt
@@ -53,12 +53,12 @@ def pole_at_edges(slices: Slices, beta: float) -> Floats:
 
 
 def cohesive_resistance(slices: Slices) -> Floats:
-    """c L of each slice."""
+    """c L of each slice, the first term of equation 1."""
     return slices.cohesive
 
 
 def frictional_resistance(slices: Slices) -> Floats:
-    """(W′ + q) cos θ tan φ of each slice. A base that is pulled open has no friction."""
+    """(W′ + q) cos θ tan φ, the second term of equation 1. It is zero on a base pulled open."""
     normal = slices.load * slices.cos
     if slices.inertia is not None:
         normal -= slices.inertia * slices.sin

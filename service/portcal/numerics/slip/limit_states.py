@@ -1,4 +1,4 @@
-"""Z = ΔM R / S − 1 on frozen circles, in standard normal variables (Note 955, section 2.4).
+"""Z = ΔM R / S − 1 on frozen circles, in standard normal variables (Note 955, equation 12).
 
 Every variable is normal, independent and untruncated. S is linear in the loads u, and R is
 bilinear in them and the strengths v, so a circle is two small tables of coefficients.
@@ -14,6 +14,7 @@ from portcal.numerics.arguments import require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.layer_sums import LayerSums
 from portcal.numerics.slip.section import has_role
+from portcal.numerics.slip.soil_tests import B1_BY_CV
 
 ClayMean = Literal["as_tabulated", "as_stated"]
 
@@ -35,13 +36,7 @@ class ClayCase(NamedTuple):
     b1: float
 
 
-CLAY_CASES = (
-    ClayCase(0.10, 1.00),
-    ClayCase(0.15, 0.95),
-    ClayCase(0.25, 0.90),
-    ClayCase(0.40, 0.85),
-    ClayCase(0.60, 0.75),
-)
+CLAY_CASES = tuple(ClayCase(cv, b1) for cv, b1 in B1_BY_CV.items())  # Table 2.10
 
 
 @dataclass(frozen=True)
@@ -73,7 +68,7 @@ class LimitStates:
 
 
 class DesignPoints(NamedTuple):
-    """The likeliest point on Z = ΔZ of each state: Sd/Sk, Rd/Rk, ΔMd and its distance β."""
+    """Each state's likeliest point on Z = ΔZ: Sd/Sk, Rd/Rk, ΔMd (equations 18 to 20) and β."""
 
     gamma_s: Floats
     gamma_r: Floats
@@ -82,13 +77,13 @@ class DesignPoints(NamedTuple):
 
 
 def variance_reduction(thickness_m: Floats, correlation_m: float) -> Floats:
-    """Γ of a strength averaged over a thickness, for exponential autocorrelation (Vanmarcke)."""
+    """Vanmarcke's Γ of a strength that is averaged over a thickness (equation 10)."""
     a = np.maximum(thickness_m / correlation_m, 1e-6)
     return np.sqrt(2 * (a + np.expm1(-a))) / a
 
 
 def variable_cvs(sums: LayerSums, clay_cv: Floats | float) -> tuple[Floats, Floats]:
-    """The CV of each strength as [circle, layer], after variance reduction, and of each load.
+    """The CV of each strength as [circle, layer], reduced by equation 11, and of each load.
 
     A sand or fill has the Note's CV unless it gives its own. The Note has no improved ground,
     which is taken as a fill.

@@ -1,19 +1,13 @@
 """Make a section from a plain mapping, such as a TOML file gives, and refuse a faulty one."""
 
 import difflib
-import re
-import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import MISSING, fields, replace
 from itertools import pairwise
-from numbers import Real
 from typing import Any, TypeVar
 
-import msgspec
-import msgspec.inspect as types
-import numpy as np
-
 from portcal.numerics.slip.consistency import check_geometry, extent, layer_levels
+from portcal.numerics.slip.field_values import LINE_FORM, TESTS_FORM, is_list, typed_value
 from portcal.numerics.slip.ground import SAME_POINT_M
 from portcal.numerics.slip.limits import check_complexity, check_lengths
 from portcal.numerics.slip.parameters import Parameters
@@ -22,7 +16,6 @@ from portcal.numerics.slip.section import (
     STRENGTHLESS_ROLES,
     Layer,
     LineLoad,
-    Point,
     Polyline,
     Section,
     SectionError,
@@ -43,9 +36,6 @@ _KEYS = {
     "to_x": "to",
 }
 _ROLES_WITH = {"ru": SOIL_ROLES, "cv": SOIL_ROLES, "tests": ("native_clay", "improved")}
-_A_LINE = "a list of two or more points, [[x, y], [x, y], ...]"
-_TESTS = "a list of elevations with their cohesions, [[y, c], [y, c], ...]"
-_LARGEST = 1e9  # beyond any survey grid, and far from overflow
 
 
 def section_from_mapping(
@@ -113,7 +103,7 @@ def _section(mapping: Mapping[str, Any], parameters: Parameters) -> Section:
     def tables(key: str) -> list[tuple[Mapping[str, Any], str, Parameters]]:
         """The tables under a key, each with its place for the sake of messages."""
         found = mapping.get(key, ())
-        if not _is_list(found) or not all(isinstance(table, Mapping) for table in found):
+        if not is_list(found) or not all(isinstance(table, Mapping) for table in found):
             raise SectionError(f"{key} must be a list of tables, each headed [[{key}]]")
         return [(table, f"{key} {number}: ", parameters) for number, table in enumerate(found, 1)]
 
@@ -154,87 +144,16 @@ def _record(
         if field.name in given:
             continue
         if table.get(key) is not None:
-            value = table[key]
-            if _has_text(value) and _holds_numbers(field.type):
-                value = _worked_out(value, formulas, place + key)
-            value = _converted(value, field.type, place + key)
+            value = typed_value(table[key], field.type, place + key, formulas)
             given[field.name] = _LINES[key](value, place + key) if key in _LINES else value
         elif field.default is MISSING:
             raise SectionError(f"{place}{key} is missing")
     return kind(**given)
 
 
-def _has_text(value: Any, depth: int = 2) -> bool:
-    if depth and _is_list(value):
-        return any(_has_text(item, depth - 1) for item in value)
-    return isinstance(value, str)
-
-
-def _holds_numbers(kind: Any) -> bool:
-    described = types.type_info(kind)
-    present = described.types[0] if isinstance(described, types.UnionType) else described
-    return isinstance(present, types.FloatType | types.TupleType | types.VarTupleType)
-
-
-def _worked_out(value: Any, formulas: Parameters, name: str, depth: int = 2) -> Any:
-    """A number, a point or a line, with each formula in it replaced by its value."""
-    if isinstance(value, str):
-        return formulas.number(value, name)
-    if not depth or not _is_list(value):
-        return value
-    return [
-        _worked_out(item, formulas, f"{name} point {n}" if _is_list(item) else name, depth - 1)
-        for n, item in enumerate(value, 1)
-    ]
-
-
-def _converted(value: Any, kind: Any, name: str) -> Any:
-    """A value as its type, or a SectionError that says what `name` must be."""
-    is_line, plain = kind in (Polyline, Polyline | None), _plain(value)
-    try:
-        return msgspec.convert(plain, kind)
-    except msgspec.ValidationError as error:
-        if is_line and (at := re.search(r"\$\[(\d+)]", str(error))):
-            return _converted(value[int(at[1])], Point, f"{name} point {int(at[1]) + 1}")
-        expected = _in_words(types.type_info(kind), isinstance(plain, float))
-        if "tests" in name.split():  # they have the type of a line
-            expected = "two finite numbers, [y, c]" if kind is Point else _TESTS
-        raise SectionError(f"{name} must be {expected}, not {reprlib.repr(value)}") from None
-
-
-def _plain(value: Any, depth: int = 2) -> Any:
-    """Real numbers as floats and sequences as lists, for msgspec. The rest fits no type."""
-    if isinstance(value, str | bool):
-        return value
-    if isinstance(value, Real) and value <= _LARGEST and not value < -_LARGEST:
-        return float(value)
-    return [_plain(item, depth - 1) for item in value] if depth and _is_list(value) else ...
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str)
-
-
-def _in_words(kind: types.Type, is_number: bool) -> str:
-    match kind:
-        case types.UnionType(types=(present, _)):
-            return _in_words(present, is_number)
-        case types.FloatType(ge=least, lt=below) if is_number:
-            return f"at least {least:g}" + (f" and below {below:g}" if below else "")
-        case types.LiteralType(values=choices):
-            return f"one of {', '.join(map(str, choices))}"
-    return {
-        types.FloatType: "a finite number, without quotes or a unit",
-        types.BoolType: "true or false, without quotes",
-        types.StrType: "text in quotes",
-        types.TupleType: "two finite numbers, [x, y]",
-        types.VarTupleType: _A_LINE,
-    }[type(kind)]
-
-
 def _checked_line(points: Polyline, name: str) -> Polyline:
     if len(points) < 2:
-        raise SectionError(f"{name} must be {_A_LINE}")
+        raise SectionError(f"{name} must be {LINE_FORM}")
     for number, ((before, _), (x, _)) in enumerate(pairwise(points), 2):
         if x < before - SAME_POINT_M:
             where = f"point {number}: x = {x:g} follows {before:g}"
@@ -247,7 +166,7 @@ def _checked_line(points: Polyline, name: str) -> Polyline:
 def _checked_slip_surface(points: Polyline, name: str) -> Polyline:
     """It may be typed from either end, and is kept from left to right."""
     if len(points) < 2:
-        raise SectionError(f"{name} must be {_A_LINE}")
+        raise SectionError(f"{name} must be {LINE_FORM}")
     way = 1 if points[-1][0] >= points[0][0] else -1
     for number, ((before, _), (x, _)) in enumerate(pairwise(points), 2):
         where = f"at point {number}: x = {x:g} follows {before:g}"
@@ -282,7 +201,7 @@ def _layer(table: Mapping[str, Any], place: str, formulas: Parameters) -> Layer:
                 "Remove one or the other"
             )
         if not layer.tests:
-            raise SectionError(f"{place}tests is empty, and must be {_TESTS}")
+            raise SectionError(f"{place}tests is empty, and must be {TESTS_FORM}")
         return layer
     if layer.c0 < 0 and not layer.k:
         raise SectionError(f"{place}c0 can be negative only together with k, and is {layer.c0:g}")

@@ -4,8 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from portcal.numerics.arguments import require_choice
-from portcal.numerics.slip.circle_grids import SMALLEST_M
+from portcal.numerics.arguments import chosen
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, WeightFactors, build_ground
 from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.search import Slip, least_safe
@@ -38,13 +37,11 @@ MATERIAL_FACTORS: dict[Structure, MaterialFactors | None] = {
 
 
 def material_factor_check(section: Section, *, smallest_m: float | None = None) -> Slip:
-    """The least Rd/Sd by modified Fellenius on factored inputs, which must reach 1.
+    """The least Rd/Sd by modified Fellenius on factored inputs (equation 4), which must reach 1.
 
     Raises:
         SectionError: If the section names no `structure`, or no circle slides.
     """
-    if smallest_m is None:
-        smallest_m = section.smallest or SMALLEST_M
     return least_safe(factored_grounds(section), FELLENIUS, smallest_m)
 
 
@@ -52,8 +49,7 @@ def factored_grounds(section: Section) -> list[Ground]:
     """The ground with design values, for each direction in which it may slide."""
     if section.structure is None:
         raise SectionError("the 2007 factors depend on structure, which the section lacks")
-    require_choice("structure", section.structure, MATERIAL_FACTORS)
-    factors = MATERIAL_FACTORS[section.structure]
+    factors = chosen("structure", section.structure, MATERIAL_FACTORS)
     if factors is None:
         weakened = _weakened(section, 1 / SINGLE_SAFETY_FACTOR)
         return [build_ground(weakened, toward) for toward in section.directions]

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from portcal.numerics.arguments import require_choice
+from portcal.numerics.arguments import chosen, require_choice
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip import equilibrium, spencer
 from portcal.numerics.slip.slices import Shape, Slices
@@ -45,7 +45,7 @@ class SlipMethod:
 FELLENIUS = SlipMethod(
     solve=equilibrium.fellenius,
     shapes=("circle", "polyline"),
-    citation="the modified Fellenius method (NILIM Technical Note 955, section 2.2)",
+    citation="the modified Fellenius method (NILIM Technical Note 955, equations 1 to 3)",
     label={"en": "Fellenius", "ja": "修正フェレニウス法"},
     short_label={"en": "Fellenius", "ja": "フェレニウス"},
 )
@@ -54,7 +54,7 @@ METHODS = {
     "bishop": SlipMethod(
         solve=equilibrium.bishop,
         shapes=("circle",),
-        citation="the simplified Bishop method (NILIM Technical Note 955, equations 5 and 6)",
+        citation="the simplified Bishop method (NILIM Technical Note 955, equation 5)",
         label={"en": "Bishop", "ja": "簡易ビショップ法"},
         short_label={"en": "Bishop", "ja": "ビショップ"},
         pole=partial(equilibrium.pole_at_edges, beta=0.0),
@@ -62,7 +62,7 @@ METHODS = {
     "tsuchida": SlipMethod(
         solve=equilibrium.tsuchida,
         shapes=("circle",),
-        citation="Tsuchida's method (NILIM Technical Note 955, equations 5 and 6)",
+        citation="Tsuchida's method (NILIM Technical Note 955, equations 6 to 8)",
         label={"en": "Tsuchida", "ja": "土田の方法"},
         short_label={"en": "Tsuchida", "ja": "土田"},
         pole=partial(equilibrium.pole_at_edges, beta=equilibrium.TSUCHIDA_BETA),
@@ -81,5 +81,4 @@ ALL_METHODS = ChainMap({"spencer": SPENCER}, METHODS)
 
 def method_named(name: str) -> SlipMethod:
     """The record of a method. Raises ValueError for a name that has none."""
-    require_choice("the method", name, ALL_METHODS)
-    return ALL_METHODS[name]
+    return chosen("the method", name, ALL_METHODS)

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from portcal.numerics.arguments import require_choice
+from portcal.numerics.arguments import chosen
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.limit_states import CLAY_CASES
 
@@ -34,8 +34,7 @@ class PartialFactors(NamedTuple):
             "model_in_load": PartialFactors(gamma_s / gamma_model, gamma_r, 1.0),
             "model_in_resistance": PartialFactors(gamma_s, gamma_r * gamma_model, 1.0),
         }
-        require_choice("the form", form, forms)
-        return forms[form]
+        return chosen("the form", form, forms)
 
 
 # Table 3.4. The clay rows are keyed by the CV that they stay below.

@@ -42,24 +42,24 @@ def _corners(ground: Ground) -> Floats:
 
 def _onto_contacts(ground: Ground, corners: Floats, circles: Floats, miss: Floats) -> Floats:
     """The radius meets the pass point or the nearest contact, and the centre a second one."""
-    centre, radius, anchor, each = circles[:2], circles[2], circles[3], np.arange(miss.size)
+    centre, radius, anchor, columns = circles[:2], circles[2], circles[3], np.arange(miss.size)
     distance, _ = _contacts(ground, corners, centre, anchor)
     gap = np.abs(distance - radius)
     is_near = gap < miss
     gap[0] = 0.0
     first = np.where(is_near, gap, np.inf).argmin(axis=0)
-    second = np.where(is_near, np.abs(distance - distance[first, each]), -1.0).argmax(axis=0)
+    second = np.where(is_near, np.abs(distance - distance[first, columns]), -1.0).argmax(axis=0)
 
     # An arc that ends upright at a corner has its centre level with it, or it cuts into the wall.
     moved, level = centre.copy(), np.append(corners[:, 1], np.nan).take(first, mode="clip")
     np.copyto(moved[1], level, where=np.abs(level - centre[1]) < miss / 2)
     for _ in range(2):
         distance, normal = _contacts(ground, corners, moved, anchor)
-        apart = distance[second, each] - distance[first, each]
-        toward = normal[:, second, each] - normal[:, first, each]
+        apart = distance[second, columns] - distance[first, columns]
+        toward = normal[:, second, columns] - normal[:, first, columns]
         moved -= np.nan_to_num(toward * apart / np.maximum((toward**2).sum(axis=0), 1e-6))
     moved = np.where(np.hypot(*(moved - centre)) < miss, moved, centre)
-    distance = _contacts(ground, corners, moved, anchor)[0][first, each]
+    distance = _contacts(ground, corners, moved, anchor)[0][first, columns]
     is_met = is_near.any(axis=0) & np.isfinite(distance)
     return np.where(is_met, np.vstack([moved, distance]), circles[:3])
 

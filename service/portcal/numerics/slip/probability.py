@@ -64,16 +64,11 @@ def reliability_index(pf: float) -> float:
     return -float(scipy.special.ndtri(pf))
 
 
-def failure_probability_as_drawn(
-    section: Section, circle: Circle, case: ClayCase | None = None
-) -> AsDrawn:
-    """The probability that ΔM R / S < 1 on one circle (NILIM Technical Note 955, section 2.4).
+def failure_probability_as_drawn(section: Section, circle: Circle) -> AsDrawn:
+    """The probability that ΔM R / S < 1 on one circle (NILIM Technical Note 955, equation 12).
 
     Each clay has its own `cv` or else the section's `clay_cv`, and a mean cohesion of
     (c0 + k z) / (b₁ b₂) by equation 9. Failure on other circles is not counted.
-
-    Args:
-        case: The CV and b₁ of all the clay, in place of those.
 
     Raises:
         SectionError: If the circle leaves the model or is not driven to slide.
@@ -83,7 +78,7 @@ def failure_probability_as_drawn(
         return AsDrawn(obstacle="earthquake")
     cases = []
     for layer, resistance in zip(section.layers, (sums.cohesion + sums.friction)[0], strict=True):
-        own = _case_of(layer, section, case) if resistance else _CERTAIN
+        own = _case_of(layer, section) if resistance else _CERTAIN
         if isinstance(own, str):
             return AsDrawn(obstacle=own)
         cases.append(own)
@@ -94,15 +89,11 @@ def failure_probability_as_drawn(
     return AsDrawn(pf, _shares(section, states, cvs))
 
 
-def _case_of(
-    layer: Layer, section: Section, given: ClayCase | None
-) -> ClayCase | ProbabilityObstacle:
+def _case_of(layer: Layer, section: Section) -> ClayCase | ProbabilityObstacle:
     if layer.role == "improved" and layer.cv is None:
         return "improved"
     if layer.role != "native_clay":
         return ClayCase(0.0, characteristic_ratio(layer, None))  # below 1 only with tests
-    if given:
-        return given
     cv = section.clay_cv if layer.cv is None else layer.cv
     if cv is None:
         return "no_cv"

@@ -2,7 +2,8 @@
 
 Given the model error ΔM, the margin ΔM R − S is linear in the strengths v and in the
 loads u but for small products of the two. Its first three cumulants are exact, and place it
-among nearly normal laws. The result is then integrated over ΔM.
+among nearly normal laws. The result is then integrated over ΔM. The margin is that of NILIM
+Technical Note 955, equation 12; the integration is ours.
 """
 
 import numpy as np

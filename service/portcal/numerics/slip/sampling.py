@@ -1,4 +1,7 @@
-"""Monte Carlo on frozen circles, with every limit state of a section on the same draws."""
+"""Monte Carlo on frozen circles, with every limit state of a section on the same draws.
+
+Equation numbers are those of NILIM Technical Note 955.
+"""
 
 import zlib
 from collections.abc import Iterator
@@ -48,6 +51,7 @@ class Tally:
 
     @property
     def pf(self) -> Floats:
+        """The share of the samples that fail (equation 14)."""
         return self.failures / self.samples
 
     @property
@@ -58,7 +62,7 @@ class Tally:
         return 0 <= rank_of(target_pf, self.samples) - self.first_rank < self.ranked.shape[1] - 1
 
     def delta_z(self, target_pf: float) -> Floats:
-        """ΔZ, below which the target share of the samples lies: the mean of two neighbours."""
+        """ΔZ, below which the target share of the samples lies (equation 16)."""
         if not self.covers(target_pf):
             raise ValueError(f"the samples around a probability of {target_pf:g} were not kept")
         at = rank_of(target_pf, self.samples) - self.first_rank
@@ -66,7 +70,7 @@ class Tally:
 
 
 def rank_of(pf: float, samples: int) -> int:
-    """How many samples fail at a probability, kept to where there is one on either side."""
+    """How many samples fail at a probability (equation 15), with at least one on either side."""
     return min(max(round(pf * samples), 1), samples - 1)
 
 

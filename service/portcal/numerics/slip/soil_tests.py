@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from portcal.numerics.arrays import Floats
@@ -109,8 +110,6 @@ def fit_profile(tests: Sequence[Point]) -> StrengthProfile:
     Raises:
         SectionError: If the tests are too few, or too contradictory to describe one layer.
     """
-    from scipy.special import stdtr  # slow to import, and most sections have no tests
-
     if len(tests) < FEWEST_TESTS:
         raise SectionError(
             f"tests are too few: a profile and its scatter need {FEWEST_TESTS} or more, "
@@ -126,7 +125,8 @@ def fit_profile(tests: Sequence[Point]) -> StrengthProfile:
         fitted_k = float(depth @ excess / (depth @ depth))
         # The floor keeps rounding from giving equal tests a significant slope.
         scatter = max(np.sqrt(((excess - fitted_k * depth) ** 2).sum() / freedom), 1e-9)
-        p_value = float(2 * stdtr(freedom, -abs(fitted_k) * np.sqrt(depth @ depth) / scatter))
+        t = abs(fitted_k) * np.sqrt(depth @ depth) / scatter
+        p_value = float(2 * scipy.special.stdtr(freedom, -t))
     centre = float(y.mean()), float(cohesion.mean())
     profile = StrengthProfile(tuple(tests), centre, fitted_k, p_value)
 

@@ -22,13 +22,6 @@ Fault = Literal["no_root", "interslice_angle", "m_alpha"]
 
 LEAST_M_ALPHA = 0.05
 INTERSLICE_RANGE_DEG = (-30.0, 75.0)
-FAULTS: dict[Fault, str] = {
-    "no_root": "no inclination of the interslice forces balances both force and moment",
-    "interslice_angle": "equilibrium needs interslice forces inclined outside "
-    f"{INTERSLICE_RANGE_DEG[0]:g}° to {INTERSLICE_RANGE_DEG[1]:g}°",
-    "m_alpha": f"equilibrium needs m-alpha below {LEAST_M_ALPHA:g}, "
-    "where the normal force on a base grows without bound",
-}
 
 _TOLERANCE = 1e-9  # on the residuals, as shares of the forces and moments at work
 _MOST_STEPS = 25
@@ -49,7 +42,7 @@ class Solutions(NamedTuple):
     m_alpha: Floats
 
     def faults(self) -> dict[Fault, Flags]:
-        """Which surfaces have each fault."""
+        """Which surfaces have no root, too steep a δ, or an m at which normal forces run away."""
         degrees, (lowest, highest) = np.degrees(self.interslice), INTERSLICE_RANGE_DEG
         return {
             "no_root": np.isnan(self.factor),

@@ -116,12 +116,12 @@ def judge(section: Section, factors: FactorTable = PUBLISHED_FACTORS) -> DesignC
     others = sorted(_other_ways(section, factors), key=_least_found)
     failing = [other for other in others if other.verdict == "not_met"]
     if failing and check.verdict != "not_met":
-        overruled = remarked(failing[0], "direction_overruled")
+        overruled = with_diagnostic(failing[0], "direction_overruled")
         return replace(overruled, rival=overruled.critical, other_way=check.critical)
     if others and others[0].critical.safety_factor < _HARDLY_DRIVEN:
         check = replace(check, other_way=others[0].critical)
         if others[0].critical.safety_factor < 0.999 * check.critical.safety_factor:
-            check = remarked(check, "weaker_other_way")
+            check = with_diagnostic(check, "weaker_other_way")
 
     # A circle that fails settles the matter. One that holds may hide another that does not.
     if check.verdict != "met":
@@ -160,7 +160,7 @@ def on_circle(section: Section, found: DeepSlip, factors: FactorTable) -> Design
         least_depth_m=found.least_depth_m,
     )
     if row.ground != "sandy" and section.clay_cv not in (None, row.cv):
-        check = remarked(check, "cv_overruled")
+        check = with_diagnostic(check, "cv_overruled")
     obstacle = next((cause for cause in check.remarks if cause in _UNJUDGED), row.obstacle)
     return undecided(check, obstacle) if obstacle else check
 
@@ -169,8 +169,8 @@ def undecided(check: DesignCheck, obstacle: Obstacle, rival: Slip | None = None)
     return replace(check, factors=None, cv_below=None, obstacle=obstacle, rival=rival)
 
 
-def remarked(check: DesignCheck, remark: Diagnostic) -> DesignCheck:
-    return replace(check, remarks=(*check.remarks, remark))
+def with_diagnostic(check: DesignCheck, diagnostic: Diagnostic) -> DesignCheck:
+    return replace(check, remarks=(*check.remarks, diagnostic))
 
 
 def _row_of(section: Section, slip: Slip) -> Row:
@@ -211,4 +211,4 @@ def _with_least_through_clay(section: Section, check: DesignCheck) -> DesignChec
     if section.ground or check.ground != "sandy" or not has_role(section, "native_clay").any():
         return check
     found = supplementary_searches.least_safe_among(section, ground_types.is_through_clay)
-    return replace(remarked(check, "clay_circle"), rival=found) if found else check
+    return replace(with_diagnostic(check, "clay_circle"), rival=found) if found else check

@@ -39,7 +39,7 @@ class FirstYield:
     surface: ResponseSurface
 
     def stress_n_mm2(self, ratio: Floats | float, coefficient: Floats | float) -> Floats | float:
-        """Give M/Z + P/A at a ratio r of kh to its mean and a seismic coefficient K."""
+        """Give M/Z + P/A of equation 3 at a ratio r of kh to its mean and a coefficient K."""
         s = self.surface
         moment = ((s.a * ratio + s.b) * ratio + s.c) * coefficient
         axial = ((s.d * ratio + s.e) * ratio + s.f) * coefficient + s.g
