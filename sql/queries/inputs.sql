@@ -27,6 +27,9 @@ FROM input.standing_ingests
 WHERE sha256 = $sha256 AND kind = $kind
 ORDER BY ingest_id DESC;
 
+-- name: calms_as_gaps
+SELECT ingest_id FROM input.calms_as_gaps;
+
 -- name: retract
 UPDATE input.ingests SET retracted_at = now() WHERE list_contains($ingest_ids, ingest_id);
 

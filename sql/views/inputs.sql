@@ -106,6 +106,21 @@ SELECT extent.*, file_name, sha256, options::VARCHAR AS options
 FROM input.station_extents AS extent
 JOIN input.standing_ingests USING (ingest_id);
 
+-- The NOWPHAS files whose calms may be stored as gaps. The first release, which kept no readings,
+-- skipped the codes for a calm with those for no value. A later NOWPHAS file of the same span mends one.
+CREATE VIEW input.calms_as_gaps AS
+WITH files AS (
+    SELECT ingest_id, site_id, first_time, last_time, skipped, readings IS NULL AS is_of_first_release
+    FROM input.station_extents
+    JOIN input.standing_ingests USING (ingest_id)
+    WHERE starts_with(format, 'NOWPHAS')
+)
+SELECT ingest_id, site_id, first_time, last_time
+FROM files AS early
+ANTI JOIN (FROM files WHERE NOT is_of_first_release) AS later
+    ON later.site_id = early.site_id AND later.first_time <= early.first_time AND later.last_time >= early.last_time
+WHERE is_of_first_release AND skipped > 0;
+
 -- The gauges whose code or position is known. One at a port has that port's site_id.
 CREATE VIEW stations AS
 SELECT

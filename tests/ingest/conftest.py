@@ -1,11 +1,14 @@
 import shutil
+from pathlib import Path
 
 import duckdb
 import pytest
 
+from portcal.ingest import intake
 from portcal.ingest.recognition import recognise
 from portcal.ingest.source import Options, unpack
 from portcal.ingest.storing import Inputs
+from portcal.store.scenarios import ScenarioFile
 
 
 class Bench:
@@ -16,11 +19,17 @@ class Bench:
         self.inputs = Inputs(connection)
 
     def ingest(self, content, name="file.csv", **options):
-        if hasattr(content, "read_bytes"):
+        if isinstance(content, Path):
             name, content = content.name, content.read_bytes()
         data = content.encode() if isinstance(content, str) else content
         (source,) = unpack(name, data, Options(**options))
         return self.inputs.add(source, recognise(source))
+
+    def take(self, *files, **options):
+        """Ingest as one command does. Bytes stand for a file called `a.zip`."""
+        given = [f if isinstance(f, Path) else ScenarioFile("a.zip", f, {}) for f in files]
+        taken = intake.add_files(self.inputs, given, Options(**options))
+        return [outcome for file in taken for outcome in file.outcomes]
 
     def rows(self, query):
         return self.connection.execute(query).fetchall()
@@ -31,9 +40,9 @@ class Bench:
 
 
 @pytest.fixture(scope="session")
-def _store_copy(seismic_run, tmp_path_factory):
+def _store_copy(seeded, tmp_path_factory):
     path = tmp_path_factory.mktemp("bench") / "copy.duckdb"
-    shutil.copyfile(seismic_run.path / "results.duckdb", path)
+    shutil.copyfile(seeded.path / "results.duckdb", path)
     with duckdb.connect(path) as connection:
         connection.execute("SET TimeZone = 'UTC'")
         yield connection

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from tests.ingest.spreadsheets import Formatted, Formula, Merged, as_csv, as_xlsx
+from tests.ingest.spreadsheets import Formatted, Formula, Merged, as_csv, as_xlsx, winds
 
 KOBE, LIST = {"station": "kobe"}, {"station": "kobe", "years": 20}
 HEIGHTS = [6.76, 6.42, 6.08, 5.8, 5.7, 5.52, 5.49, 5.28, 5.11, 4.9]
@@ -18,10 +18,6 @@ GALS = [243.5, 188.2, 151.9, 127.4, 110.6, 98.3]
 FAULT = ["断層ID", "緯度", "経度", "上端深さ", "長さ", "幅", "走向", "傾斜", "Mw"]
 PLANE = [34.45, 135.2, 2, 25, 16, 30, 70, 7.0]
 MONTHS = [12.1, 13.4, 15.2, 14.0, 11.8, 10.9, 16.3, 22.7, 19.5, 13.3, 12.2, 14.8]
-
-
-def winds(site, first_year, *speeds):
-    return [(site, first_year + at, speed) for at, speed in enumerate(speeds)]
 
 
 THREE = winds("kobe", 1995, 20.1, 21.5, 19.8)

@@ -56,6 +56,11 @@ def stored(bench, outcome):
     return bench.rows(_STORED[outcome.kind])
 
 
+def winds(site, first_year, *speeds):
+    """Give annual maxima as `stored` does."""
+    return [(site, first_year + at, speed) for at, speed in enumerate(speeds)]
+
+
 def said(outcome):
     return " ".join([*outcome.notes, *outcome.warnings])
 

@@ -14,7 +14,6 @@ from portcal.errors import InputError
 from portcal.ingest.recognition import recognise
 from portcal.ingest.source import Options, Source
 from tests.ingest.station_files import CASES, nowphas, page, parquet
-from tests.ingest.test_archives import take
 from tests.ingest.test_damaged_files import damaged
 
 VALUES = "SELECT strftime(time, '%Y-%m-%d %H:%M'), value FROM station_values ORDER BY time"
@@ -41,6 +40,28 @@ OLD_HEADINGS = "WD   WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VI
 def test_each_case_gives_its_values_in_utc(bench, name, expected):
     bench.ingest(CASES / name, station="yokohama")
     assert bench.rows(VALUES) == expected
+
+
+@pytest.mark.parametrize(("code", "flag", "calms"), [(66.66, 66, 1), (99.99, 9999, 0)])
+def test_calms_of_the_first_release_are_in_doubt_until_the_file_comes_again(
+    bench, code, flag, calms
+):
+    doubted = "SELECT ingest_id, site_id FROM input.calms_as_gaps"
+    early = nowphas(heights=[1, code, 3], flags=[0, flag, 0])
+    first = bench.ingest(early)
+    bench.ingest(nowphas(year=2002))
+    assert bench.rows(doubted) == []
+
+    # As the first release stored both.
+    bench.rows("DELETE FROM input.station_values WHERE quality = 'calm'")
+    bench.rows(f"UPDATE input.ingests SET skipped = 1 WHERE ingest_id = {first.ingest_id}")
+    bench.rows("UPDATE input.ingests SET readings = NULL")
+    bench.ingest(nowphas(year=2003))
+    assert bench.rows(doubted) == [(first.ingest_id, "kobe")]
+
+    again = bench.ingest(early)
+    assert (again.status, again.new, bench.rows(doubted)) == ("stored", calms, [])
+    assert bench.ingest(early).status == "already_stored"
 
 
 def test_calm_codes_are_observed_time(bench):
@@ -75,7 +96,7 @@ def test_an_impossible_height_is_refused_in_text_and_left_out_of_parquet(bench):
     with pytest.raises(InputError, match=r"line 3.*impossible significant height"):
         bench.ingest(nowphas(heights=[1, 89.91]))
     outcome = bench.ingest(parquet(heights=[1, 89.91]))
-    assert [(each.reason, each.count) for each in outcome.skipped] == [
+    assert [(group.reason, group.count) for group in outcome.skipped] == [
         ("a height outside 0 to 30 m", 1)
     ]
 
@@ -253,7 +274,7 @@ def test_a_storm_that_is_left_out_has_a_row(bench):
 def test_the_real_downloads_go_in_untouched(bench, shared):
     names = ["wave/nowphas_kobe_2019.zip", "wave/ndbc_46097h201908.txt"]
     names += [f"wind/sakata_w-m_{span}.csv" for span in ("1961-1966", "1967-1996", "1997-2018")]
-    take(bench, *(shared / "realdata" / name for name in names))
+    bench.take(*(shared / "realdata" / name for name in names))
     assert bench.rows(
         "SELECT site_id, count(*), max(value) FROM station_values WHERE quality = 'good' "
         "GROUP BY ALL ORDER BY ALL"

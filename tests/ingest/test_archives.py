@@ -3,26 +3,17 @@
 import gzip
 import io
 import zipfile
-from pathlib import Path
 
 import pytest
 
 from portcal.cli import ingest_output
 from portcal.engine.bundles import originals
 from portcal.errors import InputError
-from portcal.ingest import intake, packing
-from portcal.ingest.source import Options
-from portcal.store.scenarios import ScenarioFile
+from portcal.ingest import packing
 from tests.ingest.station_files import CASES, DEAD, nowphas, page, zipped
 
 PASSED_OVER = "SELECT parse_filename(file_name), reason FROM passed_over_files ORDER BY ALL"
 COUNTS = "SELECT site_id, count(*) FROM station_values GROUP BY ALL ORDER BY ALL"
-
-
-def take(bench, *files, **options):
-    given = [f if isinstance(f, Path) else ScenarioFile("a.zip", f, {}) for f in files]
-    taken = intake.add_files(bench.inputs, given, Options(**options))
-    return [outcome for file in taken for outcome in file.outcomes]
 
 
 def years(**changed):
@@ -43,7 +34,7 @@ def years(**changed):
     ],
 )
 def test_side_files_and_dead_years_are_named(bench, name, passed):
-    (outcome,) = take(bench, CASES / name)
+    (outcome,) = bench.take(CASES / name)
     assert bench.rows(COUNTS) == [("NOWPHAS 998", 72)]
     assert bench.rows(PASSED_OVER) == [passed]
     assert passed[0] in outcome.notes[-1]
@@ -59,7 +50,7 @@ def test_side_files_and_dead_years_are_named(bench, name, passed):
     ],
 )
 def test_a_bare_title_and_a_users_notes_are_passed_over(bench, name, content, reason):
-    take(bench, zipped({name: content, "notes on 2001.txt": nowphas()}))
+    bench.take(zipped({name: content, "notes on 2001.txt": nowphas()}))
     assert bench.rows(COUNTS) == [("kobe", 3)]
     assert bench.rows(PASSED_OVER) == [(name, reason)]
 
@@ -67,15 +58,15 @@ def test_a_bare_title_and_a_users_notes_are_passed_over(bench, name, content, re
 def test_tables_in_a_folder_take_the_station_from_a_name_that_is_a_sites(bench):
     table = "year,max_wind_speed\n2001,20\n"
     with pytest.raises(InputError, match=r"wind\.csv: does not name its station"):
-        take(bench, zipped({"横浜.csv": table, "wind.csv": table}))
-    outcomes = take(bench, zipped({"横浜.csv": table, "kobe.csv": table + "2002,21\n"}))
+        bench.take(zipped({"横浜.csv": table, "wind.csv": table}))
+    outcomes = bench.take(zipped({"横浜.csv": table, "kobe.csv": table + "2002,21\n"}))
     assert bench.rows(COUNTS) == [("kobe", 2), ("yokohama", 1)]
     assert "It names no station, so its own name is taken: kobe." in outcomes[0].notes
 
 
 def test_an_archive_of_dead_years_is_refused(bench):
     with pytest.raises(InputError, match=r"a\.txt: has no wave height"):
-        take(bench, zipped({"DATA_LIST.txt": "", "a.txt": nowphas(heights=DEAD)}))
+        bench.take(zipped({"DATA_LIST.txt": "", "a.txt": nowphas(heights=DEAD)}))
 
 
 def test_a_folder_of_downloads_goes_in_at_any_depth(bench, tmp_path):
@@ -88,15 +79,15 @@ def test_a_folder_of_downloads_goes_in_at_any_depth(bench, tmp_path):
     (folder / "jma" / "kobe_files" / "counter").write_text("x")
     (folder / "jma" / "loop").symlink_to(folder)
     (folder / ".DS_Store").write_bytes(b"\0")
-    assert len(take(bench, folder)) == 3
+    assert len(bench.take(folder)) == 3
     assert bench.rows(COUNTS) == [("kobe", 8)]
     assert bench.rows(PASSED_OVER) == [("DATA_LIST.txt", "side_file"), ("counter", "side_file")]
-    assert {outcome.status for outcome in take(bench, folder)} == {"already_stored"}
+    assert {outcome.status for outcome in bench.take(folder)} == {"already_stored"}
 
 
 def test_a_large_archive_is_one_ingest_a_station_and_is_undone_at_once(bench):
     before = bench.rows("FROM sites")
-    kobe, other = take(bench, zipped(years(y095=nowphas(year=1995, heights=DEAD))))
+    kobe, other = bench.take(zipped(years(y095=nowphas(year=1995, heights=DEAD))))
     assert (kobe.file_name, kobe.new, other.new) == ("a.zip/h3060.*.txt", 75, 78)
     assert bench.rows(PASSED_OVER) == [("h3060.095.txt", "no_values")]
     assert bench.inputs.retract(kobe.ingest_id, whole_archive=True).others == [other.ingest_id]
@@ -104,8 +95,8 @@ def test_a_large_archive_is_one_ingest_a_station_and_is_undone_at_once(bench):
 
 
 def test_one_more_year_changes_one_stations_files_and_doubles_nothing(bench):
-    take(bench, zipped(years()))
-    kobe, other = take(bench, zipped(years(y016=nowphas(year=2016))))
+    bench.take(zipped(years()))
+    kobe, other = bench.take(zipped(years(y016=nowphas(year=2016))))
     assert (kobe.new, kobe.unchanged, other.status) == (3, 78, "already_stored")
     assert bench.rows(COUNTS) == [("NOWPHAS 998", 78), ("kobe", 81)]
     files = "SELECT site_id, count(*) FROM input.station_files GROUP BY ALL ORDER BY ALL"
@@ -114,7 +105,7 @@ def test_one_more_year_changes_one_stations_files_and_doubles_nothing(bench):
 
 def test_of_two_downloads_of_a_year_the_later_stands_and_the_other_has_a_row(bench):
     again = {"later/h3060.095.txt": nowphas(year=1995, heights=[1.0, 2.5, 3.0])}
-    kobe, _ = take(bench, zipped(years() | again))
+    kobe, _ = bench.take(zipped(years() | again))
     assert kobe.new == 78
     assert kobe.warnings[0].startswith("Two different values")
     assert bench.rows("SELECT count(*) FROM station_values WHERE value = 2.5") == [(1,)]
@@ -129,9 +120,9 @@ def test_a_bad_member_names_its_line_and_is_left_out_only_on_request(bench, size
     files = years(y091=nowphas(year=1991)[:-30], y090=nowphas(year=1990, heights=DEAD))
     archive = zipped(dict([*files.items()][:size]))
     with pytest.raises(InputError, match=r"a\.zip/h3060\.091\.txt, line 4.*--skip-bad-members"):
-        take(bench, archive)
+        bench.take(archive)
     assert bench.rows(COUNTS) == []
-    outcomes = take(bench, archive, skip_bad_members=True)
+    outcomes = bench.take(archive, skip_bad_members=True)
     assert sum(outcome.new for outcome in outcomes) == 3 * (size - 2)
     assert "h3060.091.txt, line 4" in outcomes[0].warnings[0]
     assert bench.rows(PASSED_OVER) == [("h3060.090.txt", "no_values"), ("h3060.091.txt", "refused")]
@@ -140,19 +131,19 @@ def test_a_bad_member_names_its_line_and_is_left_out_only_on_request(bench, size
 def test_a_damaged_zip_within_is_a_bad_member(bench):
     archive = zipped({"good.txt": nowphas(), "cut.zip": zipped({"a.txt": nowphas()})[:-30]})
     with pytest.raises(InputError, match=r"a\.zip/cut\.zip: cannot be unpacked"):
-        take(bench, archive)
-    assert [outcome.new for outcome in take(bench, archive, skip_bad_members=True)] == [3]
+        bench.take(archive)
+    assert [outcome.new for outcome in bench.take(archive, skip_bad_members=True)] == [3]
 
 
 def test_an_archive_is_limited_as_a_whole(bench, monkeypatch):
     monkeypatch.setattr(packing, "MAX_ARCHIVE_BYTES", 1000)
     with pytest.raises(InputError, match=r"a\.zip: is too large"):
-        take(bench, zipped(years()), skip_bad_members=True)
+        bench.take(zipped(years()), skip_bad_members=True)
 
 
 def test_a_bundle_finds_joined_years_and_those_that_an_earlier_release_stored_apart(bench):
     archive = zipped(years())
-    take(bench, archive)
+    bench.take(archive)
     wanted = {row[0] for row in bench.rows("SELECT sha256 FROM ingests WHERE kind = 'waves'")}
     wanted.add(originals.sha256(zipfile.ZipFile(io.BytesIO(archive)).read("h3060.090.txt")))
     assert dict(originals._contents(archive, wanted, is_whole=False)).keys() == wanted
@@ -161,7 +152,7 @@ def test_a_bundle_finds_joined_years_and_those_that_an_earlier_release_stored_ap
 def test_the_output_for_many_stations_is_short_and_has_every_guess(bench, capsys):
     names = ["神戸", "横浜", "釧路", "那覇", "酒田", "秋田", "金沢", "高知", "架空"]
     files = {f"{n}.txt": nowphas(f"{100 + n}  {name}") for n, name in enumerate(names)}
-    ingest_output.print_all(take(bench, zipped(files)))
+    ingest_output.print_all(bench.take(zipped(files)))
     printed = capsys.readouterr().out
     assert "9 × NOWPHAS wave record\n  waves: 27 new" in printed
     assert [name for name in names if f"{name} (NOWPHAS" not in printed] == ["架空"]

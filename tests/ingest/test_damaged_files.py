@@ -19,7 +19,7 @@ EXAMPLES = sorted(
 )
 CATALOGUES = [path for path in EXAMPLES if path.name.startswith("earthquakes")]
 LITTER = [b"", b",", b'"', b"\n", b"\0", b"-", b".", b"nan", b"1e999", b"9" * 30, b"\xff", b" "]
-LITTER += [each.encode() for each in "９℃{<;\t"]
+LITTER += [mark.encode() for mark in "９℃{<;\t"]
 TRIALS = 12
 
 
@@ -47,7 +47,7 @@ def read(bench, name, data):
         assert name in str(error)
         return None
     for rows in batch.rows:
-        assert all(each.is_finite().all() for each in rows.frame.select(cs.float()))
+        assert all(column.is_finite().all() for column in rows.frame.select(cs.float()))
     return batch.rows[0].frame if batch.rows else None
 
 

@@ -84,25 +84,25 @@ def test_the_declared_first_year_reaches_the_seismic_study(bench):
     assert declared() == 1885
 
 
-def test_the_files_of_one_command_are_one_catalogue(workspace, tmp_path):
+def test_the_files_of_one_command_are_one_catalogue(new_workspace, tmp_path):
     paths = [tmp_path / f"{year}.csv" for year in (1994, 1995, 1996)]
     for path in paths:
         path.write_text(plain(f"{path.stem}-06-01 12:00,36,141,10,6"))
     stored = "SELECT agency FROM earthquakes WHERE year(time) BETWEEN 1993 AND 1996"
-    first, last = workspace.ingest(paths[:2], agency="気象庁", replaces=(1993, 1996))
-    assert workspace.sql(stored)["agency"].to_list() == ["JMA"] * 2
+    first, last = new_workspace.ingest(paths[:2], agency="気象庁", replaces=(1993, 1996))
+    assert new_workspace.sql(stored)["agency"].to_list() == ["JMA"] * 2
     assert not first.warnings
     assert "no earthquake of M 5 or more around Japan in 1993, 1996" in last.warnings[0]
     assert "In 1994-1995 the catalogue has under a quarter" in last.warnings[1]
-    kept = workspace.sql(f"SELECT warnings FROM ingests WHERE ingest_id = {last.ingest_id}")
+    kept = new_workspace.sql(f"SELECT warnings FROM ingests WHERE ingest_id = {last.ingest_id}")
     assert kept.item().to_list() == last.warnings
 
-    outcomes = workspace.ingest(paths, agency="jma", replaces=[1993, 1996])
+    outcomes = new_workspace.ingest(paths, agency="jma", replaces=[1993, 1996])
     assert [outcome.status for outcome in outcomes] == ["already_stored"] * 2 + ["stored"]
-    assert workspace.sql(stored).height == 3
+    assert new_workspace.sql(stored).height == 3
 
 
-def test_wrong_flags_store_nothing(workspace):
+def test_wrong_flags_store_nothing(new_workspace):
     examples = shipped.DATA / "examples"
     for name, flags, message in [
         ("earthquakes.csv", {"replaces": (2007, 1885)}, "ends before it begins"),
@@ -117,9 +117,9 @@ def test_wrong_flags_store_nothing(workspace):
         ("wind.csv", {"replaces": (1990, 2000)}, "holds wind, and only a catalogue .* --replaces"),
     ]:
         with pytest.raises(InputError, match=message):
-            workspace.ingest(examples / name, **flags)
-    assert workspace.sql("FROM ingests WHERE NOT is_shipped").is_empty()
-    assert workspace.sql("FROM earthquakes").height == 9605
+            new_workspace.ingest(examples / name, **flags)
+    assert new_workspace.sql("FROM ingests WHERE NOT is_shipped").is_empty()
+    assert new_workspace.sql("FROM earthquakes").height == 9605
 
 
 @pytest.fixture

@@ -33,7 +33,7 @@ def events(batch):
 
 
 def skipped(batch):
-    return {each.reason: each.count for each in batch.skipped}
+    return {group.reason: group.count for group in batch.skipped}
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("earthquakes*")), ids=lambda path: path.name)
@@ -85,6 +85,12 @@ def test_an_impossible_value_refuses_the_file(row, message):
         read(f"{HEADINGS}2019-01-01 00:00,35,135,10,6\n{row}\n")
 
 
+def test_a_fiscal_year_runs_to_the_next_march():
+    rows = "".join(f"2023,{month},1,12:00,35,139,10,6\n" for month in (4, 3))
+    batch = read(f"年度,月,日,時刻,緯度,経度,深さ,M\n{rows}", columns={"year": "年度"})
+    assert [f"{event[0]:%Y-%m}" for event in events(batch)] == ["2023-04", "2024-03"]
+
+
 def test_a_missing_column_is_named():
     with pytest.raises(InputError, match=r"table of earthquakes, but no column is headed depth"):
         read("time,latitude,longitude,magnitude\n2019-01-01 00:00,35,135,6\n")
@@ -92,7 +98,7 @@ def test_a_missing_column_is_named():
 
 def test_records_without_a_size_are_listed_largest_first():
     values = ["10,5", "10,", ",6.1", "N/A,7.4", "0,4", "10,3.9", "10,5"]
-    batch = read(HEADINGS + "".join(f"2020-01-01 09:00,35,135,{each}\n" for each in values))
+    batch = read(HEADINGS + "".join(f"2020-01-01 09:00,35,135,{cells}\n" for cells in values))
     assert [event[3:] for event in events(batch)] == [(0, 4), (10, 5)]
     assert skipped(batch) == {
         "no magnitude": 1,
@@ -123,7 +129,10 @@ def test_depths_that_are_all_negative_point_down():
     ],
 )
 def test_row_numbers_are_no_ids(ids, are_kept):
-    rows = (f"{each},2020-01-0{day} 00:00,35,135,10,6\n" for day, each in enumerate(ids, start=1))
+    rows = (
+        f"{event_id},2020-01-0{day} 00:00,35,135,10,6\n"
+        for day, event_id in enumerate(ids, start=1)
+    )
     found = read(f"id,{HEADINGS}{''.join(rows)}").rows[0].frame["agency_id"].to_list()
     assert found == (ids if are_kept else [None] * 3)
 
@@ -145,7 +154,7 @@ def test_jma_fields():
     assert only(lat=" 35 6  ")[1] == 35.1
     assert only(lat="- 53000")[1] == -5.5
     assert only(second="7   ")[0] == datetime(2025, 11, 20, 3, 5, 10, tzinfo=UTC)
-    small = "".join(jma_record(magnitude=each) for each in ["-5", "A3", "03", "  "])
+    small = "".join(jma_record(magnitude=field) for field in ["-5", "A3", "03", "  "])
     assert skipped(read(small + jma_record(depth="     "))) == {
         "no magnitude": 1,
         "under M 4": 3,
@@ -154,7 +163,7 @@ def test_jma_fields():
 
 
 @pytest.mark.parametrize("encoding", ["cp932", "euc_jp", "utf-8", "utf-16"])
-def test_the_first_of_rival_hypocentres_is_adopted(encoding):
+def test_the_first_of_alternative_hypocentres_is_adopted(encoding):
     first, rest = example("jma_intensities.dat").split("\n", 1)
     batch = read(f"{first}\n{jma_record(kind='A', magnitude='66')}{rest}".encode(encoding))
     assert events(batch) == EVENTS
@@ -185,11 +194,11 @@ def test_jma_database_words():
 
 def test_quakeml_takes_the_preferred_origin_and_magnitude():
     text = example("quakeml.xml")
-    rivals = "".join(
+    others = "".join(
         re.search(f"(?s)<{tag} .*?</{tag}>", text)[0] for tag in ("origin", "magnitude")
     )
-    rivals = rivals.replace("001a", "rival").replace("34.5", "30").replace("7.1", "6")
-    text = text.replace("<origin ", f"{rivals}<origin ", 1)
+    others = others.replace("001a", "other").replace("34.5", "30").replace("7.1", "6")
+    text = text.replace("<origin ", f"{others}<origin ", 1)
     assert events(read(text)) == EVENTS
     with pytest.raises(InputError, match="line 5: the event has 2 origins"):
         read(re.sub("<preferredOriginID>.*", "", text))

@@ -12,8 +12,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from portcal.errors import PortcalError
-from portcal.ingest import fdsn
-from tests.support import portcal
+from portcal.ingest import fdsn, fdsn_query
+from tests.support import in_process
 
 SINCE = datetime(2025, 11, 9, tzinfo=UTC)
 EVENT = """<event publicID="quakeml:earthquake.usgs.gov/query?eventid={id}&amp;format=quakeml">
@@ -72,8 +72,8 @@ class Service(BaseHTTPRequestHandler):
 @pytest.fixture
 def service(monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setattr(fdsn, "PAGE_SIZE", 2)
-    monkeypatch.setattr(fdsn, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(fdsn_query, "PAGE_SIZE", 2)
+    monkeypatch.setattr(fdsn_query, "PAUSE_SECONDS", 0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
         server.url = f"http://127.0.0.1:{server.server_port}/fdsnws/event/1/query"
         server.requests, server.most, server.finished = [], 100, threading.Event()
@@ -97,8 +97,8 @@ def ids(service):
 ALL = ["us1x", "us2x", "us3x", "us4x", "us5x"]
 
 
-def test_new_then_nothing_then_revised(workspace, service):
-    first = workspace.fetch(service.url)
+def test_new_then_nothing_then_revised(new_workspace, service):
+    first = new_workspace.fetch(service.url)
     assert (first.status, first.new) == ("stored", 5)
     assert [reading.timezone for reading in first.readings if reading.first] in (
         ["UTC"],
@@ -106,32 +106,34 @@ def test_new_then_nothing_then_revised(workspace, service):
     )
     assert [asked["offset"] for asked in service.requests] == ["1", "3", "5", "6"]
     assert service.requests[0]["updatedafter"].startswith("2025-11-08")
-    (original,) = workspace.path.glob("store/originals/*/fetch-*.zip")
+    (original,) = new_workspace.path.glob("store/originals/*/fetch-*.zip")
     assert len(zipfile.ZipFile(original).namelist()) == 3
 
-    assert workspace.fetch(service.url).ingest_id is None
+    assert new_workspace.fetch(service.url).ingest_id is None
     service.events[3]["updated"] = (datetime.now(UTC) - timedelta(hours=1)).isoformat()
-    assert workspace.fetch(service.url).unchanged == 1
+    assert new_workspace.fetch(service.url).unchanged == 1
     service.events[3] |= {"magnitude": 6.5, "time": "2025-12-04T00:05:00Z"}
-    assert workspace.fetch(service.url).revised == 1
-    assert workspace.sql("SELECT magnitude FROM earthquakes WHERE event_id = 'us4x'").item() == 6.5
-    assert workspace.sql("SELECT count(*) FROM ingests WHERE url IS NOT NULL").item() == 2
+    assert new_workspace.fetch(service.url).revised == 1
+    assert (
+        new_workspace.sql("SELECT magnitude FROM earthquakes WHERE event_id = 'us4x'").item() == 6.5
+    )
+    assert new_workspace.sql("SELECT count(*) FROM ingests WHERE url IS NOT NULL").item() == 2
 
 
-def test_a_failing_page_stores_nothing(workspace, service):
+def test_a_failing_page_stores_nothing(new_workspace, service):
     service.mishap = lambda asked, _: asked["offset"] == "3" and (503, "Down for maintenance")
     with pytest.raises(PortcalError, match=r"failed 3 times: HTTP 503 .*maintenance"):
-        workspace.fetch(service.url)
+        new_workspace.fetch(service.url)
     assert len(service.requests) == 4
-    assert workspace.sql("SELECT count(*) FROM earthquakes").item() == 9605
+    assert new_workspace.sql("SELECT count(*) FROM earthquakes").item() == 9605
 
 
-def test_the_command_asks_the_service_of_the_settings(workspace, service):
-    (workspace.path / "portcal.toml").write_text(f'[fetch]\nurl = "{service.url}"\n')
-    done = portcal(workspace, "fetch", "--url", service.url, "--no-run")
+def test_the_command_asks_the_service_of_the_settings(new_workspace, service):
+    (new_workspace.path / "portcal.toml").write_text(f'[fetch]\nurl = "{service.url}"\n')
+    done = in_process(new_workspace, "fetch", "--url", service.url, "--no-run")
     assert done.returncode == 0
     assert "5 new" in done.stdout
-    assert workspace.fetch().status == "already_stored"
+    assert new_workspace.fetch().status == "already_stored"
 
 
 @pytest.mark.parametrize("mishap", [(500, ""), (429, ""), (200, "<quakeml>", 999)])
@@ -141,14 +143,14 @@ def test_a_passing_failure_is_retried(service, mishap):
 
 
 def test_a_stall_times_out(service, monkeypatch):
-    monkeypatch.setattr(fdsn, "SILENCE_SECONDS", 0.1)
+    monkeypatch.setattr(fdsn_query, "SILENCE_SECONDS", 0.1)
     service.mishap = lambda *_: "stall"
     with pytest.raises(PortcalError, match="failed 3 times: it timed out"):
         ids(service)
 
 
 def test_a_reply_has_a_deadline(service, monkeypatch):
-    monkeypatch.setattr(fdsn, "REPLY_SECONDS", 0)
+    monkeypatch.setattr(fdsn_query, "REPLY_SECONDS", 0)
     with pytest.raises(PortcalError, match="timed out"):
         ids(service)
 
@@ -197,7 +199,7 @@ def test_a_service_that_cannot_say_what_was_updated(service):
 
 @pytest.mark.parametrize("magnitude", [5.5, 3])
 def test_a_service_that_ignores_the_offset(service, magnitude):
-    service.events = [each | {"magnitude": magnitude} for each in service.events]
+    service.events = [event | {"magnitude": magnitude} for event in service.events]
     service.mishap = lambda asked, _: asked.update(offset="1", minmagnitude="0")
     with pytest.raises(PortcalError, match="ignores `offset`"):
         ids(service)
@@ -209,33 +211,35 @@ def test_an_event_that_shifts_between_pages_counts_once(service):
     assert ids(service) == ALL
 
 
-def test_a_filtered_fetch_hides_nothing_from_later_ones(workspace, service):
+def test_a_filtered_fetch_hides_nothing_from_later_ones(new_workspace, service):
     service.events[0]["magnitude"] = 7.2
-    assert workspace.fetch(f"{service.url}?minmag=7").new == 1
+    assert new_workspace.fetch(f"{service.url}?minmag=7").new == 1
     assert "minmag" not in service.requests[0]
-    assert workspace.fetch(service.url).new == 4
+    assert new_workspace.fetch(service.url).new == 4
     service.requests.clear()
-    workspace.fetch(f"{service.url}?minmagnitude=7")
+    new_workspace.fetch(f"{service.url}?minmagnitude=7")
     assert service.requests[0]["updatedafter"] > "2026"
 
 
-def test_what_a_retracted_fetch_brought_is_asked_for_again(workspace, service):
-    first = workspace.fetch(service.url)
+def test_what_a_retracted_fetch_brought_is_asked_for_again(new_workspace, service):
+    first = new_workspace.fetch(service.url)
     service.events[0] |= {"updated": datetime.now(UTC).isoformat(), "magnitude": 6}
-    assert workspace.fetch(service.url).revised == 1
-    workspace.retract(first.ingest_id)
-    assert workspace.fetch(service.url).new == 4
+    assert new_workspace.fetch(service.url).revised == 1
+    new_workspace.retract(first.ingest_id)
+    assert new_workspace.fetch(service.url).new == 4
 
 
-def test_comcats_withdrawals_are_taken(workspace, service):
+def test_comcats_withdrawals_are_taken(new_workspace, service):
     service.is_comcat = True
-    assert workspace.fetch(service.url).new == 5
+    assert new_workspace.fetch(service.url).new == 5
     service.events[1] |= {"updated": datetime.now(UTC).isoformat(), "status": "deleted"}
-    outcome = workspace.fetch(service.url)
+    outcome = new_workspace.fetch(service.url)
     assert (outcome.status, outcome.revised) == ("stored", 1)
-    stored = workspace.sql("SELECT event_id FROM earthquakes WHERE time > '2025-11-30' ORDER BY 1")
+    stored = new_workspace.sql(
+        "SELECT event_id FROM earthquakes WHERE time > '2025-11-30' ORDER BY 1"
+    )
     assert stored["event_id"].to_list() == ["us1x", "us3x", "us4x", "us5x"]
-    assert workspace.fetch(service.url).status == "already_stored"
+    assert new_workspace.fetch(service.url).status == "already_stored"
 
 
 @pytest.mark.parametrize(
@@ -291,7 +295,7 @@ def test_a_service_that_ignores_both_limit_and_offset(service):
 @pytest.mark.parametrize(("ahead", "pause"), [(30, 30), (-30, 0), (9000, 60), (None, 0)])
 def test_retry_after_may_be_a_date(service, monkeypatch, ahead, pause):
     pauses = []
-    monkeypatch.setattr(fdsn.time, "sleep", pauses.append)
+    monkeypatch.setattr(fdsn_query.time, "sleep", pauses.append)
     service.retry_after = "soon" if ahead is None else formatdate(time.time() + ahead, usegmt=True)
     service.mishap = lambda _, number: number == 1 and (503, "")
     assert ids(service) == ALL

@@ -4,7 +4,6 @@ import pytest
 
 from portcal.errors import InputError
 from tests.ingest.station_files import nowphas, page, parquet, zipped
-from tests.ingest.test_archives import take
 
 EDITION = (
     "station_code,station_name,instrument,depth_m,latitude_deg,longitude_deg,wave_2h_first_year\n"
@@ -39,7 +38,7 @@ def test_a_list_places_stations_before_or_after_their_records(bench, order):
 def test_the_parquet_edition_finds_its_ports_by_a_list_that_comes_last_in_the_command(bench):
     records = zipped({f"wave_2h/{code}.parquet": parquet(code) for code in ("306", "998")})
     sides = ["stations.parquet", "coverage.parquet", "schema.json", "map.html", "README.md"]
-    take(bench, records, zipped({"stations.csv": EDITION} | dict.fromkeys(sides, "x")))
+    bench.take(records, zipped({"stations.csv": EDITION} | dict.fromkeys(sides, "x")))
     assert bench.rows(PLACED) == [("NOWPHAS 998", "架空沖", 38.2), ("kobe", "神戸", 34.68)]
     assert bench.rows("SELECT code, lat FROM stations WHERE site_id = 'kobe'") == [
         ("NOWPHAS 306", 34.65)

@@ -41,25 +41,31 @@ def test_retracting_restores_every_result_exactly(workspace, tmp_path):
     workspace.run("seismic", report=False)
     assert all(now != then for now, then in zip(state(workspace), before, strict=True))
 
-    for each in ingested:
-        workspace.retract(each.ingest_id)
+    for outcome in ingested:
+        workspace.retract(outcome.ingest_id)
     assert workspace.run("seismic", report=False).studies["seismic"] == "reused"
     assert state(workspace) == before
     assert {status for _, status in own_ingests(workspace)} == {"retracted"}
 
-    for ingest_id, cause in [(each.ingest_id, "already"), (1, "comes with"), (10**30, "no ingest")]:
+    for ingest_id, cause in [
+        (outcome.ingest_id, "already"),
+        (1, "comes with"),
+        (10**30, "no ingest"),
+    ]:
         with pytest.raises(InputError, match=cause):
             workspace.retract(ingest_id)
 
 
-def test_a_refusal_or_a_dry_run_leaves_no_trace(workspace, bad):
-    published = (workspace.path / "results.duckdb").stat().st_mtime_ns
+def test_a_refusal_or_a_dry_run_leaves_no_trace(new_workspace, bad):
+    published = (new_workspace.path / "results.duckdb").stat().st_mtime_ns
     with pytest.raises(InputError, match=r"bad\.csv, line 5, column magnitude: '62'"):
-        workspace.ingest([SITES, bad])
-    first, second = workspace.ingest([EARTHQUAKES, EXAMPLES / "earthquakes_usgs.csv"], dry_run=True)
+        new_workspace.ingest([SITES, bad])
+    first, second = new_workspace.ingest(
+        [EARTHQUAKES, EXAMPLES / "earthquakes_usgs.csv"], dry_run=True
+    )
     assert (first.status, first.ingest_id, first.new, second.new) == ("dry_run", None, 3, 0)
-    assert (workspace.path / "results.duckdb").stat().st_mtime_ns == published
-    assert not (workspace.path / "store" / "originals").exists()
+    assert (new_workspace.path / "results.duckdb").stat().st_mtime_ns == published
+    assert not (new_workspace.path / "store" / "originals").exists()
 
 
 def test_a_dry_run_creates_no_workspace(tmp_path):
@@ -67,7 +73,7 @@ def test_a_dry_run_creates_no_workspace(tmp_path):
     assert not (tmp_path / "none").exists()
 
 
-def test_an_archive_is_stored_whole_or_not_at_all(workspace, tmp_path, bad):
+def test_an_archive_is_stored_whole_or_not_at_all(new_workspace, tmp_path, bad):
     def archive(name, *paths):
         with zipfile.ZipFile(tmp_path / name, "w") as packed:
             packed.writestr("README.txt", "About these files")
@@ -76,46 +82,49 @@ def test_an_archive_is_stored_whole_or_not_at_all(workspace, tmp_path, bad):
         return tmp_path / name
 
     refusals, good = [], archive("good.zip", EARTHQUAKES, PEAKS)
-    workspace.ingest([archive("bad.zip", SITES, bad), good], on_refusal=refusals.append)
-    assert ["bad.zip/1.csv, line 5" in str(each) for each in refusals] == [True]
-    assert own_ingests(workspace) == [("good.zip/0.csv", "stored"), ("good.zip/1.csv", "stored")]
-    assert workspace.sql("FROM input.sites WHERE site_id LIKE 'example%'").is_empty()
-    original = workspace.sql("SELECT max(original) FROM ingests").item()
-    assert (workspace.path / original).read_bytes() == good.read_bytes()
+    new_workspace.ingest([archive("bad.zip", SITES, bad), good], on_refusal=refusals.append)
+    assert ["bad.zip/1.csv, line 5" in str(error) for error in refusals] == [True]
+    assert own_ingests(new_workspace) == [
+        ("good.zip/0.csv", "stored"),
+        ("good.zip/1.csv", "stored"),
+    ]
+    assert new_workspace.sql("FROM input.sites WHERE site_id LIKE 'example%'").is_empty()
+    original = new_workspace.sql("SELECT max(original) FROM ingests").item()
+    assert (new_workspace.path / original).read_bytes() == good.read_bytes()
 
 
-def test_the_command_stores_the_good_files_whatever_the_machines_zone(workspace, bad):
+def test_the_command_stores_the_good_files_whatever_the_machines_zone(new_workspace, bad):
     done = portcal(
-        workspace, "ingest", bad, EARTHQUAKES, "missing.csv", "--no-run", "--json",
+        new_workspace, "ingest", bad, EARTHQUAKES, "missing.csv", "--no-run", "--json",
         TZ="America/Los_Angeles", LC_ALL="C",
     )  # fmt: skip
     assert done.returncode == 1
     assert "bad.csv, line 5" in done.stderr
     assert "missing.csv: cannot be read" in done.stderr
-    assert [each["new"] for each in json.loads(done.stdout)["ingests"]] == [3]
-    latest = workspace.sql("SELECT max(time) FROM earthquakes").item()
+    assert [outcome["new"] for outcome in json.loads(done.stdout)["ingests"]] == [3]
+    latest = new_workspace.sql("SELECT max(time) FROM earthquakes").item()
     assert latest.isoformat() == "2025-12-15T09:12:27.900000+00:00"
 
 
-def test_new_shipped_data_do_not_override_the_users_revisions(workspace, tmp_path, monkeypatch):
+def test_new_shipped_data_do_not_override_the_users_revisions(new_workspace, tmp_path, monkeypatch):
     revision = tmp_path / "sites.csv"
     revision.write_text("site_id,lat,lon,zone,code_region\nkobe,34,135,C,1\n")
-    workspace.ingest(revision)
+    new_workspace.ingest(revision)
     data = shutil.copytree(shipped.DATA, tmp_path / "data")
     ports = (data / "sites.csv").read_text(encoding="utf-8")
     (data / "sites.csv").write_text(ports.replace(",45.41,", ",45.4,"), encoding="utf-8")
     monkeypatch.setattr(shipped, "DATA", data)
-    workspace.ingest([])
+    new_workspace.ingest([])
     latitudes = "SELECT lat FROM sites WHERE site_id IN ('wakkanai', 'kobe')"
-    assert workspace.sql(latitudes).rows() == [(45.4,), (34,)]
+    assert new_workspace.sql(latitudes).rows() == [(45.4,), (34,)]
 
     monkeypatch.setattr(seed, "_load", lambda _: pytest.fail("there is nothing to load"))
-    workspace.ingest([])
+    new_workspace.ingest([])
 
 
-def test_the_station_flag_is_for_the_files_that_name_none(workspace, tmp_path):
+def test_the_station_flag_is_for_the_files_that_name_none(new_workspace, tmp_path):
     files = [EXAMPLES / "wind_jma_obsdl.csv", tmp_path / "annual.csv"]
     files[1].write_text("year,wind_speed\n2001,20\n")
-    named, nameless = workspace.ingest(files, station="小名浜", dry_run=True)
+    named, nameless = new_workspace.ingest(files, station="小名浜", dry_run=True)
     assert "小名浜" not in str([*named.notes, *named.warnings])
     assert "小名浜 is the site onahama." in nameless.notes

@@ -37,7 +37,7 @@ def test_the_shipped_catalogue_is_whole(bench):
     ids = shipped.table("earthquakes_usgs_1900_2025.csv")["event_id"]
     stored = bench.rows("SELECT event_id, agency FROM earthquakes")
     assert len(stored) == 9605
-    assert set(stored) == {(each, "USGS") for each in ids}
+    assert set(stored) == {(event_id, "USGS") for event_id in ids}
 
 
 @pytest.mark.parametrize(
@@ -120,14 +120,14 @@ def test_retracting_gives_the_state_without_that_file(bench, seed):
         for _ in range(4)
     ]
     state = f"SELECT * EXCLUDE (ingest_id) FROM earthquakes WHERE time >= '{START}' ORDER BY ALL"
-    ids = [bench.ingest(each).ingest_id for each in files]
+    ids = [bench.ingest(text).ingest_id for text in files]
     with_all = bench.rows(state)
     bench.inputs.retract(ids[seed])
     retracted = bench.rows(state)
 
     bench.reset()
-    for each in files[:seed] + files[seed + 1 :]:
-        bench.ingest(each)
+    for text in files[:seed] + files[seed + 1 :]:
+        bench.ingest(text)
     assert retracted == bench.rows(state) != with_all
 
 
@@ -193,7 +193,7 @@ def test_doubtful_matches_draw_a_warning(bench):
 @pytest.mark.parametrize("ids", [("R7-001", "R7-002"), ("A", "B"), ("202501", "202502")])
 def test_a_lists_own_numbers_do_not_join_different_earthquakes(bench, ids):
     for start in (0, 9000):
-        rows = [(start + 900 * n, 0, 6, each) for n, each in enumerate(ids)]
+        rows = [(start + 900 * n, 0, 6, number) for n, number in enumerate(ids)]
         assert counts(bench.ingest(catalogue(*rows, agency="JMA"))) == (2, 0, 0)
 
 

@@ -11,7 +11,7 @@ from portcal import shipped
 from portcal.errors import InputError
 from portcal.ingest.reading import Reading, describe
 from tests.ingest.spreadsheets import as_xlsx, said, stored
-from tests.support import portcal
+from tests.support import in_process
 
 EXAMPLES = shipped.DATA / "examples"
 KOBE = [("kobe", 2018, 20.58), ("kobe", 2019, 25.72)]
@@ -70,19 +70,19 @@ def test_roles_that_share_a_unit_share_a_line(bench):
     ]
 
 
-def test_the_command_and_the_library_take_the_flags_alike(workspace, tmp_path):
+def test_the_command_and_the_library_take_the_flags_alike(new_workspace, tmp_path):
     path = tmp_path / "winds.xlsx"
     rows = [["年度", "速さ"], [2018, 40], [2019, 50]]
     path.write_bytes(as_xlsx({"旧": [["年", "最大風速"], [2018, 9]], "新": rows}))
     columns = {"year": "年度", "wind_speed": "速さ"}
-    [dry] = workspace.ingest(
+    [dry] = new_workspace.ingest(
         path, columns=columns, unit="kt", sheet="新", station="kobe", dry_run=True
     )
     assert by_role(dry)["wind_speed"].largest == pytest.approx(25.72, abs=0.005)
     flags = (
         "--column year=年度 --column wind_speed=速さ --unit kt --sheet 新 --station kobe --no-run"
     )
-    printed = portcal(workspace, "ingest", path, *flags.split()).stdout
+    printed = in_process(new_workspace, "ingest", path, *flags.split()).stdout
     assert (
         "in kt (--unit): wind speed from 速さ (smallest 20.5778, largest 25.7222 m/s)." in printed
     )

@@ -48,7 +48,7 @@ def great_ones(bench):
 def test_each_file(bench, ingest, name):
     records, time, depth, magnitude = FILES[name]
     outcome = ingest(name)
-    skipped = sum(each.count for each in outcome.skipped)
+    skipped = sum(group.count for group in outcome.skipped)
     assert outcome.new + outcome.revised + outcome.unchanged + skipped == records
     stored = bench.rows(
         "SELECT time, depth_km, magnitude FROM earthquake_records"
@@ -58,7 +58,7 @@ def test_each_file(bench, ingest, name):
     assert [len(found) for found in great_ones(bench)] == [1, 1, 1]
     # The second of these takes some years from the first, whose times are up to 90 minutes off.
     has_bad_clock = name.startswith(("jma_etas", "jma_japan"))
-    assert any("steady lag" in each for each in outcome.warnings) == has_bad_clock
+    assert any("steady lag" in warning for warning in outcome.warnings) == has_bad_clock
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -13,9 +13,9 @@ def site(bench, site_id, columns="kind, in_calibration"):
 
 def test_shipped_sites_keep_their_order(bench):
     stored = bench.rows("SELECT site_id, kind, in_calibration FROM sites ORDER BY position")
-    assert stored == [(each, "port", True) for each in shipped.table("sites.csv")["site_id"]] + [
-        (each, "city", False) for each in shipped.table("cities.csv")["site_id"]
-    ]
+    assert stored == [
+        (site_id, "port", True) for site_id in shipped.table("sites.csv")["site_id"]
+    ] + [(site_id, "city", False) for site_id in shipped.table("cities.csv")["site_id"]]
 
 
 def test_only_a_replacement_or_a_site_that_says_so_enters_the_calibration(bench):
@@ -23,7 +23,7 @@ def test_only_a_replacement_or_a_site_that_says_so_enters_the_calibration(bench)
     rows = "Yokohama,Yokohama,35.4,139.7,a,1,\ntrial,試験,35,139,A,1,\nnew,New,35,139,A,1,TRUE\n"
     outcome = bench.ingest(SITES + rows + "kobe,Kobe,34.7,135.2,C,1,no\n")
     assert (outcome.new, outcome.revised) == (2, 2)
-    members = [site(bench, each)[0][1] for each in ["yokohama", "trial", "new", "kobe"]]
+    members = [site(bench, name)[0][1] for name in ["yokohama", "trial", "new", "kobe"]]
     assert members == [True, False, True, False]
     assert outcome.warnings[0].startswith("This takes kobe out of the calibration")
     assert site(bench, "yokohama", "name_ja, position") == before
@@ -37,7 +37,7 @@ def test_a_ports_name_in_place_of_its_id_draws_a_warning(bench):
 
 def test_an_earlier_file_can_be_brought_back(bench):
     first, second = (f"{SITES}trial,Trial,{lat},139,A,1,\n" for lat in (35, 36))
-    statuses = [bench.ingest(each).status for each in (first, first, second, first)]
+    statuses = [bench.ingest(text).status for text in (first, first, second, first)]
     assert statuses == ["stored", "already_stored", "stored", "stored"]
     assert site(bench, "trial", "lat") == [(35,)]
 

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-import duckdb
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,8 +10,7 @@ from hypothesis import strategies as st
 from portcal import shipped
 from portcal.errors import InputError
 from portcal.ingest.recognition import recognise
-from portcal.ingest.source import Options, Source
-from portcal.ingest.storing import Inputs
+from portcal.ingest.source import Source
 
 EXAMPLES = shipped.DATA / "examples"
 VALUES = """
@@ -21,40 +19,15 @@ VALUES = """
 """
 
 
-class Desk:
-    def __init__(self, connection):
-        self.connection = connection
-
-    def add(self, content, name="file.csv", **options):
-        data = content if isinstance(content, bytes) else content.encode()
-        source = Source(name, data, Options(**options))
-        return Inputs(self.connection).add(source, recognise(source))
-
-    def rows(self, query=VALUES):
-        return self.connection.execute(query).fetchall()
-
-    def read(self, content, **options):
-        self.add(content, **options)
-        return self.rows()
-
-    def preview(self, lines, name):
-        """Give the rows that a file would store."""
-        source = Source(name, "".join(lines).encode())
-        return set(recognise(source).read(source, Inputs(self.connection)).rows[0].frame.rows())
+def values_of(bench, content, **options):
+    bench.ingest(content, **options)
+    return bench.rows(VALUES)
 
 
-@pytest.fixture(scope="module")
-def connection(seismic_run, tmp_path_factory):
-    copy = tmp_path_factory.mktemp("stations") / "copy.duckdb"
-    copy.write_bytes((seismic_run.path / "results.duckdb").read_bytes())
-    with duckdb.connect(copy) as opened:
-        yield opened
-
-
-@pytest.fixture
-def desk(connection):
-    yield Desk(connection.begin())
-    connection.rollback()
+def preview(bench, lines, name):
+    """Give the rows that a file would store."""
+    source = Source(name, "".join(lines).encode())
+    return set(recognise(source).read(source, bench.inputs).rows[0].frame.rows())
 
 
 def obsdl(*lines):
@@ -78,8 +51,8 @@ def peaks(heights, heading="wave_height"):
         ("h999e.023.txt", "NOWPHAS wave record", 11),
     ],
 )
-def test_each_example_is_recognised_and_stored_once(desk, name, format, count):
-    first, again = (desk.add((EXAMPLES / name).read_bytes(), name) for _ in range(2))
+def test_each_example_is_recognised_and_stored_once(bench, name, format, count):
+    first, again = (bench.ingest((EXAMPLES / name).read_bytes(), name) for _ in range(2))
     assert (first.format, first.new, again.status) == (format, count, "already_stored")
 
 
@@ -96,8 +69,8 @@ def test_each_example_is_recognised_and_stored_once(desk, name, format, count):
         "年,,風向・風速,\n,地点,平均風速,最大風速\n,,,風速\n2018,神戸,3.5,24.1\n2019,神戸,3.4,18\n",
     ],
 )
-def test_annual_maxima_however_they_are_written(desk, text):
-    assert desk.read(text) == [
+def test_annual_maxima_however_they_are_written(bench, text):
+    assert values_of(bench, text) == [
         ("kobe", "2018-01-01 00:00", 365, 24.1, "good"),
         ("kobe", "2019-01-01 00:00", 365, 18.0, "good"),
     ]
@@ -109,27 +82,54 @@ def test_annual_maxima_however_they_are_written(desk, text):
         ("time", "2020-01-01 03:20", {}),
         ("time (UTC)", "2019-12-31T18:20", {}),
         ("time", "2019-12-31 18:20", {"timezone": "UTC"}),
+        ("日時(世界標準時)", "2019-12-31 18:20", {}),
+        ("time (JST = UTC+9)", "2020-01-01 03:20", {}),
         ("date,time", "2020/1/1,3:20", {}),
+        ("time,hour,minute", "2020/1/1,3,20", {}),
+        ("年度,月,日,時刻", "2019,1,1,3:20", {"columns": {"year": "年度"}}),
         ("date,time (UTC)", "2019-12-31,1820", {}),
         ("year,month,day,hour,minute", "2020,1,1,3,20", {}),
         ("年,月,日,時刻", "令和2年,1月,1日,03:20", {}),
     ],
 )
-def test_moments_however_they_are_written(desk, columns, cells, options):
-    stored = desk.read(f"{columns},Hs (cm)\n{cells},99\n", station="Buoy 1", **options)
+def test_moments_however_they_are_written(bench, columns, cells, options):
+    stored = values_of(bench, f"{columns},Hs (cm)\n{cells},99\n", station="Buoy 1", **options)
     assert stored == [("Buoy 1", "2020-01-01 03:20", 0, 0.99, "good")]
-    assert desk.rows("SELECT kind, in_calibration FROM sites WHERE site_id = 'Buoy 1'") == [
+    assert bench.rows("SELECT kind, in_calibration FROM sites WHERE site_id = 'Buoy 1'") == [
         ("station", False)
     ]
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("time (in UTC)", ""),
+        ("日時(UTC基準)", ""),
+        ("time (yyyy-mm-dd hh:mm GMT)", ""),
+        ("time (CST)", ""),
+        ("time,tz", ",EST"),
+    ],
+)
+def test_a_zone_that_is_not_plain_is_never_taken_for_japans(bench, heading, cell):
+    text = f"station,{heading},hs\nkobe,2019-12-31 18:20{cell},1\n"
+    with pytest.raises(InputError, match="Name the zone with --timezone"):
+        bench.ingest(text)
+    assert values_of(bench, text, timezone="UTC") == [("kobe", "2020-01-01 03:20", 0, 1, "good")]
+
+
+def test_clocks_that_have_lost_their_leading_zeros(bench):
+    text = "date,time,hs\n2020-01-01,0,1\n2020-01-01,20,2\n2020-01-01,100,3\n"
+    stored = values_of(bench, text, station="kobe")
+    assert [(row[1][-5:], row[3]) for row in stored] == [("00:00", 1), ("00:20", 2), ("01:00", 3)]
+
+
 @pytest.mark.parametrize("spelling", ["2020-{}", "2020年{}月", "2020-{}-15"])
-def test_monthly_maxima_stand_for_their_months(desk, spelling):
+def test_monthly_maxima_stand_for_their_months(bench, spelling):
     text = "time,wind_speed\n" + "".join(f"{spelling.format(m)},1{m}\n" for m in range(1, 7))
-    assert [row[2] for row in desk.read(text, station="kobe")] == [31, 29, 31, 30, 31, 30]
+    assert [row[2] for row in values_of(bench, text, station="kobe")] == [31, 29, 31, 30, 31, 30]
 
 
-def test_obsdl_gives_each_stations_mean_wind_with_its_quality(desk):
+def test_obsdl_gives_each_stations_mean_wind_with_its_quality(bench):
     content = obsdl(
         ",,," + ",".join(["神戸"] * 7 + ["室戸岬"] * 2),
         "年,月,日,最大瞬間風速(m/s),最大瞬間風速(m/s)," + ",".join(["最大風速(m/s)"] * 7),
@@ -139,14 +139,14 @@ def test_obsdl_gives_each_stations_mean_wind_with_its_quality(desk):
         "2018,9,4,41.8,8,24.1,8,南,8,2,48.2,2",
         "2018,9,5,20.0,8,,1,南,8,2,0,0",
     )
-    outcome = desk.add(content)
-    assert [(row[0], row[1][:10], *row[2:]) for row in desk.rows()] == [
+    outcome = bench.ingest(content)
+    assert [(row[0], row[1][:10], *row[2:]) for row in bench.rows(VALUES)] == [
         ("kobe", "2018-09-03", 1, 10.1, "good"),
         ("kobe", "2018-09-04", 1, 24.1, "good"),
         ("室戸岬", "2018-09-03", 1, 30.0, "incomplete"),
         ("室戸岬", "2018-09-04", 1, 48.2, "doubtful"),
     ]
-    assert [each.count for each in outcome.skipped] == [2]
+    assert [group.count for group in outcome.skipped] == [2]
     assert "神戸: the homogeneity number" in outcome.warnings[0]
 
 
@@ -172,19 +172,19 @@ def test_obsdl_gives_each_stations_mean_wind_with_its_quality(desk):
         ),
     ],
 )
-def test_obsdl_of_other_periods_is_in_japan_time(desk, lines, expected):
-    assert desk.read(obsdl(*lines), timezone="UTC") == [("kobe", *expected)]
+def test_obsdl_of_other_periods_is_in_japan_time(bench, lines, expected):
+    assert values_of(bench, obsdl(*lines), timezone="UTC") == [("kobe", *expected)]
 
 
-def test_nowphas_gives_significant_heights_and_calms(desk):
+def test_nowphas_gives_significant_heights_and_calms(bench):
     def record(hour, height):
         waves = f"  0.80   5.0{height:6.2f}   7.5  1.90   7.7  2.60   8.0"
         return f"1995 1 2{hour:2}     0   120{waves}  9999\n"
 
     heights = {2: 1.25, 4: 99.99, 6: 66.66, 8: 77.77, 24: 10.5}
-    text = " 波浪データ\n" + "".join(record(*each) for each in heights.items())
-    outcome = desk.add((text + text).encode("cp932"), "h2070.095.txt")
-    assert desk.rows() == [
+    text = " 波浪データ\n" + "".join(record(*reading) for reading in heights.items())
+    outcome = bench.ingest((text + text).encode("cp932"), "h2070.095.txt")
+    assert bench.rows(VALUES) == [
         ("NOWPHAS 207", "1995-01-02 02:00", 0, 1.25, "good"),
         ("NOWPHAS 207", "1995-01-02 06:00", 0, 0, "calm"),
         ("NOWPHAS 207", "1995-01-02 08:00", 0, 0, "calm"),
@@ -192,7 +192,7 @@ def test_nowphas_gives_significant_heights_and_calms(desk):
     ]
     assert [group.count for group in outcome.skipped] == [2, 4]
     with pytest.raises(InputError, match=r"line 6.*cut off"):
-        desk.add(text[:-30], station="kobe")
+        bench.ingest(text[:-30], station="kobe")
 
 
 WIND = "station,year,wind_speed\n"
@@ -231,23 +231,23 @@ WIND = "station,year,wind_speed\n"
     ],
     ids=lambda value: ascii(value)[-25:],
 )
-def test_what_would_mislead_is_refused(desk, content, message):
+def test_what_would_mislead_is_refused(bench, content, message):
     with pytest.raises(InputError, match=message):
-        desk.add(content)
+        bench.ingest(content)
 
 
-def test_a_later_value_stands_and_the_conflict_is_reported(desk):
-    desk.add(WIND + "kobe,2018,20\nkobe,2019,18\n", "old.csv")
-    outcome = desk.add(WIND + "kobe,2018,24.1\nkobe,2019,18\nkobe,2020,15\n")
+def test_a_later_value_stands_and_the_conflict_is_reported(bench):
+    bench.ingest(WIND + "kobe,2018,20\nkobe,2019,18\n", "old.csv")
+    outcome = bench.ingest(WIND + "kobe,2018,24.1\nkobe,2019,18\nkobe,2020,15\n")
     assert (outcome.new, outcome.revised, outcome.unchanged) == (1, 1, 1)
     assert "Kobe 2018 is 24.1 here but 20 in old.csv" in outcome.warnings[0]
-    assert [row[3] for row in desk.rows()] == [24.1, 18, 15]
+    assert [row[3] for row in bench.rows(VALUES)] == [24.1, 18, 15]
 
 
-def test_the_flag_renames_one_station_but_never_merges_several(desk):
-    assert desk.add(WIND + "kobe,2018,20\n", station="Mast").warnings
-    assert desk.add(WIND + "a,2018,20\nb,2018,21\n", station="Mast").warnings
-    assert [row[0] for row in desk.rows()] == ["Mast", "a", "b"]
+def test_the_flag_renames_one_station_but_never_merges_several(bench):
+    assert bench.ingest(WIND + "kobe,2018,20\n", station="Mast").warnings
+    assert bench.ingest(WIND + "a,2018,20\nb,2018,21\n", station="Mast").warnings
+    assert [row[0] for row in bench.rows(VALUES)] == ["Mast", "a", "b"]
 
 
 HEIGHTS = [round(4 + (7 * n % 23) / 10, 1) for n in range(20)]
@@ -264,49 +264,50 @@ HEIGHTS = [round(4 + (7 * n % 23) / 10, 1) for n in range(20)]
     ],
     ids=["sorted", "corrected", "lengthened", "other storms", "other storms of like heights"],
 )
-def test_a_restated_list_of_peaks_never_counts_twice(desk, heights, lists):
-    desk.add(peaks(HEIGHTS), station="kobe", years=10)
-    outcome = desk.add(peaks(heights), station="kobe", years=11)
+def test_a_restated_list_of_peaks_never_counts_twice(bench, heights, lists):
+    bench.ingest(peaks(HEIGHTS), station="kobe", years=10)
+    outcome = bench.ingest(peaks(heights), station="kobe", years=11)
     count = len(heights) + (lists - 1) * len(HEIGHTS)
-    assert desk.rows("SELECT count(*), count(DISTINCT part) FROM storm_peaks") == [(count, lists)]
+    assert bench.rows("SELECT count(*), count(DISTINCT part) FROM storm_peaks") == [(count, lists)]
     assert bool(outcome.warnings) == (lists == 2)
 
 
-def test_dated_lists_may_follow_or_replace_each_other_but_not_overlap(desk):
+def test_dated_lists_may_follow_or_replace_each_other_but_not_overlap(bench):
     def add(years):
         rows = [f"{year}-09-01,5.{year % 10}" for year in years]
-        desk.add(peaks(rows, "date,hs"), station="kobe", years=len(years))
+        bench.ingest(peaks(rows, "date,hs"), station="kobe", years=len(years))
 
     for years in (range(2000, 2005), range(2005, 2008), range(2005, 2010)):
         add(years)
-    assert desk.rows("SELECT count(*), count(DISTINCT part) FROM storm_peaks") == [(10, 2)]
+    assert bench.rows("SELECT count(*), count(DISTINCT part) FROM storm_peaks") == [(10, 2)]
     with pytest.raises(InputError, match="partly overlap"):
         add(range(2008, 2012))
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_peaks_and_a_time_series_do_not_join(desk, order):
+def test_peaks_and_a_time_series_do_not_join(bench, order):
     first, second = [peaks(HEIGHTS), "time,hs\n2020-01-01 01:00,2\n2020-01-01 02:00,3\n"][::order]
-    desk.add(first, station="kobe", years=10)
+    bench.ingest(first, station="kobe", years=10)
     with pytest.raises(InputError, match="cannot join"):
-        desk.add(second, station="kobe", years=10)
+        bench.ingest(second, station="kobe", years=10)
 
 
-def test_a_few_scattered_heights_mend_a_time_series(desk):
+def test_a_few_scattered_heights_mend_a_time_series(bench):
     start = datetime.fromisoformat("2020-01-01T01:00")
     rows = [f"{start + timedelta(hours=6 * n)},1" for n in range(100)]
-    desk.add(peaks(rows, "time,hs"), station="kobe")
+    bench.ingest(peaks(rows, "time,hs"), station="kobe")
     assert (
-        desk.add(peaks([row + ".5" for row in rows[::8]], "time,hs"), station="kobe").revised == 13
+        bench.ingest(peaks([row + ".5" for row in rows[::8]], "time,hs"), station="kobe").revised
+        == 13
     )
 
 
 @pytest.mark.parametrize(
     "name", ["wind.csv", "wind_jma_annual.csv", "wind_jma_obsdl.csv", "waves.csv", "h999e.023.txt"]
 )
-def test_one_damaged_line_is_refused_or_leaves_the_others_right(desk, name):
+def test_one_damaged_line_is_refused_or_leaves_the_others_right(bench, name):
     lines = (EXAMPLES / name).read_text(encoding="utf-8").splitlines(keepends=True)
-    clean = desk.preview(lines, name)
+    clean = preview(bench, lines, name)
 
     @settings(max_examples=20)
     @given(
@@ -318,40 +319,42 @@ def test_one_damaged_line_is_refused_or_leaves_the_others_right(desk, name):
     def damage(row, at, lost, junk):
         line = lines[row][:at] + junk + lines[row][at + lost :]
         with suppress(InputError):
-            damaged = desk.preview([*lines[:row], line, *lines[row + 1 :]], name)
+            damaged = preview(bench, [*lines[:row], line, *lines[row + 1 :]], name)
             assert len(clean - damaged) <= 1 and len(damaged - clean) <= 1
 
     damage()
 
 
-def test_a_few_more_years_of_peaks_do_not_displace_a_long_list(desk):
+def test_a_few_more_years_of_peaks_do_not_displace_a_long_list(bench):
     long, short = sorted(HEIGHTS), sorted(HEIGHTS)[::4]
-    desk.add(peaks(long), station="kobe", years=10)
-    desk.add(peaks(short), station="kobe", years=2)
-    assert desk.rows("SELECT count(*), count(DISTINCT part) FROM storm_peaks") == [(25, 2)]
-    desk.add(peaks(short), station="chiba", years=2)
-    assert "by chance" in desk.add(peaks(long), station="chiba", years=10).warnings[0]
+    bench.ingest(peaks(long), station="kobe", years=10)
+    bench.ingest(peaks(short), station="kobe", years=2)
+    assert bench.rows("SELECT count(*), count(DISTINCT part) FROM storm_peaks") == [(25, 2)]
+    bench.ingest(peaks(short), station="chiba", years=2)
+    assert "by chance" in bench.ingest(peaks(long), station="chiba", years=10).warnings[0]
 
 
-def test_a_year_prevails_over_the_date_beside_it(desk):
+def test_a_year_prevails_over_the_date_beside_it(bench):
     # Excel gives 9/3 the year in which it was typed.
-    desk.add("地点,年,最大風速,起日\nX,2001,20,2025/9/3\nX,2002,22,\n")
-    assert [row[1:4] for row in desk.rows(VALUES)] == [
+    bench.ingest("地点,年,最大風速,起日\nX,2001,20,2025/9/3\nX,2002,22,\n")
+    assert [row[1:4] for row in bench.rows(VALUES)] == [
         ("2001-01-01 00:00", 365, 20),
         ("2002-01-01 00:00", 365, 22),
     ]
 
 
-def test_new_stations_have_printable_ids_and_keep_their_numbers_apart(desk):
-    desk.add("station,year,wind_speed\nX\x1b\u202eY\tZ,2001,20\nNo.1-1,2001,21\nNo.11,2001,22\n")
-    assert [row[0] for row in desk.rows(VALUES)] == ["No.1-1", "No.11", "XY Z"]
+def test_new_stations_have_printable_ids_and_keep_their_numbers_apart(bench):
+    bench.ingest(
+        "station,year,wind_speed\nX\x1b\u202eY\tZ,2001,20\nNo.1-1,2001,21\nNo.11,2001,22\n"
+    )
+    assert [row[0] for row in bench.rows(VALUES)] == ["No.1-1", "No.11", "XY Z"]
 
 
 @pytest.mark.parametrize(("years", "is_doubted"), [(2, True), (9, False), (15, False), (120, True)])
-def test_a_record_length_far_from_the_span_of_its_storms_is_doubted(desk, years, is_doubted):
+def test_a_record_length_far_from_the_span_of_its_storms_is_doubted(bench, years, is_doubted):
     storms = "".join(f"{2000 + n}-09-03,{4 + n / 10}\n" for n in range(12))
-    added = desk.add(f"date,hs\n{storms}", station="神戸港", years=years)
-    assert [each[:32] for each in added.warnings] == [
+    added = bench.ingest(f"date,hs\n{storms}", station="神戸港", years=years)
+    assert [warning[:32] for warning in added.warnings] == [
         "Kobe: the storms span 11.0 years"
     ] * is_doubted
 
@@ -364,11 +367,11 @@ def test_a_record_length_far_from_the_span_of_its_storms_is_doubted(desk, years,
         ("年最大瞬間風速一覧", "風速", "holds gusts"),
     ],
 )
-def test_a_title_that_changes_what_the_values_mean_is_not_passed_over(desk, title, heading, cause):
+def test_a_title_that_changes_what_the_values_mean_is_not_passed_over(bench, title, heading, cause):
     with pytest.raises(InputError, match=cause):
-        desk.add(f"{title}\nyear,{heading}\n1990,20\n1991,18\n", station="a")
+        bench.ingest(f"{title}\nyear,{heading}\n1990,20\n1991,18\n", station="a")
 
 
 @pytest.mark.parametrize(("title", "heading"), [("August", "wind"), ("In knots", "wind (m/s)")])
-def test_a_heading_outranks_the_title(desk, title, heading):
-    assert desk.read(f"{title}\nyear,{heading}\n1990,20\n", station="a")[0][3] == 20
+def test_a_heading_outranks_the_title(bench, title, heading):
+    assert values_of(bench, f"{title}\nyear,{heading}\n1990,20\n", station="a")[0][3] == 20

@@ -6,14 +6,10 @@ from pathlib import Path
 import pytest
 
 from portcal.errors import InputError
-from tests.ingest.spreadsheets import said, stored
+from tests.ingest.spreadsheets import said, stored, winds
 
 CASES = Path(__file__).with_name("cases") / "tables"
 LIST = {"station": "kobe", "years": 10}
-
-
-def winds(site, first_year, *speeds):
-    return [(site, first_year + at, speed) for at, speed in enumerate(speeds)]
 
 
 @pytest.mark.parametrize(

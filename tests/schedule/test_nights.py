@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from portcal.ingest import fdsn
+from portcal.ingest import fdsn_query
 from portcal.schedule import jobs, nightly, status
 from portcal.schedule.nightly import ServiceState
 from portcal.schedule.watched_settings import WatchedSettings
@@ -52,7 +52,7 @@ def test_missed_nights_give_one_run(reported):
 
 
 def test_the_night_goes_on_without_the_catalogue_service(reported, monkeypatch):
-    monkeypatch.setattr(fdsn, "ATTEMPTS", 1)
+    monkeypatch.setattr(fdsn_query, "ATTEMPTS", 1)
     outcome = do(reported, "nightly", fetch=Fetch(f"http://127.0.0.1:{free_port()}/query", True))
     assert (outcome.failure, "127.0.0.1" in outcome.fetch_error) == (None, True)
     assert [(run.trigger, run.status) for run in reported.history(1)] == [("nightly", "succeeded")]

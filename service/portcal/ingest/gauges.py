@@ -86,18 +86,18 @@ class Register:
         self.with_records = {row["site_id"] for row in self._rows("sites_with_records")}
         self._placed: list[tuple[str, Gauge]] = []
 
-    def place(self, gauge: Gauge, *, is_listed: bool = False, has_twin: bool = False) -> str:
-        """Give a gauge's site_id. A twin is another gauge of the same name in the same list."""
+    def place(self, gauge: Gauge, *, is_listed: bool = False, shares_name: bool = False) -> str:
+        """Give a gauge's site_id. `shares_name` says that its list has another of that name."""
         if gauge.code is None and not name_key(gauge.name or ""):
             raise self.source.error("is not the name of a station.", value=gauge.name)
         site_id, known = self._of_code(gauge)
         if site_id is None:
-            site_id = self._of_name(known, is_listed, has_twin)
+            site_id = self._of_name(known, is_listed, shares_name)
         elif is_listed:
-            self._doubt(known, self.sites[site_id])
+            self._warn_if_far(known, self.sites[site_id])
         if known.name and self.sites[site_id]["name_ja"] == known.code:
             self._rename(self.sites[site_id], known)
-        self._remark(known, self.sites[site_id])
+        self._note_site(known, self.sites[site_id])
         return self._enter(site_id, gauge)
 
     def place_at(self, name: str, gauge: Gauge) -> str:
@@ -107,9 +107,9 @@ class Register:
             self.warnings.append(
                 f"The file's station {_tidy(gauge.name)} is stored as {name}, as --station says."
             )
-        if rival := self._rival(site_id, gauge):
+        if held := self._other_gauge(site_id, gauge):
             self.warnings.append(
-                f"{gauge.label} joins the record of {rival.label}, as --station says. If they are "
+                f"{gauge.label} joins the record of {held.label}, as --station says. If they are "
                 "two stations, retract this ingest."
             )
         return self._enter(site_id, gauge)
@@ -145,9 +145,9 @@ class Register:
                 break
         return gauge.code if gauge.code in self.with_records else None, gauge
 
-    def _of_name(self, gauge: Gauge, is_listed: bool, has_twin: bool) -> str:
+    def _of_name(self, gauge: Gauge, is_listed: bool, shares_name: bool) -> str:
         namesakes = self._namesakes(gauge)
-        fitting = [site for site in namesakes if not self._objection(site, gauge, has_twin)]
+        fitting = [site for site in namesakes if not self._objection(site, gauge, shares_name)]
         if len(fitting) > 1:
             fitting = self._likeliest(fitting)
         if len(fitting) == 1:
@@ -156,12 +156,12 @@ class Register:
             choices = " or ".join(site["site_id"] for site in fitting)
             cause = f"may be the site {choices}. Name it by its site_id."
             raise self.source.error(cause, value=gauge.name)
-        site_id = self._add_site(gauge, is_one_of_several=bool(namesakes) or has_twin)
+        site_id = self._add_site(gauge, is_one_of_several=bool(namesakes) or shares_name)
         for other in namesakes:
-            why = self._objection(other, gauge, has_twin) or "is one of several of that name"
+            why = self._objection(other, gauge, shares_name) or "is one of several of that name"
             has_unplaced_records = other["site_id"] in self.with_records - {*dict(self.gauges)}
             if is_listed and has_unplaced_records:
-                self._doubt(gauge, other)
+                self._warn_if_far(gauge, other)
             self.notes.append(f"Kept apart as {site_id}, since {other['site_id']} {why}.")
         return site_id
 
@@ -186,31 +186,31 @@ class Register:
         ports = [site for site in others if site["kind"] != "station"]
         return [*sites_called(gauge.name, ports), *sites_called(gauge.name, stations)]
 
-    def _objection(self, site: _Site, gauge: Gauge, has_twin: bool) -> str | None:
+    def _objection(self, site: _Site, gauge: Gauge, shares_name: bool) -> str | None:
         """Say why a site of the gauge's name is not the gauge's."""
         site_id, is_station = site["site_id"], site["kind"] == "station"
-        if rival := self._rival(site_id, gauge):
-            return "is another gauge" if site_id == rival.code else f"has the gauge {rival.code}"
+        if held := self._other_gauge(site_id, gauge):
+            return "is another gauge" if site_id == held.code else f"has the gauge {held.code}"
         if None not in (site["prefecture"], gauge.prefecture) and (
             site["prefecture"].casefold() != str(gauge.prefecture).casefold()
         ):
             return f"is in {site['prefecture']}"
-        if has_twin and site_id in dict(self._placed):
+        if shares_name and site_id in dict(self._placed):
             return "is another station of this list"
-        if has_twin and site["lat"] is None and None in (site["prefecture"], gauge.prefecture):
+        if shares_name and site["lat"] is None and None in (site["prefecture"], gauge.prefecture):
             return "may be either station of that name"
         km = _distance_km(site, gauge)
         has_code = gauge.code or any(at == site_id and other.code for at, other in self.gauges)
-        may_be_moved = is_station and not (has_code or has_twin) and site_id == _tidy(gauge.name)
+        may_be_moved = is_station and not (has_code or shares_name) and site_id == _tidy(gauge.name)
         return f"is {km:,.0f} km away" if km > FARTHEST_KM and not may_be_moved else None
 
-    def _rival(self, site_id: str, gauge: Gauge) -> Gauge | None:
+    def _other_gauge(self, site_id: str, gauge: Gauge) -> Gauge | None:
         """Find another gauge of the same network at a site."""
         at_site = (other for at, other in self.gauges if at == site_id and gauge.code)
         alike = (other for other in at_site if other.network == gauge.network)
         return next((other for other in alike if other.code != gauge.code), None)
 
-    def _doubt(self, gauge: Gauge, site: _Site) -> None:
+    def _warn_if_far(self, gauge: Gauge, site: _Site) -> None:
         if site["kind"] == "port" and _distance_km(site, gauge) > FARTHEST_KM:
             self.warnings.append(
                 f"The list puts {gauge.label} far from the port {site['site_id']}, which holds "
@@ -238,7 +238,7 @@ class Register:
                 "that name. To move it there, retract its records and ingest them again."
             )
 
-    def _remark(self, gauge: Gauge, site: _Site) -> None:
+    def _note_site(self, gauge: Gauge, site: _Site) -> None:
         if _tidy(gauge.name or gauge.code) != site["site_id"] != gauge.code:
             self.notes.append(f"{_tidy(gauge.label)} is the site {site['site_id']}.")
         elif gauge.name is None and gauge.network == "NOWPHAS":

@@ -112,9 +112,9 @@ def retract(store: Store, ingest_id: int, whole_archive: bool = False) -> Retrac
 
 def fetch(store: Store, url: str) -> Ingested:
     """Store what a service has added or revised. An answer that changes nothing leaves no trace."""
-    from portcal.ingest import fdsn  # only fetch pays for importing the HTTP client
+    from portcal.ingest import fdsn, fdsn_query  # only fetch pays for importing the HTTP client
 
-    service, digest = fdsn.public_name(url), fdsn.request_digest(url)
+    service, digest = fdsn_query.public_name(url), fdsn_query.request_digest(url)
     with store.reading() as connection:
         (until,) = queries.rows(
             connection, "inputs.fetched_until", url=service, request_digest=digest

@@ -81,8 +81,8 @@ _STORED = {
 _MOST_READINGS = 12
 _FIXED_PLACE = "its place in the format"
 _BY_KEYS = Reading("each value", "its key")
-_FLAG_NAMES = {"columns": "--column", "unit": "--unit", "sheet": "--sheet"}
-_OLDER_FLAG_NAMES = {"station": "--station", "years": "--years", "timezone": "--timezone"}
+_WARNED_IF_UNUSED = {"columns": "--column", "unit": "--unit", "sheet": "--sheet"}
+_NOTED_IF_UNUSED = {"station": "--station", "years": "--years", "timezone": "--timezone"}
 
 
 def readings(source: Source, batch: Batch) -> list[Reading]:
@@ -156,13 +156,13 @@ def notes(source: Source, batch: Batch) -> list[str]:
         *batch.notes,
         *dict.fromkeys(source.account.notes),
         *_unread_column_notes(source),
-        *_unused_flags(source, _OLDER_FLAG_NAMES),
+        *_unused_flags(source, _NOTED_IF_UNUSED),
     ]
 
 
 def warnings(source: Source, batch: Batch) -> list[str]:
     """Give what the user should check, and the flags for tables that did nothing."""
-    unused = _unused_flags(source, _FLAG_NAMES)
+    unused = _unused_flags(source, _WARNED_IF_UNUSED)
     return [*batch.warnings, *dict.fromkeys(source.account.warnings), *unused]
 
 

@@ -42,7 +42,7 @@ def recognise(source: Source) -> Format:
     plain = [format for format in plain if format not in lists] or lists
     # --column wind_speed=... asks for the wind in a table that has waves too.
     named = [format for format in plain if _has_flagged_roles(source, format)]
-    obstacles = []
+    errors = []
     for candidates, fits in (
         ([format for format in allowed if not format.is_plain], _is_recognised),
         (named, _is_recognised),
@@ -55,13 +55,13 @@ def recognise(source: Source) -> Format:
             try:
                 found += [format] if fits(source, format) else []
             except InputError as error:  # another format may cope with what this one cannot
-                obstacles.append(error)
+                errors.append(error)
         if len(kinds := sorted({format.kind for format in found})) > 1:
             raise source.error(f"may hold {' or '.join(kinds)}. Say which with --kind.")
         if found:
             return found[0]
-    if obstacles:
-        raise obstacles[0]
+    if errors:
+        raise errors[0]
     if not source.is_workbook and (not source.text or source.text.isspace()):
         raise source.error("is empty.")
     if kind and plain:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -67,6 +68,11 @@ class Source:
         """The name without its folder, its suffix and any `.gz`."""
         path = PurePosixPath(self.name)
         return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).stem
+
+    @property
+    def document_id(self) -> str:
+        """The id of a section, a wharf or a problem: the stem, whose kana macOS decomposes."""
+        return unicodedata.normalize("NFC", self.stem).strip()
 
     @property
     def is_workbook(self) -> bool:

@@ -31,6 +31,10 @@ _EARLIER_RULES = (
 )
 
 
+class AbortedError(InputError):
+    """The database refused a value, which ends the transaction for every file in it."""
+
+
 @dataclass(frozen=True)
 class Ingested:
     """What one file held, and what it changed.
@@ -154,7 +158,8 @@ class Inputs:
             warnings=reading.warnings(source, batch),
             passed_over=source.account.passed_over,
         )
-        if (alike or url) and not (counts.new or counts.revised or source.options.replaces):
+        is_repeat = (alike or url) and not (counts.new or counts.revised or source.options.replaces)
+        if is_repeat and not self._lacks_calms(alike):
             self.erase(ingest_id)
             return replace(outcome, ingest_id=alike[0]["ingest_id"] if alike else None)
 
@@ -250,6 +255,11 @@ class Inputs:
             ids = {"ingest_id": ingest_id, "catalogue_id": catalogue_id}
             queries.execute(self.connection, "inputs.add_span", **ids, **years)
 
+    def _lacks_calms(self, ingests: list[queries.Row]) -> bool:
+        """Such a file is stored again even if it has no calms, as only that ends the doubt."""
+        doubted = {row["ingest_id"] for row in self._rows("calms_as_gaps")}
+        return any(row["ingest_id"] in doubted for row in ingests)
+
     def _outdated_matches(self) -> list[str]:
         if not self._rows("earlier_rules", rules=RULES):
             return []
@@ -288,7 +298,3 @@ def _agree(ingest: queries.Row, options: Options, *flags: str) -> bool:
     """Tell whether a stored ingest was given the same values of these flags."""
     stored, given = json.loads(ingest["options"]), json.loads(json.dumps(asdict(options)))
     return all(stored.get(flag) == given[flag] for flag in flags)
-
-
-class AbortedError(InputError):
-    """The database refused a value, which ends the transaction for every file in it."""

@@ -20,6 +20,7 @@ Refuse = Callable[[pl.Series, str], None]  # raises for the first row that is ma
 _ZONES: dict[str, tzinfo] = {
     **dict.fromkeys(["jst", "japan", "asia/tokyo", "日本時間", "日本標準時"], JAPAN),
     **dict.fromkeys(["utc", "ut", "gmt", "z", "世界時", "協定世界時"], UTC),
+    **dict.fromkeys(["世界標準時", "グリニッジ標準時"], UTC),
 }
 _ERAS = {  # the year before each era's first
     **dict.fromkeys(["明治", "明", "M"], 1867),
@@ -28,7 +29,7 @@ _ERAS = {  # the year before each era's first
     **dict.fromkeys(["平成", "平", "H"], 1988),
     **dict.fromkeys(["令和", "令", "R"], 2018),
 }
-_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _WEEKDAY = (
     r"\([月火水木金土日](?:曜日?)?\)|[月火水木金土日]曜日?|"
     r"\b(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,?"
@@ -150,6 +151,17 @@ def joined(date: pl.Series, clock: pl.Series) -> pl.Series:
     return pl.DataFrame({"date": date, "clock": clock}).select(text).to_series()
 
 
+def with_colons(clock: pl.Series) -> pl.Series:
+    """Write `1446` or `144618` as a clock. A spreadsheet drops the zeros in front of either."""
+    digits = clock.str.extract(r"^([0-9]{1,6})(?:\.[0-9]+)?$")
+    if digits.null_count() > clock.null_count() or not (digits.str.len_chars() > 2).any():
+        return clock
+    if not (digits.str.len_chars() > 4).any():
+        return clock.str.zfill(4).str.replace(r"^(..)(..)$", "${1}:${2}")
+    fraction = clock.str.extract(r"(\..*)").fill_null("")
+    return digits.str.zfill(6).str.replace(r"^(..)(..)(..)$", "${1}:${2}:${3}") + fraction
+
+
 def from_parts(
     year: pl.Expr, month: pl.Expr, day: pl.Expr, hour: pl.Expr, minute: pl.Expr, second: pl.Expr
 ) -> pl.Expr:
@@ -221,7 +233,7 @@ def _parse_any(text: pl.Series, refuse: Refuse) -> pl.DataFrame:
     refuse(unread & serial.is_null(), "is not a date and time. Write it as 2011-03-11 14:46:18.")
 
     month, day = ("other", "first") if _is_day_first(parts, refuse) else ("first", "other")
-    named_month = pl.col("month_name").replace_strict(_MONTHS, range(1, 13), default=None)
+    named_month = pl.col("month_name").replace_strict(MONTHS, range(1, 13), default=None)
     half, hour = pl.coalesce("before", "after"), _whole("hour").fill_null(0)
     afternoon = half.is_in(["PM", "午後"]).cast(pl.Int64) * 12
     local = from_parts(

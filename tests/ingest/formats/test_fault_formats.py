@@ -75,7 +75,7 @@ def test_japanese_headings_and_units():
         ("jshis_activity", "# EPOCH = 2020-01-01\n", "", "lacks the line # EPOCH"),
         ("jshis_activity", "2020-01-01", "2020-13-01", "line 3: '2020-13-01' is not a date"),
         ("jshis_activity", "6.23E-03", "6.23", "line 6, column P_T50: '6.23' is impossible"),
-        ("jshis_activity", "F900201", "F900101", "'F900101' has a different row further up"),
+        ("jshis_activity", "F900201", "F900101", "'F900101' is given twice, with different values"),
         ("jshis_planes", "25.0, 90.0", "25.0,190.0", "'190.0' is impossible for F900201"),
         ("jshis_planes", "F900201, 7.1", "F900201, 0.0", "'0.0' is impossible for F900201"),
         ("jshis_planes", "MADE,   2", "MADE,   3", "announces 3 shapes, but 2 follow"),
@@ -86,6 +86,24 @@ def test_bad_input_is_named(name, old, new, message):
     assert old in example(name)
     with pytest.raises(InputError, match=re.escape(message)):
         read(example(name).replace(old, new))
+
+
+PLANE = "id,lat,lon,top,length,width,strike,dip,Mw,mean_interval"
+
+
+def test_an_age_in_years_is_never_scaled_as_one_in_thousands():
+    table = f"{PLANE},最新活動年(千年 BP)\na,34.4,135.2,2,25,16,30,70,7,1000,"
+    [activity], _ = content(read(f"{table}0.4\n"))
+    assert activity["last_event_year"] == 1550
+    with pytest.raises(InputError, match="'400年前' is in years, but the column counts in 1,000s"):
+        read(f"{table}400年前\n")
+
+
+def test_a_point_among_decimal_commas_may_mark_thousands():
+    table = PLANE.replace(",", ";") + "\na;34.450;135,2;2;25;16;30;70;7,0;"
+    assert content(read(f"{table}3.000,0\n"))[0][0]["mean_interval_years"] == 3000
+    with pytest.raises(InputError, match=r"mean_interval: '3\.000' is ambiguous"):
+        read(f"{table}3.000\n")
 
 
 def test_jshis_shapes_take_the_world_datum_and_the_sign_of_the_magnitude():

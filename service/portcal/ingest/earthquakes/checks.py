@@ -125,8 +125,8 @@ def check_agencies(records: pl.DataFrame) -> list[str]:
         return []
     near = neighbours(named, named.with_columns(event_id="row")).filter(pl.col("cost") < 1)
     agency = named["agency"]
-    rivals = near.filter(agency.gather(near["row"]) != agency.gather(near["event_id"]))
-    if (doubled := named.join(rivals, on="row", how="semi")).is_empty():
+    of_two_agencies = near.filter(agency.gather(near["row"]) != agency.gather(near["event_id"]))
+    if (doubled := named.join(of_two_agencies, on="row", how="semi")).is_empty():
         return []
     return [
         f"{doubled.height:,} of the records lie close to another agency's record in this file. "

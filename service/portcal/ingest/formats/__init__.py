@@ -1,1 +1,1 @@
-"""One module for each file format. Each exports `FORMAT`, and is found by being here."""
+"""The readers of file formats, and what they share. A `Format` is found by being here."""

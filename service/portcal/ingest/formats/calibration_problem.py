@@ -1,7 +1,6 @@
 """A limit state to calibrate, in TOML. Its id is the file's stem."""
 
 import json
-import unicodedata
 
 import polars as pl
 
@@ -28,7 +27,7 @@ def read_problem(source: Source) -> dict[str, str]:
     # The stored form is also read by SQL, so it has the names as the definition does.
     document |= {key: name for key in ("cases", "method") if (name := getattr(definition, key))}
     return {
-        "problem": unicodedata.normalize("NFC", source.stem).strip(),  # macOS decomposes kana
+        "problem": source.document_id,
         "definition": json.dumps(document, ensure_ascii=False),
     }
 

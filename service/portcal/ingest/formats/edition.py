@@ -9,6 +9,7 @@ import polars as pl
 
 from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.source import Source
+from portcal.ingest.tables.words import caseless
 from portcal.ingest.toml import read_toml, toml_keys
 
 _FIRST_REFERENCE = "papers"
@@ -103,7 +104,7 @@ def _values(source: Source, document: dict[str, Any], stored: Stored) -> list[tu
 def _require_unused(source: Source, name: str, values: pl.DataFrame, stored: Stored) -> None:
     """Refuse another edition's name. The same file again, or a shipped one's values, may pass."""
     for other in stored("editions.names").iter_rows(named=True):
-        if _folded(other["edition"]) != _folded(name) or source.is_shipped:
+        if caseless(other["edition"]) != caseless(name) or source.is_shipped:
             continue
         if other["is_adopted"]:
             is_same = other["sha256"] == hashlib.sha256(source.data).hexdigest()
@@ -115,10 +116,6 @@ def _require_unused(source: Source, name: str, values: pl.DataFrame, stored: Sto
                 f"edition = {name!r} is the name of ingest {other['ingest_id']} already. Choose "
                 "another name. To go back to an edition, retract the later ones."
             )
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
 
 
 FORMAT = Format("edition", "edition", recognise, read, shipped=["editions/*.toml"])

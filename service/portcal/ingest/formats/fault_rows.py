@@ -1,7 +1,5 @@
 """The rows that every format of faults stores, and the checks that they share."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from portcal.ingest.format import Rows
@@ -12,7 +10,6 @@ APERIODICITY_RANGE = (0.01, 2.0)
 DEEPEST_KM = 700.0
 PLANE_COLUMNS = ("length_km", "width_km", "strike_deg", "dip_deg")
 
-_NAMED_AT_MOST = 12
 _ACTIVITY = {
     **dict.fromkeys(("source_id", "activity_case", "name", "process"), pl.String),
     **dict.fromkeys(("mean_interval_years", "last_event_year", "aperiodicity"), pl.Float64),
@@ -73,8 +70,3 @@ def refuse_fault(
     """Refuse the first bad row, with its fault's id in place of the braces in `cause`."""
     if not (culprits := owners.filter(bad.fill_null(False))).is_empty():
         table.refuse(column, bad, cause.format(culprits[0]))
-
-
-def listed(ids: Sequence[str]) -> str:
-    more = len(ids) - _NAMED_AT_MOST
-    return ", ".join(ids[:_NAMED_AT_MOST]) + (f" and {more} more" if more > 0 else "")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from portcal.ingest.account import listed
 from portcal.ingest.format import Batch, Format, Rows, Skipped, Stored
 from portcal.ingest.formats import fault_rows
 from portcal.ingest.formats.gem_traces import NoSourceError, Reason, TraceSource, label, source_of
@@ -68,8 +69,8 @@ def read(source: Source, stored: Stored) -> Batch:
         notes.append(f"{vertical} with no dip or no dip_dir are taken as vertical.")
     warnings = []
     if damaged := [*by_reason["no_line"], *by_reason["bad_value"]]:
-        listed = fault_rows.listed([f"({trace})" for trace in damaged])
-        warnings.append(f"These traces could not be read and will not count: {listed}.")
+        named = listed([f"({trace})" for trace in damaged])
+        warnings.append(f"These traces could not be read and will not count: {named}.")
     if not used:
         warnings.append("No trace could be made a source.")
     schema = {"feature": pl.Int64, **dict.fromkeys(_LeftOut._fields[1:], pl.String)}

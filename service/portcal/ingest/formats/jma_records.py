@@ -23,7 +23,7 @@ _RECORD_BYTES = 96
 _HYPOCENTRE = r"^[JUIABD][0-9]{6}[0-9 /]{14}[0-9 -]{23}"
 _STATION = r"^[0-9]{7}"
 _PLACE_FROM = 69  # every column before the place name is ASCII, so characters count as bytes
-_RIVAL_SECONDS = 120
+_SAME_EVENT_SECONDS = 120
 _FIELDS = {  # first and last column, and what they may hold
     "time": (2, 17, r"[0-9]{8}[0-9 ]{8}"),
     "latitude": (22, 28, r"[ -]*[0-9]* *[0-9]* *"),
@@ -41,16 +41,16 @@ def read(source: Source, stored: Stored) -> Batch:
     is_station = pl.col("text").str.contains(_STATION)
     lines = _lines(source).with_columns(group=is_station.cum_sum(), has_stations=is_station.any())
     lines = lines.filter(~is_station)
-    is_rival = _is_rival(lines)
-    batch = read_needed_rows(_fields(source, lines.filter(~is_rival)), _read_rows)
-    if rivals := lines.filter(is_rival)["line"].to_list():
-        listed = [f"line {line}" for line in rivals[:LISTED]]
-        skipped = Skipped("a solution that JMA did not adopt", len(rivals), listed)
+    is_alternative = _is_alternative(lines)
+    batch = read_needed_rows(_fields(source, lines.filter(~is_alternative)), _read_rows)
+    if alternatives := lines.filter(is_alternative)["line"].to_list():
+        listed = [f"line {line}" for line in alternatives[:LISTED]]
+        skipped = Skipped("a solution that JMA did not adopt", len(alternatives), listed)
         return replace(batch, skipped=[*batch.skipped, skipped])
     return batch
 
 
-def _is_rival(lines: pl.DataFrame) -> pl.Series:
+def _is_alternative(lines: pl.DataFrame) -> pl.Series:
     """Tell the further solutions of an earthquake, of which JMA adopts the first.
 
     They stand above one `group` of stations. Before 1961 an earthquake may have none, so the
@@ -61,17 +61,17 @@ def _is_rival(lines: pl.DataFrame) -> pl.Series:
         return pl.repeat(False, lines.height, eager=True)
     minute = _columns(2, 13).str.replace_all(" ", "0").str.to_datetime("%Y%m%d%H%M", strict=False)
     seconds = minute.dt.epoch("s") + _number(_columns(14, 17)).fill_null(0) / 100
-    follows = (pl.col("group").diff() == 0) & (seconds.diff().abs() <= _RIVAL_SECONDS)
+    follows = (pl.col("group").diff() == 0) & (seconds.diff().abs() <= _SAME_EVENT_SECONDS)
     is_foreign = _columns(_PLACE_FROM, 200).str.contains(r"[\d ][UI]\s*$")  # the record's last flag
     origin = pl.concat_str(_columns(2, 17), _columns(22, 28), _columns(33, 40), _columns(45, 49))
     is_repeat = ~pl.struct("group", origin).is_first_distinct()
-    is_rival = (
+    is_alternative = (
         pl.when(kind == "A")
         .then(follows & pl.col("has_stations"))
         .when(kind.is_in(["B", "D"]))
         .then(is_repeat | (follows & is_foreign & ~is_foreign.shift() & (kind == "B")))
     )
-    return lines.select(is_rival.fill_null(False)).to_series()
+    return lines.select(is_alternative.fill_null(False)).to_series()
 
 
 def _read_rows(table: TextTable) -> Batch:

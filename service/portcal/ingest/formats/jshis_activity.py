@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from portcal.ingest.account import listed
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import fault_rows, jshis
 from portcal.ingest.source import Source
@@ -31,16 +32,14 @@ def read(source: Source, stored: Stored) -> Batch:
             "stated_probability": table.numbers("P_T50", 0, 1, required=False),
         }
     ).with_columns(activity_case=pl.lit(case), epoch_year=epoch_year)
-    is_first = activities.select(pl.struct(pl.all()).is_first_distinct()).to_series()
-    table.refuse("CODE", is_first & ~codes.is_first_distinct(), "has a different row further up.")
-    activities = activities.filter(is_first)
+    activities = activities.filter(table.first_rows("CODE", activities.with_columns(codes)))
 
     is_computable = pl.col("mean_interval_years").is_not_null() & (
         (pl.col("process") == "POI")
         | ((pl.col("process") == "BPT") & pl.col("last_event_year").is_not_null())
     )
     idle = activities.filter(pl.col("stated_probability").is_null() & ~is_computable)["source_id"]
-    warnings = [f"These sources have no rate and will not count: {fault_rows.listed([*idle])}."]
+    warnings = [f"These sources have no rate and will not count: {listed([*idle])}."]
     stated_case = f", {case} case" if case != "single" else ""
     notes = [f"Activity as of {epoch_year:g}{stated_case}. A source counts once it has a shape."]
     rows = [fault_rows.activity_rows(activities)]

@@ -6,6 +6,7 @@ then one line for each rectangle or point.
 
 import polars as pl
 
+from portcal.ingest.account import listed
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import fault_rows, jshis
 from portcal.ingest.source import Source
@@ -61,7 +62,7 @@ def read(source: Source, stored: Stored) -> Batch:
     lone = stored("hazard.without_activity", incoming=shapes.select("shape_id", "group_code"))
     # Only a note, as the ACT file may be the next one. The hazard study warns of what is left.
     note = (
-        f"No activity row matches {fault_rows.listed([*lone['shape_id']])} so far. "
+        f"No activity row matches {listed([*lone['shape_id']])} so far. "
         "A shape counts once an ACT file gives its rate."
     )
     return Batch([fault_rows.shape_rows(shapes)], notes=[note] if lone.height else [])

@@ -56,6 +56,9 @@ def last_event_years(table: TextTable) -> pl.Series:
     ).to_series()
     is_age = meanings != CALENDAR
     table.refuse(NAME, is_age & (cells["number"] < 0), "is an age, so it cannot be negative.")
+    if scale > 1:
+        cause = f"is in years, but the column counts in {scale:,}s of them. Keep one unit."
+        table.refuse(NAME, is_age & marks.str.contains("年|YEAR|YR"), cause)
     is_unmarked = ~marks.str.contains("前|AGO|BP|BC|西暦|AD|CE") & (meanings == CALENDAR)
     if is_age.any():
         table.refuse(NAME, is_unmarked, "may be an age, as others here are. Write it as AD 800.")

@@ -56,7 +56,7 @@ def recognise(source: Source) -> bool:
 def read(source: Source, stored: Stored) -> Batch:
     gauges, values = _read_members(source) if source.members else _read_text(source, _text(source))
     if not values["value"].count():
-        raise _no_values(source)
+        raise no_values(source)
     codes = set(values["code"].unique())
     gauges = [*{gauge.code: gauge for gauge in gauges if gauge.code in codes}.values()]
     source.account.uses |= {
@@ -137,15 +137,13 @@ def _read_members(source: Source) -> tuple[list[Gauge], pl.DataFrame]:
                 gauges += named
                 years.append(year.with_columns(member=at))
         if not years:
-            raise _no_values(source) from None
+            raise no_values(source) from None
         values = _latest(pl.concat(years))
     has_values = pl.col("value").is_not_null() | pl.col("reason").is_not_null()
-    alive, refused = (
-        set(values.filter(has_values)["member"].unique()),
-        {m.file_name for m in passed},
-    )
+    alive = set(values.select(pl.col("member").filter(has_values).unique())["member"])
+    refused = {member.file_name for member in passed}
     passed += [
-        passed_over(member.name, _no_values(member), skip)
+        passed_over(member.name, no_values(member), skip)
         for at, member in enumerate(source.members)
         if at not in alive and member.name not in refused
     ]
@@ -234,7 +232,7 @@ def _text(source: Source) -> str:
     return _narrow(replace(source, data=title).text).removesuffix("\n") + "\n" + body.decode()
 
 
-def _no_values(source: Source) -> NoValuesError:
+def no_values(source: Source) -> NoValuesError:
     return NoValuesError(f"{source.name}: has no wave height in any row.")
 
 

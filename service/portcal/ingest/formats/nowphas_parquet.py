@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 import polars as pl
 
 from portcal.ingest import packing, times
-from portcal.ingest.account import ColumnUse, NoValuesError
+from portcal.ingest.account import ColumnUse
 from portcal.ingest.format import Batch, Format, Stored
 from portcal.ingest.formats import nowphas
 from portcal.ingest.gauges import Gauge
@@ -44,7 +44,7 @@ def read(source: Source, stored: Stored) -> Batch:
     table.refuse("time", records["time"] > datetime.now(UTC), "is in the future.")
     values = nowphas.judged(records.with_columns(code="NOWPHAS " + pl.col("code")))
     if not values["value"].count():
-        raise NoValuesError(f"{source.name}: has no wave height in any row.")
+        raise nowphas.no_values(source)
     source.account.uses |= {
         "time": ColumnUse([_HEADINGS["time"]], zones=[str(times.JAPAN)]),
         "wave_height": ColumnUse([_HEADINGS["height"]], ["m"]),

@@ -19,7 +19,7 @@ from portcal.ingest.tables.reader import find_header, read_table
 from portcal.ingest.tables.roles import TIMEZONE, Role
 from portcal.ingest.tables.text_table import TextTable
 from portcal.ingest.tables.words import fold
-from portcal.ingest.times import is_tidy, joined
+from portcal.ingest.times import is_tidy, joined, with_colons
 
 _TIMES = ["origin time", "date time", "timestamp", "event time", "origin", "time of day"]
 _ZONED_TIMES = ["utc time", "jst time", "time gmt", "utc", "jst"]
@@ -152,8 +152,8 @@ def _with_one_time(table: TextTable) -> TextTable:
         cause = "is empty. If it is merged with the cell above, unmerge and fill both."
         table.refuse("date", date.is_null() & time.is_not_null(), cause)
     elif "year" in table and "month" in table and "day" in table:
-        year = table.years("year")
         month, day = table.integers("month", 1, 12), table.integers("day", 1, 31)
+        year = table.calendar_years("year", month)
         date = pl.select(
             pl.format("{}-{}-{}", pl.lit(year), pl.lit(month), pl.lit(day))
         ).to_series()
@@ -163,7 +163,7 @@ def _with_one_time(table: TextTable) -> TextTable:
             "or name it with --column time=HEADING."
         )
     if is_clock:
-        time = _with_colons(time)
+        time = with_colons(time)
     else:
         hour = table.integers("hour", 0, 24, required=False).cast(pl.String)
         minute = table.integers("minute", 0, 59, required=False).fill_null(0).cast(pl.String)
@@ -173,17 +173,6 @@ def _with_one_time(table: TextTable) -> TextTable:
 
 def _seconds(table: TextTable) -> pl.Series:
     return table.numbers("second", 0, 61, required=False).round(3).cast(pl.String)
-
-
-def _with_colons(clock: pl.Series) -> pl.Series:
-    """Write `1446` or `144618` as a clock. A spreadsheet drops the zeros in front of either."""
-    digits = clock.str.extract(r"^([0-9]{1,6})(?:\.[0-9]+)?$")
-    if digits.null_count() > clock.null_count() or not (digits.str.len_chars() > 2).any():
-        return clock
-    if not (digits.str.len_chars() > 4).any():
-        return clock.str.zfill(4).str.replace(r"^(..)(..)$", "${1}:${2}")
-    fraction = clock.str.extract(r"(\..*)").fill_null("")
-    return digits.str.zfill(6).str.replace(r"^(..)(..)(..)$", "${1}:${2}:${3}") + fraction
 
 
 def _are_row_numbers(ids: pl.Series) -> bool:

@@ -114,7 +114,7 @@ def read(source: Source, stored: Stored) -> Batch:
     in_km = _depths_are_in_km(table)
     table = replace(table, units={"depth": {"km": 1.0} if in_km else {"m": 0.001}})
     batch = read_utc_rows(table)
-    _refuse_rival_origins(table, batch)
+    _refuse_undecided_origins(table, batch)
     notes, warnings = [*batch.notes], [*batch.warnings]
     if events.chosen_magnitudes:
         notes.append(
@@ -129,7 +129,7 @@ def read(source: Source, stored: Stored) -> Batch:
     return replace(batch, notes=notes, warnings=warnings)
 
 
-def _refuse_rival_origins(table: TextTable, batch: Batch) -> None:
+def _refuse_undecided_origins(table: TextTable, batch: Batch) -> None:
     """Nothing ranks origins as the scales rank magnitudes, so a stored event must prefer one."""
     is_stored = pl.col("line").is_in(batch.rows[0].frame["line"].implode())
     undecided = table.cells.filter(is_stored, pl.col("origins").cast(pl.Int64) > 1)

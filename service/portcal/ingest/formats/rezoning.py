@@ -38,11 +38,7 @@ def read(source: Source, stored: Stored, site_roles: list[Role]) -> Batch:
         code_region=table.integers("code_region", 1, 3, required=False),
         in_calibration=table.flags("in_calibration"),
     )
-    is_first = given.select(pl.struct(pl.all()).is_first_distinct()).to_series()
-    is_conflict = is_first & ~given["site_id"].is_first_distinct()
-    table.refuse("site_id", is_conflict, "is given twice, with different values.")
-
-    rows = given.with_columns(table.lines).filter(is_first)
+    rows = given.with_columns(table.lines).filter(table.first_rows("site_id", given))
     differs = pl.any_horizontal(pl.col(name) != pl.col(f"{name}_stored") for name in _VALUES)
     revised = rows.join(ports, on="site_id", suffix="_stored").filter(differs).height
     repeats, others = len(table) - rows.height, ports.height - rows.height

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from portcal.ingest.account import listed
 from portcal.ingest.format import Batch, Format, Rows, Stored
 from portcal.ingest.formats import fault_rows, faults
 from portcal.ingest.source import Source
@@ -43,7 +44,7 @@ def read(source: Source, stored: Stored) -> Batch:
 
     matched = stored("seismic.incoming_ruptures", incoming=planes)
     earlier = stored("seismic.ruptures", as_of=None).join(matched, on="event_id", how="semi")
-    replaced = fault_rows.listed(earlier["name"].unique(maintain_order=True).to_list())
+    replaced = listed(earlier["name"].unique(maintain_order=True).to_list())
     return Batch(
         [Rows("ruptures", planes, key=["time"])],
         notes=[f"This takes the place of the stored planes of {replaced}."] if replaced else [],

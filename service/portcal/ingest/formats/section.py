@@ -1,7 +1,6 @@
 """A cross-section for circular slip, in TOML. Its id is the file's stem."""
 
 import json
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -52,7 +51,7 @@ def read_parametric(source: Source, name: str) -> Callable[[float], Section]:
 def read(source: Source, stored: Stored) -> Batch:
     document = _document(source)
     section = _section(source, document)
-    section_id = unicodedata.normalize("NFC", source.stem).strip()  # macOS decomposes kana
+    section_id = source.document_id
     said = document.pop("in_calibration", None)
     row = (section_id, said, json.dumps(_uniform(document), ensure_ascii=False, sort_keys=True))
     schema = {"section_id": pl.String, "in_calibration": pl.Boolean, "definition": pl.String}

@@ -59,9 +59,7 @@ def read(source: Source, stored: Stored) -> Batch:
         lon=table.longitudes("lon"),
         in_calibration=table.flags("in_calibration"),
     )
-    is_first = given.select(pl.struct(pl.all()).is_first_distinct()).to_series()
-    is_conflict = is_first & ~given["site_id"].is_first_distinct()
-    table.refuse("site_id", is_conflict, "is given twice, with different values.")
+    is_first = table.first_rows("site_id", given)
 
     shipped = stored("inputs.shipped_sites")
     sites = _completed(given.with_columns(table.lines).filter(is_first), shipped, source.is_shipped)

@@ -61,18 +61,15 @@ def read(source: Source, stored: Stored) -> Batch:
     table = read_table(source, roles)
     given = _gauges(table)
     gauges = [*dict.fromkeys(given)]
-    codes = pl.Series([gauge.code for gauge in given], dtype=pl.String)
-    is_first = pl.Series([given.index(gauge) == at for at, gauge in enumerate(given)])
-    is_conflict = codes.is_not_null() & ~codes.is_first_distinct() & is_first
-    table.refuse("code", is_conflict, "is given twice, with different values.")
+    table.first_rows("code", pl.DataFrame(given))
 
     register = Register(source, stored)
     before = {gauge.code or site_id: gauge for site_id, gauge in register.gauges}
     sharing = Counter(name_key(gauge.name or "") for gauge in gauges)
     changes: Counter[str] = Counter()
     for gauge in gauges:
-        has_twin = gauge.name is not None and sharing[name_key(gauge.name)] > 1
-        site_id = register.place(gauge, is_listed=True, has_twin=has_twin)
+        shares_name = gauge.name is not None and sharing[name_key(gauge.name)] > 1
+        site_id = register.place(gauge, is_listed=True, shares_name=shares_name)
         old = before.get(gauge.code or site_id)
         is_same = old == replace(gauge, prefecture=None) or not (gauge.code or gauge.lat)
         was_placed = old is not None and old.lat is not None

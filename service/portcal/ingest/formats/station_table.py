@@ -54,6 +54,7 @@ _QUALITIES = {
 }
 _LONGEST_YEARS = 10_000
 _MARKED = r"^(.*\d)[\s*＊]*([)\]#）］＃])?[\s*＊]*$"  # an asterisk says that the extreme recurred
+_MIDNIGHT = "T00:00:00"  # ends every date that a workbook holds
 _HAS_YEAR = r"\d{5}|\d{4}\D|[-/. ]\d{4}|年|\d+[-/.]\d+[-/.]\d"
 
 
@@ -85,6 +86,8 @@ def periods(table: TextTable, zone: tzinfo | None = None) -> pl.DataFrame:
     """
     table = _with_whole_dates(table)
     if _holds_dates(table, "time"):
+        if "hour" in table and not _has_clocks(table.text("time")):
+            table = _with_clock(table, "time", table.text("time"))
         return _written(table, "time", zone)
     if _holds_dates(table, "date"):
         return _written(_with_clock(table, "date", table.text("date")), "date", zone)
@@ -93,10 +96,8 @@ def periods(table: TextTable, zone: tzinfo | None = None) -> pl.DataFrame:
         return _written(_with_clock(table, name, table.text(name)), name, zone)
     if "month" not in table:
         return whole_years(table.years("year"))
-    years, month = table.years("year"), _part(table, "month", 1, 12)
-    if "年度" in table.headings.get("year", ""):  # a fiscal year ends in the March of the next
-        years += month.cast(pl.Int64) < 4
-    months = years.cast(pl.String) + "-" + month
+    month = _part(table, "month", 1, 12)
+    months = table.calendar_years("year", month.cast(pl.Int64)).cast(pl.String) + "-" + month
     if "day" not in table:
         return _written(table.with_text("month", months), "month", zone)
     dates = months + "-" + _part(table, "day", 1, 31)
@@ -247,13 +248,18 @@ def _holds_dates(table: TextTable, name: str) -> bool:
     return first.str.contains(_HAS_YEAR).any()
 
 
+def _has_clocks(dates: pl.Series) -> bool:
+    return dates.str.strip_suffix(_MIDNIGHT).str.contains(r"[:：時]|^\d+\.\d+$|\d{9}").any()
+
+
 def _with_clock(table: TextTable, name: str, dates: pl.Series) -> TextTable:
     """Put these dates in a column, each followed by its row's clock time if that stands apart."""
     clock = next((other for other in ("hour", "time") if other in table and other != name), None)
     if clock is None:
         return table.with_text(name, dates)
-    text = table.text(clock).str.normalize("NFKC").str.replace(r"^(\d\d?)(\d\d)$", "${1}:${2}")
+    text = times.with_colons(table.text(clock).str.normalize("NFKC"))
+    text = text.str.replace(r"^(\d\d?)(\d\d)$", "${1}:${2}")  # among cells that have a colon
     if not text.str.contains(":").any():
         minutes = _part(table, "minute", 0, 59).str.zfill(2) if "minute" in table else "00"
         text = _part(table, clock, 0, 24) + ":" + minutes
-    return table.with_text(name, dates.str.strip_suffix("T00:00:00") + " " + text)
+    return table.with_text(name, dates.str.strip_suffix(_MIDNIGHT) + " " + text)

@@ -1,7 +1,5 @@
 """A pile-supported wharf in TOML. Its id is the file's stem."""
 
-import unicodedata
-
 import msgspec
 import polars as pl
 
@@ -28,7 +26,7 @@ def read(source: Source, stored: Stored) -> Batch:
                 f"Check {key} and the size of the piles."
             )
 
-    case_id = unicodedata.normalize("NFC", source.stem).strip()  # macOS decomposes kana
+    case_id = source.document_id
     notes, warnings = [], []
     if wharf.correlation is None:
         notes.append("It gives no correlation of K and kh, so a soil column will estimate one.")

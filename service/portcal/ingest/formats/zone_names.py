@@ -1,13 +1,11 @@
 """The column `zone` of a table of sites. A zone may have any name."""
 
-import unicodedata
-
 import polars as pl
 
 from portcal.ingest.account import listed
 from portcal.ingest.format import Stored
 from portcal.ingest.tables.text_table import TextTable
-from portcal.ingest.tables.words import tidy_name
+from portcal.ingest.tables.words import caseless, tidy_name
 
 _LONGEST_NAME = 40
 
@@ -23,8 +21,8 @@ def read_zones(table: TextTable, stored: Stored) -> tuple[pl.Series, list[str]]:
         "zone", ~pl.Series(is_name), f"is not a zone's name of up to {_LONGEST_NAME} characters."
     )
     known = stored("inputs.zones")["zone"].to_list()
-    spellings = {_folded(name): name for name in known}
-    zones = pl.Series("zone", [spellings.setdefault(_folded(name), name) for name in written])
+    spellings = {caseless(name): name for name in known}
+    zones = pl.Series("zone", [spellings.setdefault(caseless(name), name) for name in written])
     new = zones.filter(~zones.is_in(known)).unique(maintain_order=True).to_list()
     if not new or table.source.is_shipped:
         return zones, []
@@ -32,7 +30,3 @@ def read_zones(table: TextTable, stored: Stored) -> tuple[pl.Series, list[str]]:
         f"These zones are new, so see that none is a slip of the pen: {listed(new)}. A zone is "
         "computed, but has no decision until an edition gives it values."
     ]
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()

@@ -107,7 +107,7 @@ def _of_headings(question: UnitQuestion, *, is_settled: bool) -> Unit | None:
         for piece in pieces:
             if unit := parse_unit(piece, units):
                 found.append(unit)
-            elif not (is_settled or _is_harmless(column, piece)):
+            elif words.fold(piece) and not (is_settled or column.role.is_harmless(piece)):
                 question.refuse(
                     f"the unit {piece.strip()!r} is not known here. Use {_choices(question)}; or, "
                     "if that is no unit, give the unit with --unit."
@@ -118,11 +118,6 @@ def _of_headings(question: UnitQuestion, *, is_settled: bool) -> Unit | None:
     if found and (other := next((unit for unit in found if not is_same(unit, found[0])), None)):
         question.refuse(f"names both {found[0].name} and {other.name}. Keep one in the heading.")
     return found[0] if found else None
-
-
-def _is_harmless(column: HeadedColumn, remark: str) -> bool:
-    label, role = words.fold(remark), column.role
-    return not label or bool(role.remarks and re.fullmatch(role.remarks, label))
 
 
 def _of_notes(question: UnitQuestion, tied: Unit | None) -> tuple[Unit, str] | None:
@@ -142,11 +137,9 @@ def _of_notes(question: UnitQuestion, tied: Unit | None) -> tuple[Unit, str] | N
     for note in found:
         said = declaration(note.text)
         mentions = mentioned_units(note.text, units)
-        if (
-            whole := parse_unit(note.text, units)
-            if note.kind != "side cell" or len(note.text) > 1
-            else None
-        ):
+        is_lone_letter = note.kind == "side cell" and len(note.text) <= 1
+        whole = None if is_lone_letter else parse_unit(note.text, units)
+        if whole:
             mentions = [whole]
         # With decimals in the column, 0.1 m/s is how finely it was measured.
         mentions = [unit for unit in mentions if question.are_whole or not unit.is_scaled or whole]

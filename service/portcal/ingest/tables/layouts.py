@@ -142,13 +142,13 @@ def _singles(
             columns = [c for c in columns if over & {*c.above, *c.nearby}] or columns
         first = columns[0]
         parts = angle_parts(first.position, header.stacks) if first.role.is_angle else []
-        twins = [
+        duplicates = [
             column
             for column in columns
             if words.fold(column.text) == words.fold(first.text) and column.position not in parts
         ]
-        if len(twins) > 1:
-            raise unclear(header, twins)
+        if len(duplicates) > 1:
+            raise unclear(header, duplicates)
         chosen[name] = first
     return chosen
 
@@ -179,7 +179,7 @@ def _described(
     said = [_words_of(column) for column in values]
     common = set(said[0]).intersection(*said)
     if len(values) == 1 and values[0].has_subheading and not values[0].is_chosen:
-        common -= {text for text in values[0].remarks if not _is_harmless(values[0].role, text)}
+        common -= {text for text in values[0].remarks if not values[0].role.is_harmless(text)}
     has_periods = {"year", "month"} <= {role.name for role in header.roles}
     numbers = [text for texts in said for text in texts if text.isdigit()]
     are_months = numbers == [str(month) for month in range(1, 13)] and "month" not in header.matches
@@ -208,10 +208,6 @@ def _described(
         raise unclear(header, values)
     _refuse_fiscal_months(header, [int(c["month"]) for _, c, _ in described if "month" in c])
     return described
-
-
-def _is_harmless(role: Role, remark: str) -> bool:
-    return bool(role.remarks) and re.fullmatch(role.remarks, words.fold(remark)) is not None
 
 
 def _refuse_fiscal_months(header: Header, months: Sequence[int]) -> None:
@@ -248,9 +244,9 @@ def _with_years_by_content(header: Header) -> Header:
     if first is None or "年度" in first.text:
         return header
     if any(columns[0].position == first.position for columns in dated):
-        twins = header.matches.get("year", [])
+        duplicates = header.matches.get("year", [])
         # Months across may end in a second column headed 年, with the year's own value.
-        is_total = len(twins) == 2 and twins[1].position == len(header.stacks) - 1
+        is_total = len(duplicates) == 2 and duplicates[1].position == len(header.stacks) - 1
         return header.with_column("year", first.position) if is_total else header
     is_undated = not any(columns[0].role.name in ("year", "date", "time") for columns in dated)
     if is_undated and _holds_years(header, first.position):

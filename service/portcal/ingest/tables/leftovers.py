@@ -1,7 +1,7 @@
 """The cells of a file that are not data: each is named to the user, and kept as a remark."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import polars as pl
 
@@ -9,10 +9,11 @@ from portcal.ingest.account import column_flag, listed, shortened
 from portcal.ingest.tables import words
 from portcal.ingest.tables.headers import Header
 from portcal.ingest.tables.layouts import Block
-from portcal.ingest.tables.matching import chosen_headings
+from portcal.ingest.tables.matching import HeadedColumn, chosen_headings
 from portcal.ingest.tables.notes import SideNote, row_notes
 from portcal.ingest.tables.roles import split_heading
 from portcal.ingest.tables.rows import OddRow
+from portcal.ingest.tables.sheets import Sheet
 from portcal.ingest.tables.units import UNIT_WORD
 from portcal.ingest.tables.workbooks import column_letter, worksheets
 
@@ -107,10 +108,9 @@ def other_sheets(headers: Sequence[Header]) -> list[SideNote]:
     return notes
 
 
-def refuse_struck_cells(block: Block, rows: pl.DataFrame) -> None:
+def refuse_struck_cells(sheet: Sheet, columns: Iterable[HeadedColumn], rows: pl.DataFrame) -> None:
     """A value that is struck through may be withdrawn, or may only be marked."""
-    sheet = block.header.sheet
-    read = {column.position: column for column in block.columns.values()}
+    read = {column.position: column for column in columns}
     lines = set(rows["line"]) if sheet.grid.struck else set()
     for line, at in sheet.grid.struck:
         if at in read and line in lines:

@@ -11,6 +11,7 @@ from portcal.ingest.times import Refuse
 
 _GROUPED = r"^[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?$"
 _CONTINENTAL = r"^[+-]?[1-9]\d{0,2}(?:[. ]\d{3})+,\d+$"  # 1.200,5
+_POINT_GROUPED = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"  # 1.200
 _DECIMAL_COMMA = r"^[+-]?\d*,\d+(?:[eE][+-]?\d+)?$"
 _WITH_UNIT = r"^(?<number>.*[0-9]) ?(?<unit>[^\d\s.,][^\d]*[2-3]?|[^\d\s]+ ?s-[12])$"
 
@@ -29,6 +30,9 @@ def parse_numbers(
     by whether 1234 exceeds `largest`. A cell may begin with one of `prefixes`, as `Mw7.3` does.
     """
     numbers = text.cast(pl.Float64, strict=False)
+    if decimal_comma:
+        cause = "is ambiguous: beside decimal commas, the point may mark thousands."
+        refuse(text.str.contains(_POINT_GROUPED) & (numbers.abs() * 1000 <= largest), cause)
     if numbers.null_count() > text.null_count() or not numbers.is_finite().all():
         plain = plain_cells(text)
         if prefix := "|".join(map(re.escape, prefixes)):

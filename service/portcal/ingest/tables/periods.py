@@ -9,7 +9,7 @@ import polars as pl
 from portcal.ingest import times
 from portcal.ingest.tables.words import plain
 
-_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH_NAMES = [name.lower() for name in times.MONTHS]
 _MONTH = r"^(?<year>.+?) ?(?<mark>[-/.年]) ?(?<month>\d\d?)月?$"
 _PACKED_MONTH = r"^(?<year>1[89]\d\d|20\d\d)(?<month>0[1-9]|1[0-2])$"
 _NAMED_MONTH = r"(?i)^(?<name>[a-z]{3})[a-z]*[-. ]+(?<year>\d{4})$"

@@ -1,7 +1,7 @@
 """Finding a file's table and reading it, with an account of all that is not data."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -174,7 +174,7 @@ def _gather(header: Header, gathered: _Gathered, *, is_published: bool) -> None:
         groups = [_without_strays(block, found, group, gathered) for group in found.groups]
         for group in groups:
             refuse_broken_rows(block, group.rows)
-            leftovers.refuse_struck_cells(block, group.rows)
+            leftovers.refuse_struck_cells(sheet, block.columns.values(), group.rows)
         data = pl.concat(group.rows for group in groups)
         units = unit_columns(block, data)
         used |= {at for at in _positions(block) if at not in block.beside} | set(units.values())
@@ -230,18 +230,11 @@ def _part(
     block: Block, found: SortedRows, group: RowGroup, units: dict[str, int], *, is_first: bool
 ) -> tuple[TablePart, pl.DataFrame]:
     header, rows = block.header, group.rows
-    captions = [
-        note.text for row in group.labels for note in row_notes("", "", None, row.cells.values())
-    ]
+    captions = _captions(row.cells.values() for row in group.labels)
     if is_first and not captions and len(found.groups) > 1:
-        titles = header.titles.values()
-        captions = [note.text for cells in titles for note in row_notes("", "", None, cells)] or [
-            ""
-        ]
-    if "month" in {*block.columns, *block.constants} and not {*_DATES} & {
-        *block.columns,
-        *block.constants,
-    }:
+        captions = _captions(header.titles.values()) or [""]
+    given = {*block.columns, *block.constants}
+    if "month" in given and given.isdisjoint(_DATES):
         years = [year for text in [*captions, header.sheet.title] if (year := heading_year(text))]
         if years:
             block = replace(block, constants={**block.constants, "year": str(years[0])})
@@ -264,6 +257,10 @@ def _part(
         ),
     )
     return part, cells
+
+
+def _captions(rows: Iterable[Iterable[str]]) -> list[str]:
+    return [note.text for cells in rows for note in row_notes("", "", None, cells)]
 
 
 def _names_a_unit(heading: str) -> bool:

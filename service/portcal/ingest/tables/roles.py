@@ -87,6 +87,10 @@ class Role:
                     found.setdefault(fold(alias) + ending, Spelling(tier, len(found), unit))
         return found
 
+    def is_harmless(self, remark: str) -> bool:
+        """Tell whether a heading may add this remark and still name the same values."""
+        return bool(self.remarks) and re.fullmatch(self.remarks, fold(remark)) is not None
+
 
 TIMEZONE = Role("timezone", ["tz", "タイムゾーン"], required=False)
 

@@ -19,7 +19,6 @@ from portcal.ingest.tables.roles import split_heading
 
 RowKind = Literal["data", "comment", "heading", "summary", "remark", "aside"]
 
-_COMMENT = r'^[\s"]*(?:#\s|##|//|※)'
 _UNSHOWN = r'^\s*"?#{3,}"?(?:[\t,;|]| -?\d)'  # Excel's mark for a value too wide for its cell
 _EXAMPLE = r"(?i)\W*(?:例|記載例|見本|example|sample|e\.g)\W*"  # the first row of a form
 _SAMPLE = 1000
@@ -145,7 +144,7 @@ def _may_be_odd(block: Block, pattern: RowPattern, rows: pl.DataFrame) -> pl.Exp
         ]
         rest = rows.filter(lacks_figures).select(~pl.any_horizontal(False, *spelt)).to_series()
         lacks_figures = lacks_figures.scatter(lacks_figures.arg_true(), rest)
-    marks = [pl.lit(lacks_figures), pl.col("start").str.contains(_COMMENT)]
+    marks = [pl.lit(lacks_figures), pl.col("start").str.contains(words.COMMENT)]
     for at in (*pattern.keys, *pattern.labels):
         cells = rows[str(at)]
         # Dates are many and all differ, so only those with a letter that few dates have are read.
@@ -174,7 +173,7 @@ def _kind(
     has_value = any(_is_value(cells.get(at, "")) for at in pattern.values)
     has_key = any(_is_value(cells.get(at, "")) for at in pattern.keys)
     read = {column.position for column in block.columns.values()}
-    if re.match(_COMMENT, start) and not re.match(_UNSHOWN, start):
+    if re.match(words.COMMENT, start) and not re.match(_UNSHOWN, start):
         # `※` before figures marks a row, as provisional perhaps.
         return "data" if has_value and re.match(r'[\s"]*※', start) else "comment"
     heads = (block.header.sheet.head.get(at, []) for at in block.header.lines)

@@ -12,7 +12,7 @@ import polars as pl
 from portcal.ingest import times
 from portcal.ingest.account import column_flag
 from portcal.ingest.source import Source
-from portcal.ingest.tables import angles, numbers, periods
+from portcal.ingest.tables import angles, numbers, periods, words
 from portcal.ingest.tables.column_units import UnitQuestion, is_same, stated_unit
 from portcal.ingest.tables.matching import HeadedColumn
 from portcal.ingest.tables.notes import SideNote, SideNotes
@@ -33,6 +33,7 @@ _ALL_IN_UTC = (
 _AFTERNOON = r"^(?:午後|p\.?m\.?)$"
 _MEND = "Mend it or, if the row is no record, delete it or begin it with '# '."
 _NOT_UTC = r"(?i)(?:UTC|GMT) ?\+ ?0?9"
+_FOREIGN_ZONE = r"\b(?-i:(?:[ABCEHIKMP]|A[EK]|NZ)[SD]T|[CEW]ES?T)\b"
 
 
 @dataclass(frozen=True)
@@ -219,6 +220,11 @@ class TextTable:
         self._enter(name)
         return years
 
+    def calendar_years(self, name: str, months: pl.Series) -> pl.Series:
+        """Give the year of each month. A fiscal year ends in the March of the next."""
+        is_fiscal = self.text(name).str.contains("年度") | ("年度" in self.headings.get(name, ""))
+        return self.years(name) + (is_fiscal & (months < 4))
+
     def times(self, name: str, *, zone: tzinfo | None = None) -> pl.Series:
         """Give times in UTC, none in the future. A date alone is its midnight.
 
@@ -266,6 +272,13 @@ class TextTable:
         notes = self.notes.search(_UTC)
         return next((note for note in notes if not re.search(_NOT_UTC, note.text)), None)
 
+    def first_rows(self, name: str, values: pl.DataFrame) -> pl.Series:
+        """Mark the first of identical rows of `values`, and refuse two that share only `name`."""
+        is_first = values.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+        is_conflict = is_first & values[name].is_not_null() & ~values[name].is_first_distinct()
+        self.refuse(name, is_conflict, "is given twice, with different values.")
+        return is_first
+
     def _refuse_half_days(self, name: str, parsed: pl.DataFrame, zone: tzinfo) -> None:
         """A column of 午前 and 午後 that is not read would leave the afternoons 12 hours early."""
         for note in self.notes.search(_AFTERNOON)[:1]:
@@ -282,6 +295,9 @@ class TextTable:
                 filter(None, map(times.find_zone, said)), None
             ):
                 return column.text, stated
+            if not self.source.options.timezone and _hints_at_another_zone(column.text):
+                cause = "speaks of a time zone, but not plainly. Name the zone with --timezone."
+                raise self.source.error(cause, column=column.text, sheet=part.sheet)
         if TIMEZONE.name not in self:
             # A title or a footnote that says nothing else is as good as a heading.
             kinds = {note.kind for note in self.notes.search(_ALL_IN_UTC, part.sheet)}
@@ -293,6 +309,9 @@ class TextTable:
         others = [cell for cell, zone in zones.items() if zone != first]
         cause = "differs from the zone above. Write each zone after its time instead."
         self.refuse(TIMEZONE.name, text.is_in(others), cause)
+        if first is None and not self.source.options.timezone:
+            cause = "is not a known time zone. Name the zone with --timezone."
+            self.refuse(TIMEZONE.name, text.str.contains(r"\w"), cause)
         return self.headings[TIMEZONE.name], first
 
     def _column(self, part: TablePart, name: str) -> HeadedColumn:
@@ -386,3 +405,9 @@ class TextTable:
             pl.selectors.string() - pl.selectors.starts_with(BESIDE)
         )
         return numbers.comma_is_decimal(pl.concat(cells.get_columns()))
+
+
+def _hints_at_another_zone(heading: str) -> bool:
+    """`time (from UTC)` and `time (CST)` leave the zone open, but it may well not be Japan's."""
+    is_foreign = words.find(f"{_UTC}|{_FOREIGN_ZONE}", heading)
+    return bool(is_foreign) and not words.find(_NOT_UTC, heading)

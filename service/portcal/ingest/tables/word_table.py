@@ -5,13 +5,13 @@ from collections.abc import Collection, Sequence
 import polars as pl
 
 from portcal.ingest.source import Source
+from portcal.ingest.tables import words
 from portcal.ingest.tables.headers import fixed_header
+from portcal.ingest.tables.leftovers import refuse_struck_cells
 from portcal.ingest.tables.parts import TablePart
 from portcal.ingest.tables.reader import find_headers, lacking_error
 from portcal.ingest.tables.roles import Role
 from portcal.ingest.tables.text_table import TextTable
-
-_COMMENT = r'^[\s"]*(?:#\s|##|//|※)'
 
 
 def read_words(source: Source, roles: Sequence[Role], wanted: Collection[str]) -> TextTable:
@@ -28,7 +28,7 @@ def read_words(source: Source, roles: Sequence[Role], wanted: Collection[str]) -
 
     width = len(header.stacks)
     body = sheet.body(found.line, sorted(at.values()), width, merged=at.values())
-    is_comment = pl.col("start").str.contains(_COMMENT).fill_null(False)
+    is_comment = pl.col("start").str.contains(words.COMMENT).fill_null(False)
     for line, start in body.filter(is_comment).select("line", "start").iter_rows():
         account.unread_rows[sheet.title, line] = start
     body = body.filter(~is_comment)
@@ -36,12 +36,9 @@ def read_words(source: Source, roles: Sequence[Role], wanted: Collection[str]) -
         raise sheet.error("has headings but no rows below them.", line=found.line)
     for line in body.filter("overflows")["line"]:
         raise sheet.error("has more cells than there are headings.", line=line)
-    for line, position in sheet.grid.struck:
-        if position in at.values() and line in body["line"]:
-            cause = "the cell is struck through. Delete the row, or take the line off the cell."
-            raise sheet.error(cause, line=line, column=header.stacks[position].text)
 
     columns = {name: matches[0] for name, matches in header.matches.items()}
+    refuse_struck_cells(sheet, columns.values(), body)
     for name, column in columns.items():
         account.use(name).headings = [column.text]
     unread = [stack.text for place, stack in enumerate(header.stacks) if place not in at.values()]

@@ -12,6 +12,7 @@ from itertools import pairwise
 import polars as pl
 
 ABSENT = r"(?i)^(?:[-−–—―ー/*×?]+|n/?a|#n/a|nan|null|none|unknown|不明|欠測|なし)$"
+COMMENT = r'^[\s"]*(?:#\s|##|//|※)'
 DITTO_MARKS = (
     *("同上", "〃", "″", "′′", '"', "''", "”", "“", "＂", "々", "同", "仝", "↑", "↓", "同じ"),
     *("同前", "上に同じ", "上と同じ", "上記と同じ", "上記に同じ", "前に同じ", "(同上)", "（同上）"),
@@ -67,6 +68,11 @@ def plain(text: str) -> str:
 def fold(text: str) -> str:
     """Reduce a heading or a name to what matters in comparing it."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def caseless(name: str) -> str:
+    """Reduce a name whose punctuation matters, such as an edition's or a zone's."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def find(pattern: str, text: str) -> re.Match[str] | None:
