@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, astuple, dataclass, replace
+from functools import cache
 from typing import Literal
 
 import duckdb
@@ -18,7 +19,7 @@ from portcal.ingest.account import PassedOver
 from portcal.ingest.earthquakes import checks, declarations, records
 from portcal.ingest.earthquakes.matching import RULES, SAME_ORIGIN_SECONDS, link
 from portcal.ingest.earthquakes.merge import merge
-from portcal.ingest.format import Batch, Counts, Format, Rows, Skipped
+from portcal.ingest.format import Batch, Counts, Format, Rows, Skipped, Stored
 from portcal.ingest.source import Options, Source
 from portcal.store import frames, queries
 
@@ -132,7 +133,7 @@ class Inputs:
         if self.is_scratch:
             source = replace(source, is_laid_over=True, may_be_future=format.kind in _INVENTABLE)
             source = replace(source, year_given=self.year_given)
-        batch = format.read(source, self)
+        batch = format.read(source, self._remembering())
         if is_catalogue:
             known = self("inputs.known_records", ingest_id=ingest_id)
             batch = merge(source, batch, known, self("inputs.replaced_years"))
@@ -254,6 +255,11 @@ class Inputs:
             years = dict(zip(("first_year", "last_year"), options.replaces, strict=True))
             ids = {"ingest_id": ingest_id, "catalogue_id": catalogue_id}
             queries.execute(self.connection, "inputs.add_span", **ids, **years)
+
+    def _remembering(self) -> Stored:
+        """A reader stores nothing, so a query without parameters need run only once for it."""
+        plain = cache(self.__call__)
+        return lambda name, **parameters: self(name, **parameters) if parameters else plain(name)
 
     def _lacks_calms(self, ingests: list[queries.Row]) -> bool:
         """Such a file is stored again even if it has no calms, as only that ends the doubt."""

@@ -61,6 +61,8 @@ def check_zone(
 def check_clock(new: pl.DataFrame, unmatched: pl.DataFrame) -> list[str]:
     """Warn of times that are off by minutes or an hour, which store each earthquake twice."""
     counted = new.filter(pl.col("magnitude") >= _COUNTED_MAGNITUDE).with_row_index("row")
+    if counted.height < _LEAST_DAYS:
+        return []
     pairs = neighbours(counted, unmatched, _LONGEST_LAG_SECONDS).join(counted, on="row")
     groups = list(_lagging_alike(pairs.filter(pl.col("magnitude_gap") <= UNLIKE_MAGNITUDES)))
     if not groups:
@@ -204,6 +206,8 @@ def _with_duplicates(
 ) -> pl.DataFrame:
     """Give the records that, shifted in time, lie near a stored one of much the same size."""
     numbered = records.with_row_index("row")
+    if numbered.is_empty():
+        return numbered
     near = neighbours(numbered.with_columns(pl.col("time") + shift), known, seconds, km)
     alike = near.filter(pl.col("magnitude_gap") <= UNLIKE_MAGNITUDES)
     return numbered.join(alike, on="row", how="semi", maintain_order="left")

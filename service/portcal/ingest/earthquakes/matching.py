@@ -4,7 +4,7 @@ Both frames have `time`, `lat`, `lon`, `magnitude`, `agency` and `agency_id`. `k
 record of the ingests that came before, with its `ingest_id` and `event_id`.
 """
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import polars as pl
@@ -23,6 +23,7 @@ WIDE_WINDOW_KM = 200.0  # two agencies place a deep or a remote earthquake up to
 _CONTRIBUTOR_SECONDS = 16.0  # between the solutions of two networks in one catalogue
 _FIRST_WELL_TIMED_YEAR = 1964  # before the worldwide network they lie up to a minute apart
 _PAIRS_AT_ONCE = 2_000_000
+_MEASURES = ("cost", "distance_km", "magnitude_gap", "seconds_late")
 _COORDINATES = ["time", "lat", "lon", "magnitude"]
 
 
@@ -36,6 +37,8 @@ def link(records: pl.DataFrame, known: pl.DataFrame, rules: int = RULES) -> pl.D
     pairs = pl.DataFrame(schema={"row": pl.UInt32, "event_id": pl.String})
     for candidates in (_sharing_an_id, _identical, partial(_nearest_first, rules=rules)):
         unpaired = numbered.join(pairs, on="row", how="anti")
+        if unpaired.is_empty():
+            break
         free = known.join(pairs, on="event_id", how="anti")
         if candidates is not _sharing_an_id:
             is_sizeable = pl.col("magnitude") >= MIN_MAGNITUDE
@@ -59,6 +62,10 @@ def neighbours(
     window = round(seconds * 1e6)
     first = np.searchsorted(known_at, at - window, side="left")
     count = np.searchsorted(known_at, at + window, side="right") - first
+
+    if not count.any():
+        ids = {"row": ours["row"].dtype, "event_id": theirs["event_id"].dtype}
+        return pl.DataFrame(schema=ids | dict.fromkeys(_MEASURES, pl.Float64()))
 
     pieces = []
     breaks = np.flatnonzero(np.diff(np.cumsum(count) // _PAIRS_AT_ONCE)) + 1
@@ -108,6 +115,8 @@ def _nearest_first(records: pl.DataFrame, known: pl.DataFrame, rules: int) -> pl
     A service sends only what has changed, so an early aftershock comes without its mainshock.
     """
     around = neighbours(records, known, km=WIDE_WINDOW_KM)
+    if around.is_empty():
+        return around
     is_near = pl.col("distance_km") <= WINDOW_KM
     near = around.filter(is_near)
     if rules >= 2:
@@ -124,6 +133,8 @@ def _simultaneous(far: pl.DataFrame, records: pl.DataFrame, known: pl.DataFrame)
         pl.col("seconds_late").abs() <= SAME_ORIGIN_SECONDS,
         pl.col("magnitude_gap").round(2) <= UNLIKE_MAGNITUDES,
     )
+    if alike.is_empty():
+        return alike
     pairs = _side_by_side(alike, records, known)
     excluded = pairs.filter(
         pl.col("agency").eq_missing(pl.col("agency_known"))
@@ -175,6 +186,8 @@ def _where_all(pairs: pl.DataFrame, condition: pl.Expr) -> pl.DataFrame:
 def _one_to_one(pairs: pl.DataFrame) -> pl.DataFrame:
     """Take pairs in order, passing over those whose record or event is taken."""
     pairs = pairs.select("row", "event_id").unique(maintain_order=True, keep="first")
+    if pairs.height < 2:
+        return pairs
     is_contested = pl.col("row").is_duplicated() | pl.col("event_id").is_duplicated()
     chosen: dict[int, str] = {}
     taken: set[str] = set()
@@ -211,20 +224,24 @@ def _with_new_ids(linked: pl.DataFrame, taken: pl.Series) -> pl.Series:
     return names
 
 
+@cache
 def _gap(name: str) -> pl.Expr:
     return pl.col(name) - pl.col(f"{name}_known")
 
 
+@cache
 def _seconds_late() -> pl.Expr:
     return _gap("time").dt.total_microseconds() / 1e6
 
 
+@cache
 def _distance_km() -> pl.Expr:
     north, east = ((_gap(name).radians() / 2).sin() ** 2 for name in ("lat", "lon"))
     haversine = north + pl.col("lat").radians().cos() * pl.col("lat_known").radians().cos() * east
     return 2 * EARTH_RADIUS_KM * haversine.clip(0, 1).sqrt().arcsin()
 
 
+@cache
 def _cost() -> pl.Expr:
     """A minute, 100 km and one unit of magnitude weigh the same; in the wide window, 200 km."""
     km = pl.when(_distance_km() <= WINDOW_KM).then(WINDOW_KM).otherwise(WIDE_WINDOW_KM)

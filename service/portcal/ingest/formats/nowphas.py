@@ -54,7 +54,7 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, stored: Stored) -> Batch:
-    gauges, values = _read_members(source) if source.members else _read_text(source, _text(source))
+    gauges, values = _read_members(source) if source.members else _read_file(source)
     if not values["value"].count():
         raise no_values(source)
     codes = set(values["code"].unique())
@@ -120,17 +120,17 @@ def _read_members(source: Source) -> tuple[list[Gauge], pl.DataFrame]:
     """Read a station's years as one text, for speed, or else one by one to find the fault."""
     passed, skip = source.account.passed_over, source.options.skip_bad_members
     try:
-        texts = [_text(member) + "\n" for member in source.members]
-        if not all(re.match(r"\s*\d{3}\s", text) for text in texts):
+        texts = [_utf8(member) for member in source.members]
+        if not all(re.match(rb"\s*\d{3}(?:\s|$)", text) for text in texts):
             raise source.error("has a member with no title.")
-        gauges, values = _read_text(source, "".join(texts))
-        ends = pl.Series([text.count("\n") for text in texts]).cum_sum()
+        gauges, values = _read_text(source, b"\n".join(texts))
+        ends = pl.Series([text.count(b"\n") + 1 for text in texts]).cum_sum()
         values = values.with_columns(member=ends.search_sorted(values["line"]))
     except InputError:
         gauges, years = [], []
         for at, member in enumerate(source.members):
             try:
-                named, year = _read_text(member, _text(member))
+                named, year = _read_file(member)
             except InputError as error:
                 passed.append(passed_over(member.name, error, skip))
             else:
@@ -150,10 +150,14 @@ def _read_members(source: Source) -> tuple[list[Gauge], pl.DataFrame]:
     return gauges, values.filter(pl.col("member").is_in(alive))
 
 
-def _read_text(source: Source, text: str) -> tuple[list[Gauge], pl.DataFrame]:
+def _read_file(source: Source) -> tuple[list[Gauge], pl.DataFrame]:
+    return _read_text(source, _utf8(source))
+
+
+def _read_text(source: Source, text: bytes) -> tuple[list[Gauge], pl.DataFrame]:
     """Give the stations that a text names, and its judged records."""
     lines = split_lines(text).with_columns(pl.col("text").str.strip_chars_end())
-    if not text.strip():
+    if (lines["text"] == "").all():
         raise source.error("is empty.")
     is_record = lines["text"].str.contains(r"^[0-9]{4}[ 0-9]{6}")
     above, gauges = lines.head(is_record.arg_max() or 0)["text"], dict[int, Gauge]()
@@ -174,7 +178,7 @@ def _read_text(source: Source, text: str) -> tuple[list[Gauge], pl.DataFrame]:
     codes = pl.Series([gauge.code for gauge in gauges.values()] or [None], dtype=pl.String)
     parts = pl.Series([*gauges][1:], dtype=pl.Int64).search_sorted(table.lines)
     values = values.with_columns(code=codes.gather(parts))
-    if not values["time"].diff().drop_nulls().cast(pl.Int64).gt(0).all():
+    if _repeats_a_time(values):
         named_values = values.with_columns(days=0, station=pl.col("code").fill_null("The station"))
         without_repeats(source, named_values.drop_nulls("value"), "station", "time")
     return [*gauges.values()], values
@@ -195,9 +199,10 @@ def _records(table: TextTable) -> pl.DataFrame:
             fields[name].zip_with(in_columns, spaced[name]) for name in spaced.columns
         )
     clock = pl.col("clock").str.replace_all(" ", "0", literal=True).str.pad_end(12, "0")
-    digits = clock.cast(pl.Int64, strict=False)
+    fields = fields.with_columns(digits=clock.cast(pl.Int64, strict=False))
+    digits = pl.col("digits")  # YYYYMMDDhhmm
     minutes = digits // 100 % 100 * 60 + digits % 100
-    midnight = clock.str.head(8).str.to_date("%Y%m%d", strict=False).cast(pl.Datetime("us"))
+    midnight = pl.lit(_midnights(fields["digits"] // 10_000))
     exists = (minutes <= 24 * 60) & (digits % 100 < 60)
     records = fields.select(
         table.lines,
@@ -213,9 +218,15 @@ def _records(table: TextTable) -> pl.DataFrame:
     return records.with_columns(time=time)
 
 
+def _midnights(days: pl.Series) -> pl.Series:
+    """Give the start of each day such as 20110311, or null. A day is parsed once for its rows."""
+    dates = days.rle().struct.field("value").cast(pl.String).str.zfill(8)
+    return dates.str.to_date("%Y%m%d", strict=False).cast(pl.Datetime("us")).gather(days.rle_id())
+
+
 def _latest(values: pl.DataFrame) -> pl.DataFrame:
     """Where a year was downloaded twice and the files differ, the later file's value stands."""
-    if values["time"].n_unique() == values.height:
+    if not _repeats_a_time(values):
         return values
     is_superseded = pl.col("value") != pl.col("value").drop_nulls().last().over("code", "time")
     return values.with_columns(
@@ -224,12 +235,17 @@ def _latest(values: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _text(source: Source) -> str:
+def _repeats_a_time(values: pl.DataFrame) -> bool:
+    return (values["time"].cast(pl.Int64).sort().diff() == 0).any()
+
+
+def _utf8(source: Source) -> bytes:
     """Only the title needs decoding in a file as it was downloaded."""
     title, _, body = source.data.partition(b"\n")
     if not body.isascii() or b"\0" in body or b"\r\r" in body or body.endswith(b"\x1a"):
-        return _narrow(source.text)
-    return _narrow(replace(source, data=title).text).removesuffix("\n") + "\n" + body.decode()
+        return _narrow(source.text).encode(errors="replace")
+    decoded = _narrow(replace(source, data=title).text).removesuffix("\n")
+    return f"{decoded}\n".encode(errors="replace") + body
 
 
 def no_values(source: Source) -> NoValuesError:

@@ -76,7 +76,9 @@ def omissions(rows: pl.DataFrame) -> Rows:
 
 def without_repeats(source: Source, values: pl.DataFrame, *key: str) -> pl.DataFrame:
     """Keep one of rows that agree, with the worst flag. Refuse rows that contradict each other."""
-    in_order = values.sort(*key)
+    # Most files are of one station, and one key sorts several times as fast as three.
+    varying = [name for name in key if values[name].ne_missing(values[name].shift())[1:].any()]
+    in_order = values.sort(varying or key)
     is_repeat = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in key)
     if not in_order.select(is_repeat.any()).item():
         return in_order

@@ -174,7 +174,9 @@ def _named(sheet: Sheet, roles: Sequence[Role], cells: Sequence[str]) -> dict[in
         if cell and not is_year_among(cell, cells):
             label = split_heading(cell)[0]
             for role in roles:
-                if label in role.spellings or is_chosen_heading(cell, chosen.get(role.name, "")):
+                if label in role.spellings or (
+                    role.name in chosen and is_chosen_heading(cell, chosen[role.name])
+                ):
                     named[at] = role.name
                     break
     return named

@@ -173,6 +173,8 @@ def _merit(match: HeadedColumn) -> tuple[int, bool, int]:
 
 def _match(role: Role, stack: Stack, years: Collection[str] = ()) -> HeadedColumn | None:
     """Match the longest run of the headings, read down or up, that spells the role."""
+    if len(stack.cells) == 1 and split_heading(stack.cells[0])[0] not in role.spellings:
+        return None
     labels = {
         at: label
         for at, cell in enumerate(stack.cells)

@@ -199,14 +199,14 @@ def sheets(source: Source) -> list[Sheet]:
     return [Sheet(source, mark) for mark in DELIMITERS if mark in head] or [Sheet(source, ",")]
 
 
-def split_lines(text: str) -> pl.DataFrame:
-    """Give the columns `line`, from 1, and `text`."""
+def split_lines(text: str | bytes) -> pl.DataFrame:
+    """Give the columns `line`, from 1, and `text`. Bytes are in UTF-8."""
     return _lines(_for_polars(text))
 
 
-def _for_polars(text: str) -> bytes:
+def _for_polars(text: str | bytes) -> bytes:
     """A line 0 goes first, as polars takes text that begins with `x^` to be compressed."""
-    return b"0\n" + text.encode(errors="replace")
+    return b"0\n" + (text if isinstance(text, bytes) else text.encode(errors="replace"))
 
 
 def _lines(content: bytes) -> pl.DataFrame:

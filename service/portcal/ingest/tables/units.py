@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from portcal.ingest.tables.words import fold, plain
@@ -37,6 +38,7 @@ def default_unit(units: Mapping[str, float]) -> Unit:
     return Unit(*next(iter(units.items())))
 
 
+@lru_cache(maxsize=2**12)
 def unit_key(text: str) -> str:
     """Reduce a unit to what matters in comparing it. `%g` is not `g`."""
     return fold(plain(text).replace("%", "percent").replace("°", "deg"))
@@ -65,6 +67,7 @@ def parse_unit(text: str, units: Mapping[str, float]) -> Unit | None:
     return None
 
 
+@lru_cache(maxsize=2**12)
 def declaration(text: str) -> tuple[str, str] | None:
     """Give what `風速の単位はノット` or `Unit: kt` speaks of, if anything, and the unit."""
     text = plain(text)
