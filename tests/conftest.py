@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from portcal import Workspace
 from portcal.engine.core import Engine
+from portcal.store import connections
 from tests.support import lighten_reports
 
 pytest_plugins = ["tests.mail_server"]
@@ -19,6 +20,11 @@ pytest_plugins = ["tests.mail_server"]
 gc.set_threshold(100_000)  # as the command line does, and for the same gain in speed
 import_module("scipy.linalg")  # loads both BLAS libraries, whose idle threads would spin
 threadpool_limits(1)
+# On small tables, more threads only cost. Processes that the tests start keep the usual number.
+with pytest.MonkeyPatch.context() as environment:
+    environment.setenv("POLARS_MAX_THREADS", "1")
+    import_module("polars").thread_pool_size()
+connections.CONFIG["threads"] = "1"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -62,7 +62,7 @@ def configure(mail_server):
     def write(workspace, committees=(loads,), more="", **mail):
         usual = {"host": "127.0.0.1", "port": mail_server.port, "security": "none"}
         tables = [("[mail]", usual | {"sender": "portcal@example.org"} | mail)]
-        tables += [("[[committee]]", each) for each in committees]
+        tables += [("[[committee]]", committee) for committee in committees]
         text = "".join(
             f"{head}\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
             for head, table in tables

@@ -14,7 +14,7 @@ import polars as pl
 import pytest
 from click.testing import CliRunner
 
-from portcal import InputError, Workspace, cli, shipped
+from portcal import InputError, cli, shipped
 from portcal.engine import planning
 from portcal.engine.bundles import archive, comparing
 from portcal.engine.bundles.exporting import export
@@ -73,13 +73,16 @@ def fetch_with_a_key(workspace):
 
 
 @pytest.fixture(scope="module")
-def busy(seismic_run, tmp_path_factory):
+def busy(built_once, seismic_run):
     """Run 1 is of the shipped data. Run 3 has every sort of input, and run 2's wind, now stale.
 
     Run 4 is a scenario. After them a catalogue is retracted and an original is deleted.
     """
-    folder = tmp_path_factory.mktemp("busy")
-    workspace = Workspace(shutil.copytree(seismic_run.path, folder / "workspace"))
+    return built_once("busy", make_busy, seismic_run)
+
+
+def make_busy(workspace):
+    (folder := workspace.path / "given").mkdir()
     written(workspace.path / "portcal.toml", SETTINGS)
     with zipfile.ZipFile(folder / "風 2019.zip", "w") as packed:
         packed.write(EXAMPLES / "wind.csv", "wind.csv")
@@ -111,7 +114,6 @@ def busy(seismic_run, tmp_path_factory):
     workspace.retract(first.ingest_id)
     original = workspace.sql(f"SELECT original FROM ingests WHERE ingest_id = {lost.ingest_id}")
     (workspace.path / original.item()).unlink()
-    return workspace
 
 
 def aged_fault():
@@ -120,9 +122,11 @@ def aged_fault():
 
 
 @pytest.fixture(scope="module")
-def bundle_of(busy):
+def bundle_of(busy, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bundles")
+
     def bundle(run):
-        if not (file := busy.path.parent / f"{run}.zip").exists():
+        if not (file := folder / f"{run}.zip").exists():
             export(Engine(busy.path), file, run)
         return file
 
@@ -298,6 +302,7 @@ def with_manifest(members, change):
     return members | {"manifest.json": json.dumps(manifest).encode()}
 
 
+@pytest.mark.slow
 def test_a_format_11_run_differs_by_version_and_not_by_result(tmp_path):
     with tarfile.open(FOLDER / "format-11.tar.xz") as frozen:
         frozen.extractall(tmp_path / "old", filter="data")

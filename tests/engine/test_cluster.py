@@ -18,6 +18,8 @@ from portcal.store import results
 from tests.engine import chores
 from tests.unattended import eventually, free_port
 
+pytestmark = pytest.mark.slow
+
 DIES_AT_ITS_FIRST_TASK = """
 from distributed import WorkerPlugin
 from tests.engine import chores
@@ -48,9 +50,9 @@ class Dask:
         return (self._folder / "dask.log").read_text().count(text) >= times
 
     def stop(self):
-        for each in self._processes:
-            each.kill()
-            each.wait()
+        for process in self._processes:
+            process.kill()
+            process.wait()
 
     def _start(self, *arguments, path=""):
         private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -78,7 +80,7 @@ def stored(workspace):
     with workspace._engine.store.reading() as connection:
         numbers = connection.execute("SELECT result_id FROM store.results").fetchall()
         tables = {number: results.load(connection, number) for (number,) in numbers}
-    return {(key, name): each.rows() for key in tables for name, each in tables[key].items()}
+    return {(key, name): table.rows() for key in tables for name, table in tables[key].items()}
 
 
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(workspace, dask, tmp_path):

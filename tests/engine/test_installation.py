@@ -15,7 +15,8 @@ from tests.support import lighten_reports, pdf_text
 from tests.unattended import FACTORS, GREAT_EARTHQUAKE, write_catalogue
 
 ADDITIONS = Path(__file__).parents[1] / "additions" / "portcal"
-SCALED = ("0.53 * at.magnitude + 0.524", "0.53 * at.magnitude + 0.624")
+CONSTANT = ("_LINEARISATION = 0.75", "_LINEARISATION = 0.77")
+STATUS = ["status", "--json"]
 
 
 @pytest.fixture
@@ -28,19 +29,27 @@ def package(tmp_path):
 
 def python(package, script, *arguments):
     command = [sys.executable, "-c", script, *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(package.parent)}
+    environment = os.environ | {"PYTHONPATH": f"{package.parent}:{Path(__file__).parents[2]}"}
     done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=600)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
 
-def command(package, workspace, *arguments):
-    script = "from portcal.cli import main; main()"
-    return python(package, script, *arguments, "--workspace", workspace.path)
+def printed(package, workspace, *commands):
+    """Run commands in one process of that installation, and give the output and status of each."""
+    script = """
+import json, sys, portcal
+from tests.support import in_process
+done = (in_process(portcal.Workspace(sys.argv[1]), *one) for one in json.loads(sys.argv[2]))
+print(json.dumps([(one.stdout, one.returncode) for one in done]))
+"""
+    return zip(
+        *json.loads(python(package, script, workspace.path, json.dumps(commands))), strict=True
+    )
 
 
-def states(package, workspace):
-    found = json.loads(command(package, workspace, "status", "--json"))["studies"]
+def changed(status):
+    found = json.loads(status)["studies"]
     return {row["study"]: row["changed"] for row in found if row["state"] != "not_computed"}
 
 
@@ -63,21 +72,23 @@ def test_a_study_and_a_relation_are_added_as_new_files_alone(package, workspace,
     means = (
         "SELECT avg(mean) AS mean FROM history.seismic_stages WHERE stage = 'current' AND run_id"
     )
-
-    def portcal(*arguments):
-        return command(package, workspace, *arguments)
-
-    run = ("run", "--study", "tally", "--study", "seismic", "--workers", "1")
-    assert "Large earthquakes" in portcal(*run, "--no-report")
-    portcal("ingest", write_catalogue(tmp_path / "new.csv", GREAT_EARTHQUAKE), "--no-run")
-    (workspace.path / "portcal.toml").write_text('[seismic]\nrelation = "halved"')
-    portcal(*run)
-
     query = f"SELECT count, ({means} = 3) / ({means} = 2) AS ratio FROM tallies"
-    [row] = json.loads(portcal("sql", query, "--json"))
+    run = ["run", "--study", "tally", "--study", "seismic", "--workers", "1"]
+    file = write_catalogue(tmp_path / "new.csv", GREAT_EARTHQUAKE)
+
+    (first, _), _ = printed(
+        package, workspace, [*run, "--no-report"], ["ingest", str(file), "--no-run"]
+    )
+    assert "Large earthquakes" in first
+    (workspace.path / "portcal.toml").write_text('[seismic]\nrelation = "halved"')
+    (_, rows, changes, told), statuses = printed(
+        package, workspace, run, ["sql", query, "--json"], ["diff", "--json"], ["diff"]
+    )
+    assert statuses == (0, 0, 0, 0)
+    [row] = json.loads(rows)
     assert (row["count"], 0.45 < row["ratio"] < 0.6) == (before + 1, True)
-    assert json.loads(portcal("diff", "--json"))["more_counted"] == 1
-    told, folder = portcal("diff"), workspace.path / "reports" / "latest" / "en"
+    assert json.loads(changes)["more_counted"] == 1
+    folder = workspace.path / "reports" / "latest" / "en"
     summary = pdf_text(folder / "summary.pdf")
     for sentence in (
         f"Japan: Count moved from {before} to {before + 1}",
@@ -90,12 +101,22 @@ def test_a_study_and_a_relation_are_added_as_new_files_alone(package, workspace,
     assert f"Earthquakes {before + 1}" in pdf_text(folder / "tally.pdf")
 
 
-def test_only_code_that_a_study_uses_makes_it_stale(package, workspace):
-    edit(package, "From address.", "Whom the mail is from.")
-    edit(package, "Figures of the seismic report.", "Figures.")
-    assert states(package, workspace) == {"seismic": []}
-    edit(package, *SCALED)
-    assert states(package, workspace) == {"seismic": ["code"]}
+def test_only_code_that_a_study_uses_makes_it_stale_and_a_wrong_constant_fails_verify(
+    package, workspace
+):
+    for module in ("settings.py", "studies/seismic/figures.py", "numerics/reliability/sampling.py"):
+        (package / module).write_text((package / module).read_text() + "UNRELATED = 1\n")
+    [status], _ = printed(package, workspace, STATUS)
+    assert changed(status) == {"seismic": []}
+
+    edit(package, *CONSTANT)
+    seismic = ["--study", "seismic", "--workers", "1"]
+    (status, run, _), statuses = printed(
+        package, workspace, STATUS, ["run", *seismic, "--no-report"], ["verify", *seismic]
+    )
+    assert (changed(status), statuses) == ({"seismic": ["code"]}, (0, 0, 3))
+    assert "Run 2 computed seismic." in run
+    assert workspace.diff().studies[0].because == ["code"]
 
 
 def test_a_process_with_outdated_code_stores_nothing(package, workspace):
@@ -109,7 +130,7 @@ except portcal.PortcalError as error:
     print(error)
 """
     before = workspace.sql(FACTORS)
-    said = python(package, script, workspace.path, file_with(package, SCALED[0]), *SCALED)
+    said = python(package, script, workspace.path, file_with(package, CONSTANT[0]), *CONSTANT)
     assert "upgraded or edited after this process loaded it" in said
     assert workspace.sql("SELECT max(computed_by) FROM history.study_results").item() == 1
     assert workspace.sql(FACTORS).equals(before)

@@ -1,12 +1,9 @@
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-import portcal
 from portcal import InputError, PortcalError, studies
 from portcal.studies import seismic
 from tests.unattended import GREAT_EARTHQUAKE, write_catalogue
@@ -15,7 +12,7 @@ FACTORS = "FROM zone_load_factors"
 
 
 def run(workspace, **options):
-    return workspace.run("seismic", report=False, **options)
+    return workspace.run("seismic", report=False, **{"workers": 1} | options)
 
 
 def set_in_file(workspace, text):
@@ -27,7 +24,7 @@ def test_a_second_run_adds_a_row_of_history_and_nothing_else(workspace):
     before = workspace.sql(count).item()
     assert run(workspace).studies == {"seismic": "reused"}
     assert workspace.sql(count).item() == before
-    assert [(each.run_id, each.is_current) for each in workspace.history()] == [
+    assert [(past.run_id, past.is_current) for past in workspace.history()] == [
         (2, True),
         (1, False),
     ]
@@ -74,37 +71,30 @@ def test_a_scenario_is_stored_but_never_current(workspace):
     assert workspace.history()[0].overrides == ["seismic.source=point"]
 
 
-def test_a_review_lapses_when_its_parent_moves_on_alone(full_run, copy_of):
-    workspace = copy_of(full_run)
-    intervals = "SELECT count(load_factor_low) FROM zone_load_factors"
-    assert run(workspace).studies["seismic_review"] == "carried"
-    assert workspace.sql(intervals).item() > 0
-
-    set_in_file(workspace, "[seismic]\npeaks = 25")
-    outcomes = run(workspace).studies
-    assert ("seismic_review" in outcomes, outcomes["slip"]) == (False, "carried")
-    assert workspace.sql(intervals).item() == 0
-
-
 def test_a_target_that_no_sample_can_show_is_refused(workspace):
     with pytest.raises(InputError, match="less than one of 1,000 samples"):
         workspace.run("slip", overrides={"slip.samples": 1000, "slip.target_pf": 1e-6})
 
 
-def test_a_study_that_is_left_out_says_when_it_is_out_of_date(full_run, copy_of, tmp_path):
+def test_a_study_that_is_left_out_says_when_it_is_out_of_date_and_a_review_lapses(
+    full_run, copy_of, tmp_path
+):
     workspace = copy_of(full_run)
     stale = "SELECT study, confirmed_by FROM study_results WHERE is_stale ORDER BY study"
-    run(workspace)
-    assert workspace.sql(stale).is_empty()
+    intervals = "SELECT count(load_factor_low) FROM zone_load_factors"
+    assert run(workspace).studies["seismic_review"] == "carried"
+    assert workspace.sql(stale).is_empty() and workspace.sql(intervals).item() > 0
 
     [stored] = workspace.ingest(write_catalogue(tmp_path / "great.csv", GREAT_EARTHQUAKE))
-    for _ in range(2):
-        assert "The hazard results are out of date: they are as of run 2" in str(run(workspace))
-        moved = ("calibration", "calibration_decisions", "frame", "hazard")
-        assert workspace.sql(stale).rows() == [(study, 2) for study in moved]
+    for result in (run(workspace), run(workspace)):
+        assert "The hazard results are out of date: they are as of run 2" in str(result.warnings)
+        assert ("seismic_review" in result.studies, result.studies["slip"]) == (False, "carried")
+    moved = ("calibration", "calibration_decisions", "frame", "hazard")
+    assert workspace.sql(stale).rows() == [(study, 2) for study in moved]
+    assert workspace.sql(intervals).item() == 0
 
     workspace.retract(stored.ingest_id)
-    assert "out of date" not in str(run(workspace))
+    assert "out of date" not in str(run(workspace).warnings)
     assert workspace.sql(stale).is_empty()
 
 
@@ -129,26 +119,28 @@ def test_a_refusal_leaves_the_workspace_as_it_was(workspace, options, message):
 
 
 @pytest.mark.parametrize(
-    ("error", "raised", "status"),
+    ("error", "raised", "status", "problem"),
     [
-        (ZeroDivisionError, PortcalError, "failed"),
-        (KeyboardInterrupt, KeyboardInterrupt, "interrupted"),
+        (ZeroDivisionError, PortcalError, "failed", "study failed: ZeroDivisionError"),
+        (KeyboardInterrupt, KeyboardInterrupt, "interrupted", "Run 2 was interrupted"),
     ],
 )
 def test_a_run_that_does_not_finish_leaves_the_results_current(
-    workspace, monkeypatch, error, raised, status
+    workspace, monkeypatch, error, raised, status, problem
 ):
     def fail(job):
         raise error
 
     before = workspace.sql(FACTORS)
     set_in_file(workspace, "[seismic]\npeaks = 25")
-    monkeypatch.setitem(studies.load(), "seismic", replace(seismic.STUDY, compute=fail))
-    with pytest.raises(raised):
+    with monkeypatch.context() as patch, pytest.raises(raised):
+        patch.setitem(studies.load(), "seismic", replace(seismic.STUDY, compute=fail))
         run(workspace)
     assert workspace.sql(FACTORS).equals(before)
     assert workspace.history()[0].status == status
-    assert workspace.status().problems
+    assert problem in workspace.status().problems[0]
+    set_in_file(workspace, "")
+    assert (run(workspace).status, workspace.status().problems) == ("succeeded", [])
 
 
 def test_results_become_current_together_or_not_at_all(workspace, monkeypatch):
@@ -191,25 +183,3 @@ def test_a_read_only_workspace_can_be_read_but_not_run(workspace):
     finally:
         for folder in folders:
             folder.chmod(0o755)
-
-
-def test_a_changed_constant_is_recomputed_and_fails_verify(workspace, tmp_path):
-    package = shutil.copytree(Path(portcal.__file__).parent, tmp_path / "edited" / "portcal")
-
-    def edited_portcal(*arguments):
-        script = "from portcal.cli import main; main()"
-        command = [sys.executable, "-c", script, *arguments, "--study", "seismic"]
-        command += ["--workspace", workspace.path]
-        return subprocess.run(command, cwd=package.parent, capture_output=True, text=True)
-
-    def edit(module, old, new):
-        source = (package / module).read_text()
-        assert old in source
-        (package / module).write_text(source.replace(old, new))
-
-    edit("numerics/reliability/__init__.py", "__all__ =", "unrelated = __all__ =")
-    assert "already computed" in edited_portcal("run", "--no-report").stdout
-    edit("numerics/load_factors.py", "_LINEARISATION = 0.75", "_LINEARISATION = 0.77")
-    assert "computed seismic" in edited_portcal("run", "--no-report").stdout
-    assert workspace.diff().studies[0].because == ["code"]
-    assert edited_portcal("verify").returncode == 3

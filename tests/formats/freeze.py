@@ -38,11 +38,10 @@ recipients = ["secretariat@example.org"]
 """
 
 
-def content_of(workspace, view, columns):
+def content_of(connection, view, columns):
     """Give a view's number of rows and a digest of them, whatever their order."""
     listed = ", ".join(f'"{name}"' for name in columns)
-    with Engine(workspace.path).query(f"SELECT {listed} FROM {view}") as answer:
-        rows = sorted(map(repr, answer.fetchall()))
+    rows = sorted(map(repr, connection.sql(f"SELECT {listed} FROM {view}").fetchall()))
     return [len(rows), hashlib.sha256("\n".join(rows).encode()).hexdigest()]
 
 
@@ -67,9 +66,8 @@ def main():
             FROM duckdb_views() AS v JOIN duckdb_columns() ON table_oid = view_oid
             WHERE v.schema_name IN ('main', 'history') AND NOT v.internal GROUP BY 1 ORDER BY 1
         """)
-        contents = {
-            view: [columns, content_of(workspace, view, columns)] for view, columns in views.rows()
-        }
+        with Engine(workspace.path).store.reading_published() as copy:
+            contents = {view: [own, content_of(copy, view, own)] for view, own in views.rows()}
         (workspace.path / "contents.json").write_text(json.dumps(contents))
         with tarfile.open(FOLDER / f"format-{max(schema.migrations())}.tar.xz", "w:xz") as archive:
             for name in (

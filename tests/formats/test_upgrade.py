@@ -1,48 +1,29 @@
 """The first release's workspace: its migration under kills, and what its next run says."""
 
 import shutil
-import signal
-import subprocess
-import sys
 import tarfile
 from unicodedata import normalize
 
 import duckdb
 import pytest
-from click.testing import CliRunner
 
 from portcal import Workspace, studies
-from portcal.cli import portcal
+from portcal.engine import bridging, planning, running
 from portcal.engine.core import Engine
+from portcal.engine.tasks import TaskRunner
 from portcal.report import narrative
+from tests.forked import kill
 from tests.formats.freeze import FOLDER
-from tests.support import lighten_reports, pdf_text
+from tests.support import in_process, lighten_reports, pdf_text
 from tests.unattended import GREAT_EARTHQUAKE, mailer_of, write_catalogue
 
-KILLED_IN = """
-import os, pathlib, pkgutil, signal, sys
-from portcal.engine.core import Engine
-
-path, owner, name, spared = sys.argv[1:]
-owner, calls = pkgutil.resolve_name(owner), iter(range(int(spared)))
-real = getattr(owner, name)
-
-def fatal(*arguments, **keywords):
-    if next(calls, None) is None:
-        os.kill(os.getpid(), signal.SIGKILL)
-    return real(*arguments, **keywords)
-
-setattr(owner, name, fatal)
-with Engine(pathlib.Path(path)).writer("run"):
-    pass
-"""
-# Each process also recovers from the kill before it. The number is of the calls that it survives.
-MOMENTS = {
-    "migrated, not committed": ("portcal.store.views", "create", 0),
-    "committed, not published": ("portcal.store.database:Store", "_publish", 0),
-    "amid the seeding": ("portcal.ingest.storing:Inputs", "add", 1),
-    "seeded, not published": ("portcal.store.database:Store", "_publish", 1),
-}
+# Each process also recovers from the kill before it.
+MOMENTS = [
+    ("portcal.store.views.create", 1),  # migrated, not committed
+    ("portcal.store.database.Store._publish", 1),  # committed, not published
+    ("portcal.ingest.storing.Inputs.add", 2),  # amid the seeding
+    ("portcal.store.database.Store._publish", 2),  # seeded, not published
+]
 
 
 def unpack(workspace):
@@ -74,29 +55,32 @@ def means(changes, field):
 
 
 @pytest.fixture(scope="module")
-def upgraded(built_once):
+def opened(built_once):
+    """Migrated and given the new shipped data, but not run."""
+    return built_once("opened", lambda new: unpack(new).ingest([]))
+
+
+@pytest.fixture(scope="module")
+def upgraded(built_once, opened):
     def build(new):
-        arguments = ["run", "--study", "seismic", "--no-report", "--workspace", str(new.path)]
-        unpack(new)
-        (new.path / "said.txt").write_text(CliRunner().invoke(portcal, arguments).stdout)
+        done = in_process(new, "run", "--study", "seismic", "--no-report", "--workers", 1)
+        (new.path / "said.txt").write_text(done.stdout)
 
-    return built_once("upgraded", build)
+    return built_once("upgraded", build, opened)
 
 
-def test_kills_in_the_migration_and_the_seeding_lose_nothing(upgraded, tmp_path):
+def test_kills_in_the_migration_and_the_seeding_lose_nothing(opened, tmp_path):
     workspace = unpack(Workspace(tmp_path / "workspace"))
     frozen = shutil.copy(workspace.path / "store/portcal.duckdb", tmp_path / "frozen.duckdb")
     shutil.copy(frozen, workspace.path / "results.duckdb")
-    for moment, where in MOMENTS.items():
-        command = [sys.executable, "-c", KILLED_IN, workspace.path, *map(str, where)]
-        assert subprocess.run(command).returncode == -signal.SIGKILL, moment
+    for function, call in MOMENTS:
+        kill(workspace, "run", before=function, call=call)
 
-    with Engine(workspace.path).writer("run"):
-        pass
+    workspace.ingest([])
     lost = tables_with_lost_rows(frozen, workspace.path / "results.duckdb")
     assert lost == {"store.views", "input.shipped_stamp"}  # the digests of the old installation
     ingests = "SELECT ingest_id, file_name, status, new FROM ingests"
-    assert workspace.sql(ingests).equals(upgraded.sql(ingests))
+    assert workspace.sql(ingests).equals(opened.sql(ingests))
 
 
 def test_the_next_run_names_the_upgrade_and_no_earthquake_or_file(upgraded):
@@ -116,9 +100,9 @@ def test_the_next_run_names_the_upgrade_and_no_earthquake_or_file(upgraded):
 
 
 def test_an_earthquake_that_comes_with_the_upgrade_gets_only_its_own_part(
-    upgraded, tmp_path, configure, mail_server
+    opened, upgraded, copy_of, tmp_path, configure, mail_server
 ):
-    workspace = lighten_reports(unpack(Workspace(tmp_path)))
+    workspace = lighten_reports(copy_of(opened))
     configure(workspace)
     mailer_of(workspace).send(None, ())
     workspace.ingest(write_catalogue(tmp_path / "great.csv", GREAT_EARTHQUAKE))
@@ -158,3 +142,28 @@ def test_the_bridge_has_the_data_from_before_a_retraction(workspace, tmp_path, m
 
     workspace.discard(after - 1)
     assert "No run parts the two" in seismic_story(workspace.diff(before, after)).causes[0]
+
+
+def test_a_setting_that_the_upgrade_refuses_does_not_stop_the_run(workspace, monkeypatch, caplog):
+    store = Engine(workspace.path).store
+    with store.writer("test"), store.transaction() as connection:
+        connection.execute("""UPDATE store.runs SET settings = '{"seismic": {"peaks": 3}}'""")
+    monkeypatch.setattr("scipy.__version__", "99.0")
+    assert workspace.run("seismic", report=False).studies == {"seismic": "computed"}
+    assert "own effect could not be computed: seismic.peaks takes" in caplog.text
+
+
+def test_the_bridge_covers_a_study_that_only_follows_the_upgraded_one(
+    full_run, copy_of, tmp_path, monkeypatch
+):
+    workspace, code_parts, asked = copy_of(full_run), planning.code_parts, []
+    workspace.ingest(write_catalogue(tmp_path / "great.csv", GREAT_EARTHQUAKE))
+
+    def with_another_hazard(study):
+        return code_parts(study) | ({"source": "edited"} if study.name == "hazard" else {})
+
+    monkeypatch.setattr(planning, "code_parts", with_another_hazard)
+    monkeypatch.setattr(running, "run", lambda _, request, __: asked.append(request.studies))
+    engine = Engine(workspace.path)
+    bridging.bridge(engine.store, running.RunRequest(engine.settings()), TaskRunner())
+    assert asked == [["hazard", "frame"]]

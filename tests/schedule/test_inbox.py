@@ -9,7 +9,7 @@ from tests.unattended import GREAT_EARTHQUAKE, settings_with, write_catalogue
 
 
 def names(arrivals):
-    return sorted(each.path.name for each in arrivals)
+    return sorted(arrival.path.name for arrival in arrivals)
 
 
 def test_a_burst_is_given_whole_once_it_has_stopped_growing(tmp_path):
@@ -55,7 +55,7 @@ def test_a_name_that_comes_again_overwrites_nothing(tmp_path, name):
     for content in "123":
         (tmp_path / name).write_text(content)
         inbox.reject(InboxFile.of(tmp_path / name), f"{name} is faulty")
-    kept = sorted(each.read_text()[-7:] for each in (tmp_path / "rejected").iterdir())
+    kept = sorted(path.read_text()[-7:] for path in (tmp_path / "rejected").iterdir())
     assert kept == [*"123", *["faulty\n"] * 3]
 
 
@@ -80,7 +80,7 @@ def test_a_file_may_need_one_that_came_after_it(reported):
     (folder / "a.csv").write_text(f"site_id,acceleration_gal,record_years\n{rows}")
     (folder / "b.csv").write_text("site_id,name,lat,lon,zone,code_region\npier,Pier,35,139,A,1\n")
     assert take_in(reported, folder / "a.csv", folder / "b.csv").failure is None
-    assert sorted(each.name for each in (folder / "done").iterdir()) == ["a.csv", "b.csv"]
+    assert sorted(path.name for path in (folder / "done").iterdir()) == ["a.csv", "b.csv"]
 
 
 def test_a_rejected_file_alone_causes_no_run(reported):

@@ -30,7 +30,7 @@ def body(message):
 
 def attachments(message):
     return {
-        each.get_filename(): pdf_text(each.get_content()) for each in message.iter_attachments()
+        part.get_filename(): pdf_text(part.get_content()) for part in message.iter_attachments()
     }
 
 
@@ -64,7 +64,7 @@ def test_each_committee_gets_its_own_reports_in_its_language(shaken, configure, 
         "summary.pdf": "summary ja 3",
         "seismic.pdf": "seismic by run 3",
     }
-    moved = next(each for each in shaken.diff(1, 3).figures if each.figure == "mean")
+    moved = next(row for row in shaken.diff(1, 3).figures if row.figure == "mean")
     assert f"from {moved.before:.4f} to {moved.after:.4f}" in body(english)
     assert "M 8.2 earthquake of 2025-06-01" in body(english)
     assert f"{moved.before:.4f} から {moved.after:.4f} に" in body(japanese)
@@ -76,7 +76,7 @@ def test_a_small_change_is_mailed_only_if_it_passes_min_change(shaken, configure
     mailer_of(shaken).send(2)
     assert announce(shaken) is None
     assert len(mail_server.messages) == 1
-    assert [each.state for each in shaken.status().mail] == ["up_to_date"]
+    assert [mail.state for mail in shaken.status().mail] == ["up_to_date"]
 
     configure(shaken, min_change=0.0001)
     announce(shaken)
@@ -91,11 +91,11 @@ def test_in_manual_mode_reports_wait_for_send_which_sends_once(shaken, configure
     status = shaken.status()
     assert (mail_server.messages, status.mail[0].state, status.problems) == ([], "unsent", [])
 
-    assert {each.status for each in mailer_of(shaken).send()} == {"delivered"}
-    assert {each.status for each in mailer_of(shaken).send(4)} == {"already_delivered"}
+    assert {receipt.status for receipt in mailer_of(shaken).send()} == {"delivered"}
+    assert {receipt.status for receipt in mailer_of(shaken).send(4)} == {"already_delivered"}
     assert mail_server.recipients == [[ANN, BO]]
     mailer_of(shaken).send(again=True)
-    assert len({each["Message-ID"] for each in mail_server.messages}) == 2
+    assert len({message["Message-ID"] for message in mail_server.messages}) == 2
 
 
 def test_a_dry_run_writes_messages_and_needs_no_server(reported):
@@ -145,7 +145,7 @@ def test_a_server_that_stalls_is_given_up_on(reported, configure, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         configure(reported, port=silent.getsockname()[1])
         receipts = mailer_of(reported).send()
-    assert all("did not answer in time" in each.error for each in receipts)
+    assert all("did not answer in time" in receipt.error for receipt in receipts)
     assert deliveries(reported) == [(1, ANN, "failed"), (1, BO, "failed")]
 
 
@@ -167,7 +167,7 @@ def test_what_is_owed_gives_way_to_newer_results(shaken, configure, mail_server)
     mail_server.refused = set()
     announce(shaken)
     assert (1, BO, "superseded") in deliveries(shaken)
-    assert ["no earlier reports" in body(each) for each in mail_server.messages[1:]] == [
+    assert ["no earlier reports" in body(message) for message in mail_server.messages[1:]] == [
         False,
         True,
     ]
@@ -199,7 +199,7 @@ def test_a_member_who_has_left_is_owed_nothing(reported, configure, mail_server)
 def test_a_message_that_is_too_large_goes_once_the_limit_allows(reported, configure, mail_server):
     configure(reported)
     mail_server.start(data_size_limit=2000)
-    assert all("refused the size" in each.error for each in mailer_of(reported).send())
+    assert all("refused the size" in receipt.error for receipt in mailer_of(reported).send())
     mail_server.start()
     mailer_of(reported).send()
     assert mail_server.recipients == [[ANN, BO]]
@@ -239,7 +239,7 @@ def test_a_crash_before_the_record_repeats_the_same_message(
 def test_a_faulty_template_fails_the_delivery(reported, configure):
     configure(reported)
     (reported.path / "templates" / "mail.txt.j2").write_text("{{ misspelt }}")
-    assert all("misspelt" in each.error for each in mailer_of(reported).send())
+    assert all("misspelt" in receipt.error for receipt in mailer_of(reported).send())
 
 
 def test_a_template_may_include_the_shipped_one(reported, configure, mail_server):
@@ -261,5 +261,5 @@ def test_a_server_that_hangs_up_on_one_message_still_gets_the_next(
 
     mail_server.handle_DATA = hang_up_on_ann
     mail_server.start()
-    configure(reported, [{"name": each, "recipients": [each]} for each in (ANN, BO)])
-    assert [each.status for each in mailer_of(reported).send()] == ["failed", "delivered"]
+    configure(reported, [{"name": member, "recipients": [member]} for member in (ANN, BO)])
+    assert [receipt.status for receipt in mailer_of(reported).send()] == ["failed", "delivered"]

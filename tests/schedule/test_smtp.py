@@ -150,10 +150,10 @@ def test_the_password_is_used_and_kept_nowhere(
     configure(reported, security="starttls", username="portcal")
     assert mailer_of(reported).send()[0].status == "delivered"
 
-    lines = [each.getMessage() for each in caplog.records if each.name.startswith("portcal")]
-    files = [each.read_bytes() for each in reported.path.rglob("*") if each.is_file()]
+    lines = [record.getMessage() for record in caplog.records if record.name.startswith("portcal")]
+    files = [path.read_bytes() for path in reported.path.rglob("*") if path.is_file()]
     assert lines
-    assert not any(PASSWORD.encode() in each for each in [*map(str.encode, lines), *files])
+    assert not any(PASSWORD.encode() in content for content in [*map(str.encode, lines), *files])
 
 
 @pytest.mark.parametrize("name", ["A\r\nBcc: x@example.org", "=?utf-8?q?A=0D=0ABcc=3A_x@y.org?="])

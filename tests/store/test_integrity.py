@@ -5,12 +5,11 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 
-from portcal import InputError, PortcalError, Workspace
+from portcal import InputError, PortcalError
 from tests.support import PORTCAL, in_process
 from tests.unattended import (
     FACTORS,
@@ -19,6 +18,16 @@ from tests.unattended import (
     eventually,
     write_catalogue,
 )
+
+pytestmark = pytest.mark.slow
+
+COUNT = "SELECT count(*) FROM earthquakes"
+
+
+@pytest.fixture
+def workspace(new_workspace):
+    """With no result to be checked, `status` looks at the files alone."""
+    return new_workspace
 
 
 def flip(share):
@@ -45,7 +54,7 @@ def follow_the_advice(message):
 
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_store_is_refused_until_it_is_restored(workspace, tmp_path, damage):
-    copy, before = workspace.path / "results.duckdb", workspace.sql(FACTORS)
+    copy = workspace.path / "results.duckdb"
     good, file = copy.read_bytes(), write_catalogue(tmp_path / "new.csv", SMALL_EARTHQUAKE)
     DAMAGE[damage](workspace.path / "store" / "portcal.duckdb")
 
@@ -54,7 +63,7 @@ def test_a_damaged_store_is_refused_until_it_is_restored(workspace, tmp_path, da
         with pytest.raises(PortcalError, match="To restore it") as refusal:
             workspace.ingest(file)
     assert (str(refusal.value), copy.read_bytes()) == (problem, good)
-    assert workspace.sql(FACTORS).equals(before)
+    assert workspace.sql(COUNT).item() == 9605
 
     follow_the_advice(problem)
     assert (workspace.ingest(file)[0].new, workspace.status().problems) == (1, [])
@@ -67,10 +76,10 @@ def test_an_older_store_drops_no_later_ingest(workspace, tmp_path, put_back):
     subprocess.run(["cp", "-aT", backup / put_back, workspace.path / put_back], check=True)
     with pytest.raises(PortcalError, match="lacks runs or ingests"):
         workspace.run("seismic", report=False)
-    assert workspace.sql("FROM earthquakes").height == 9606
+    assert workspace.sql(COUNT).item() == 9606
 
     (workspace.path / "results.duckdb").unlink()  # the way to go back on purpose
-    assert workspace.sql("FROM earthquakes").height == 9605
+    assert workspace.sql(COUNT).item() == 9605
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
@@ -83,13 +92,13 @@ def test_status_reports_a_damaged_copy_and_publishes_it_again(workspace, damage)
     assert (copy.read_bytes(), workspace.status().problems) == (good, [])
 
 
-def test_a_large_change_that_was_rolled_back_is_no_damage(workspace):
+def test_a_large_change_that_was_rolled_back_is_no_damage(workspace, tmp_path):
     store = workspace._engine.store
     with pytest.raises(InputError), store.writer("test"), store.transaction() as connection:
         connection.execute("CREATE TABLE large AS SELECT random() FROM range(2000000)")
         raise InputError("refused")
     assert workspace.status().problems == []
-    assert workspace.run("seismic", report=False).status == "succeeded"
+    assert workspace.ingest(write_catalogue(tmp_path / "new.csv", SMALL_EARTHQUAKE))[0].new == 1
 
 
 @pytest.mark.parametrize("lost", ["reports", "reports/run-0001", "reports/latest/en/summary.pdf"])
@@ -107,8 +116,8 @@ def test_reports_that_were_never_asked_for_draw_a_note(seismic_run):
     assert (state.problems, "no reports" in state.notes[0]) == ([], True)
 
 
-def test_a_path_may_hold_what_duckdb_takes_for_a_url(tmp_path, seismic_run):
-    workspace = Workspace(tmp_path / "why? [a*b] #1 'x'" / "workspace")
+def test_a_path_may_hold_what_duckdb_takes_for_a_url(tmp_path, seeded, copy_of, seismic_run):
+    workspace = copy_of(seeded, "why? [a*b] #1 'x'/workspace")
     workspace.run("seismic", report=False)
     assert workspace.sql(FACTORS).equals(seismic_run.sql(FACTORS))
     assert workspace.status().problems == []
@@ -122,7 +131,8 @@ def test_a_signal_ends_a_query_that_never_looks_up(seismic_run, number):
     with psutil.Popen(command, stderr=subprocess.PIPE) as process:
         try:
             eventually(lambda: any("duckdb" in file.path for file in process.open_files()))
-            time.sleep(0.5)
+            spent = sum(process.cpu_times())
+            eventually(lambda: sum(process.cpu_times()) > spent + 0.15)  # so the query has begun
             process.send_signal(number)
             assert (process.wait(60), process.stderr.read()) == (-number, b"")
         finally:

@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 from portcal import studies
@@ -26,7 +24,6 @@ def meeting(full_run, built_once):
     """Run 1 is real; 2 is `proposal`, an edition; 3 is `nankai`. Only read it."""
 
     def build(new):
-        shutil.copytree(full_run.path, new.path, symlinks=True)
         (file := new.path / "proposal.toml").write_text(
             'edition = "案"\ndata_until = 1981\n[seismic.B]\nmean = 0.2\n'
             "[slip.sandy]\ngamma_s = 1.1\ngamma_r = 0.8\n",
@@ -36,4 +33,4 @@ def meeting(full_run, built_once):
         result = new.run("seismic", event="nankai", report=False, workers=1)
         (new.path / "effects.txt").write_text("\n".join(result.effects), encoding="utf-8")
 
-    return built_once("meeting", build)
+    return built_once("meeting", build, full_run)

@@ -1,16 +1,13 @@
-import shutil
-import subprocess
-import sys
-
 import pytest
 from pypdf import PdfReader
 
-from portcal import InputError, Workspace, studies
+from portcal import InputError, studies
 from portcal.engine import overlay, planning
 from portcal.engine.core import Engine
 from portcal.report import narrative
 from portcal.store import scenarios
-from tests.support import lighten_reports, pdf_text
+from tests.forked import kill
+from tests.support import pdf_text
 from tests.unattended import mailer_of, write_catalogue
 
 # These list the runs themselves.
@@ -51,8 +48,8 @@ def test_scenarios_leave_every_current_view_and_stored_input_as_it_was(full_run,
     ]
 
 
-def test_no_mail_is_due_after_a_what_if(seismic_only, workspace, invented, configure, mail_server):
-    configure(lighten_reports(workspace))
+def test_no_mail_is_due_after_a_what_if(seismic_only, reported, invented, configure, mail_server):
+    configure(workspace := reported)
     mailer_of(workspace).send()
     workspace.run(with_files=invented(2026), report=False)
     mailer_of(workspace).process_queue(announce=True, at_once=True)
@@ -61,9 +58,9 @@ def test_no_mail_is_due_after_a_what_if(seismic_only, workspace, invented, confi
 
 
 def test_an_invented_earthquake_gives_what_it_gives_as_real_data(
-    seismic_only, workspace, invented, tmp_path
+    seismic_only, workspace, invented, copy_of
 ):
-    real = Workspace(shutil.copytree(workspace.path, tmp_path / "real"))
+    real = copy_of(workspace, "real")
     real.ingest(invented(2026))
     as_data = real.run(report=False).run_id
     as_scenario = workspace.run(with_files=invented(2026), report=False).run_id
@@ -218,13 +215,8 @@ def test_the_stored_files_repeat_the_run_with_their_flags(seismic_only, workspac
 
 def test_a_kill_while_files_are_laid_over_leaves_none_in_force(workspace, invented):
     before = state(workspace)
-    program = (
-        "import os, sys; from portcal import Workspace; from portcal.engine import planning;"
-        "planning.plan = lambda *_: os.kill(os.getpid(), 9);"
-        "Workspace(sys.argv[1]).run('seismic', with_files=sys.argv[2])"
-    )
-    killed = subprocess.run([sys.executable, "-c", program, workspace.path, invented(2026)])
-    assert killed.returncode == -9 and (workspace.path / "store" / "scratch").exists()
+    kill(workspace, "run", "--with", invented(2026), before="portcal.engine.planning.plan")
+    assert (workspace.path / "store" / "scratch").exists()
     assert state(workspace) == before and not (workspace.path / "store" / "scratch").exists()
     assert workspace.run("seismic", report=False).studies == {"seismic": "reused"}
 

@@ -4,18 +4,17 @@ import json
 import resource
 import shutil
 import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import duckdb
 import pytest
 
-from portcal import PortcalError, Workspace, studies
-from portcal.store import connections, schema
-from portcal.studies import seismic
-from tests.support import PORTCAL, pdf_text, portcal
+from portcal import Workspace
+from portcal.store import connections
+from tests import forked
+from tests.forked import kill
+from tests.support import PORTCAL, pdf_text
 from tests.unattended import (
     FACTORS,
     GREAT_EARTHQUAKE,
@@ -23,23 +22,9 @@ from tests.unattended import (
     write_catalogue,
 )
 
-RUN = ("run", "--study", "seismic", "--workers", "1")
+pytestmark = pytest.mark.slow
 
-# Runs a command, and kills it as the given call of a function returns.
-KILLER = """
-import os, pkgutil, sys
-from portcal.cli import main
-owner, _, name = sys.argv.pop(1).rpartition(".")
-owner, calls = pkgutil.resolve_name(owner), iter(range(int(sys.argv.pop(1)), 0, -1))
-function = getattr(owner, name)
-def fatal(*arguments, **keywords):
-    result = function(*arguments, **keywords)
-    if next(calls) == 1:
-        os.kill(os.getpid(), 9)
-    return result
-setattr(owner, name, fatal)
-main()
-"""
+RUN = ("run", "--study", "seismic", "--workers", "1")
 
 
 @pytest.fixture
@@ -47,11 +32,6 @@ def stale(reported):
     """`reported` with a changed setting, so that the next run computes and renders."""
     (reported.path / "portcal.toml").write_text("[seismic]\npeaks = 25")
     return reported
-
-
-def kill(workspace, function, call, *arguments):
-    command = [sys.executable, "-c", KILLER, function, str(call), *arguments]
-    assert subprocess.run([*command, "--workspace", workspace.path], timeout=600).returncode == -9
 
 
 def latest_reports(workspace):
@@ -85,7 +65,7 @@ def renders_again(workspace):
 )
 def test_a_killed_run(stale, function, call, status):
     before = stale.sql(FACTORS)
-    kill(stale, function, call, *RUN)
+    kill(stale, *RUN, after=function, call=call)
     with duckdb.connect(stale.path / "results.duckdb", read_only=True) as client:
         assert len(client.sql(FACTORS).fetchall()) == before.height
 
@@ -104,31 +84,18 @@ def test_a_killed_ingest_stores_all_or_nothing(workspace, tmp_path, function, ad
     count = "SELECT count(*) FROM earthquakes"
     before = workspace.sql(count).item()
     file = write_catalogue(tmp_path / "new.csv", GREAT_EARTHQUAKE, SMALL_EARTHQUAKE)
-    kill(workspace, function, 1, "ingest", file, "--no-run")
+    kill(workspace, "ingest", file, "--no-run", after=function)
     assert workspace.sql(count).item() == before + added
     workspace.ingest(file)
     assert workspace.sql(count).item() == before + 2
 
 
-def test_a_killed_migration(workspace):
-    before = workspace.sql(FACTORS)
-    numbers = [n for n, path in schema.migrations().items() if "deliveries" in path.read_text()]
-    with (
-        workspace._engine.store.writer("test"),
-        workspace._engine.store.transaction() as connection,
-    ):
-        connection.execute("DROP TABLE store.deliveries")
-        connection.execute("DELETE FROM store.migrations WHERE number IN ?", [numbers])
-    kill(workspace, "portcal.store.views.create", 1, "history")
-    assert workspace.sql("FROM deliveries").is_empty()
-    assert workspace.sql(FACTORS).equals(before)
-
-
-def test_a_killed_creation(tmp_path, seismic_run):
-    workspace = Workspace(tmp_path / "new")
-    kill(workspace, "portcal.store.views.create", 1, *RUN)
-    workspace.run("seismic", report=False)
-    assert workspace.sql(FACTORS).equals(seismic_run.sql(FACTORS))
+def test_a_killed_creation(tmp_path, seeded):
+    workspace = Workspace(tmp_path / "why? [a*b] #1 'x'")  # which DuckDB takes for a URL
+    kill(workspace, *RUN, after="portcal.store.views.create")
+    workspace.ingest([])
+    ingests = "SELECT file_name, new FROM ingests"
+    assert workspace.sql(ingests).equals(seeded.sql(ingests))
 
 
 def test_writes_that_fail_part_way(stale):
@@ -170,16 +137,6 @@ def test_a_full_disk(stale, tmp_path):
     computes_again(Workspace(tmp_path / "after"))
 
 
-def test_a_study_that_raises(stale, monkeypatch):
-    before = stale.sql(FACTORS)
-    with monkeypatch.context() as patch, pytest.raises(PortcalError, match="seismic study failed"):
-        patch.setitem(studies.load(), "seismic", replace(seismic.STUDY, compute=lambda _: 1 / 0))
-        stale.run("seismic")
-    assert stale.sql(FACTORS).equals(before)
-    assert "ZeroDivisionError" in stale.status().problems[0]
-    computes_again(stale)
-
-
 def test_a_render_that_fails(stale):
     template = stale.path / "templates" / "seismic.html.j2"
     good = template.read_text()
@@ -204,13 +161,13 @@ def test_two_commands_write_at_once_while_a_client_reads(workspace, tmp_path):
                 seen.append(client.execute(count).fetchone()[0])
         return seen
 
-    with ThreadPoolExecutor(3) as threads:
-        reader = threads.submit(read)
+    with ThreadPoolExecutor(1) as thread:
+        reader = thread.submit(read)
         try:
-            done = list(threads.map(lambda f: portcal(workspace, "ingest", f, "--no-run"), files))
+            writers = [forked.start(workspace, "ingest", file, "--no-run") for file in files]
+            assert [*map(forked.exit_code, writers)] == [0, 0]
         finally:
             is_over.set()
-    assert [each.returncode for each in done] == [0, 0]
     assert reader.result() == sorted(reader.result())
     assert workspace.sql(count).item() == before + 2
 

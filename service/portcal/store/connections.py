@@ -21,7 +21,7 @@ _BLOCK_BYTES = 16384
 _LARGE_BLOCK_BYTES = 262144
 _LARGE_FILE_BYTES = 64 * 2**20
 _STRAGGLER_SECONDS = 5.0
-_CONFIG = {
+CONFIG = {
     "autoinstall_known_extensions": "false",
     "autoload_known_extensions": "false",
     "temp_directory": "",
@@ -100,7 +100,7 @@ def _instance() -> Iterator[DuckDBPyConnection]:
     try:
         instance = _spare_instances.pop()
     except IndexError:
-        instance = duckdb.connect(config=dict(_CONFIG))
+        instance = duckdb.connect(config=dict(CONFIG))
     with ExitStack() as closing:
         closing.enter_context(instance)
         yield instance
