@@ -18,7 +18,10 @@ Answer = TypeVar("Answer")
 
 
 class Cost(NamedTuple):
-    """What a command took. CPU time includes its workers; memory is the largest process's."""
+    """What a command took. CPU time includes its workers; memory is the largest process's.
+
+    Linux starts a child's peak memory from its parent's, so a large benchmark overstates it.
+    """
 
     wall_seconds: float
     cpu_seconds: float

@@ -1,6 +1,6 @@
--- README.md: the printed values, as `portcal verify` counts them
+-- README.md, studies/seismic.md, studies/slip.md: the printed values, as `portcal verify` counts them
 SELECT source, status, count(*) AS cells
-FROM published_comparison GROUP BY ROLLUP (status, source) ORDER BY ALL;
+FROM published_comparison GROUP BY CUBE (status, source) ORDER BY ALL;
 
 -- README.md: the load factors from Note 708's own fits
 SELECT zone, load_factor FROM zone_load_factors
@@ -29,10 +29,6 @@ FROM decisions WHERE study = 'seismic' AND subject = 'B' ORDER BY position;
 
 -- studies/seismic.md: the zones
 SELECT zone, stage, load_factor, mean FROM seismic_stages ORDER BY ALL;
-
--- studies/seismic.md: the cells of each table
-SELECT source, source_table, count(*) AS cells, count(*) FILTER (status = 'agrees') AS agree
-FROM published_comparison WHERE source LIKE '%708%' GROUP BY ALL ORDER BY ALL;
 
 -- studies/seismic_review.md: the findings
 SELECT zone, quantity, finding, reason, 100 * data_change AS data_percent, chance
