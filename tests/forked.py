@@ -36,6 +36,7 @@ def kill(workspace, *arguments, after=None, before=None, call=1):
 
 
 def _command(command, fatal):
+    multiprocessing.set_start_method("fork", force=True)  # else a kill leaks tqdm's semaphore
     if fatal:
         _make_fatal(*fatal)
     cli.portcal(command)
