@@ -71,7 +71,7 @@ def _merged(
     return phrases
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _parsed(path: Path, content: bytes) -> dict[str, Any]:
     try:
         return tomllib.loads(content.decode("utf-8-sig"))

@@ -15,6 +15,7 @@ AWKWARD = (
 )
 
 
+@pytest.mark.slow
 def test_run_prints_the_factors_and_progress_goes_elsewhere(new_workspace):
     done = portcal(new_workspace, "run", "--study", "seismic", "--no-report")
     assert done.returncode == 0
@@ -23,14 +24,23 @@ def test_run_prints_the_factors_and_progress_goes_elsewhere(new_workspace):
     assert "computing seismic" in done.stderr
 
 
-@pytest.mark.parametrize(
-    "command",
-    ["run --study seismic --no-report", "status", "history", "diff", "verify --study seismic"],
-)
-def test_json_is_one_document(workspace, command):
-    done = in_process(workspace, *command.split(), "--json")
-    assert done.returncode == 0
-    assert json.loads(done.stdout, parse_constant=pytest.fail)
+def test_json_is_one_document(workspace):
+    def answer(command):
+        done = in_process(workspace, *command.split(), "--json")
+        assert done.returncode == 0
+        return json.loads(done.stdout, parse_constant=pytest.fail)
+
+    run = answer("run --study seismic --set seismic.peaks=25 --no-report")
+    assert (run["run_id"], run["is_scenario"], run["studies"]) == (2, True, {"seismic": "computed"})
+    factors = [row["value"] for row in run["headlines"] if row["figure"] == "note_load_factor"]
+    assert factors == [1.22, 1.19, 1.29, 1.32, 1.29]  # as Note 708 prints them
+
+    status = answer("status")
+    assert (status["current_run"], status["studies"][0]["state"]) == (1, "current")
+    assert [past["overrides"] for past in answer("history")] == [["seismic.peaks=25"], []]
+    assert answer("diff 1 2")["studies"] == [{"study": "seismic", "because": ["settings"]}]
+    statuses = {cell["status"] for cell in answer("verify --study seismic")}
+    assert "agrees" in statuses and "differs" not in statuses
 
 
 @pytest.mark.parametrize(

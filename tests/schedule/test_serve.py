@@ -26,6 +26,8 @@ from tests.unattended import (
     write_catalogue,
 )
 
+pytestmark = pytest.mark.slow
+
 ZONE_A = (
     "SELECT value FROM headlines WHERE (study, figure, subject) = ('seismic', 'load_factor', 'A')"
 )

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import duckdb
 import polars as pl
+import psutil
 import pytest
 
 from portcal import InputError, Workspace, shipped
@@ -143,3 +144,14 @@ def test_a_view_is_found_however_it_is_laid_out(workspace, next_migration):
         "-- One.\nCREATE VIEW one AS SELECT ';' AS a; create view two as\nSELECT 2 AS b  -- Two;\n"
     )
     assert workspace.sql("FROM one, two").rows() == [(";", 2)]
+
+
+def test_no_file_stays_open_and_a_users_query_locks_down_no_later_work(workspace):
+    def open_files():
+        return [file for file in psutil.Process().open_files() if str(workspace.path) in file.path]
+
+    for _ in range(2):
+        assert (workspace.sql("SELECT 1").item(), open_files()) == (1, [])
+        edit(workspace, "UPDATE store.runs SET trigger = trigger || '!'")
+        assert (len(workspace.history()), open_files()) == (1, [])
+    assert workspace.history()[0].trigger == "manual!!"

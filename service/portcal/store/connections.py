@@ -1,5 +1,6 @@
 """Opening a database file with the settings that portcal relies on."""
 
+import os
 import shutil
 import tempfile
 import time
@@ -109,6 +110,15 @@ def _instance() -> Iterator[DuckDBPyConnection]:
             instance.execute("DETACH results")
             _spare_instances.append(instance)
             closing.pop_all()
+
+
+def _close_spare_instances() -> None:
+    while _spare_instances:
+        _spare_instances.pop().close()
+
+
+if hasattr(os, "register_at_fork"):  # a child would have the instance without its threads
+    os.register_at_fork(before=_close_spare_instances)
 
 
 def _attach(connection: DuckDBPyConnection, path: Path, mode: str) -> None:
