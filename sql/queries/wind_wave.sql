@@ -29,6 +29,9 @@ SELECT
 FROM storm_peaks
 ORDER BY site_id, part, position;
 
+-- name: calms_as_gaps
+SELECT DISTINCT site_id FROM input.calms_as_gaps ORDER BY site_id;
+
 -- name: sites
 SELECT site_id, name_ja, name_en, lat, lon
 FROM sites

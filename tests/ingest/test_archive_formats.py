@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import random
 from contextlib import suppress
 from email.mime.multipart import MIMEMultipart
@@ -10,6 +11,7 @@ from email.mime.text import MIMEText
 import polars as pl
 import pytest
 
+from portcal.engine.core import Engine
 from portcal.errors import InputError
 from portcal.ingest.recognition import recognise
 from portcal.ingest.source import Options, Source
@@ -62,6 +64,19 @@ def test_calms_of_the_first_release_are_in_doubt_until_the_file_comes_again(
     again = bench.ingest(early)
     assert (again.status, again.new, bench.rows(doubted)) == ("stored", calms, [])
     assert bench.ingest(early).status == "already_stored"
+
+
+def test_a_run_warns_of_calms_that_may_be_stored_as_gaps(new_workspace, tmp_path):
+    (tmp_path / "early.txt").write_bytes(nowphas(heights=[1, 99.99, 3]))
+    (tmp_path / "whole.txt").write_bytes(nowphas("102  酒田"))
+    new_workspace.ingest([tmp_path / "early.txt", tmp_path / "whole.txt"])
+    engine = Engine(new_workspace.path)
+    with engine.writer("test"), engine.store.transaction() as connection:
+        connection.execute("UPDATE input.ingests SET readings = NULL")
+
+    new_workspace.run("wind_wave", report=False, workers=1)
+    details = new_workspace.sql("SELECT details FROM warnings WHERE code = 'calms_as_gaps'").item()
+    assert json.loads(details)["stations_en"] == "Kobe"
 
 
 def test_calm_codes_are_observed_time(bench):

@@ -70,8 +70,11 @@ class Service(BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def service(monkeypatch):
+def service(monkeypatch, tmp_path):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    # Plain HTTP needs no certificates, and loading them is most of the cost of a fetch.
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     monkeypatch.setattr(fdsn_query, "PAGE_SIZE", 2)
     monkeypatch.setattr(fdsn_query, "PAUSE_SECONDS", 0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:

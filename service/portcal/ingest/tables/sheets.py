@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from weakref import WeakKeyDictionary
 
 import polars as pl
 
@@ -17,6 +18,8 @@ from portcal.ingest.tables.workbooks import MAX_COLUMNS, Row, Worksheet, workshe
 
 DELIMITERS = ",\t;|"
 _HEAD_ROWS = 100
+# By delimiter. Every format looks at the same first rows.
+_text_heads: WeakKeyDictionary[Source, dict[str, dict[int, list[str]]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,12 @@ class Sheet:
     @cached_property
     def head(self) -> dict[int, list[str]]:
         """The first rows that are not empty, by the number of the line on which each ends."""
-        rows = self.grid.rows if not self.delimiter else self._head_rows()
-        stripped = ((line, [cell.strip() for cell in cells]) for line, cells in rows)
-        return dict(islice(((line, cells) for line, cells in stripped if any(cells)), _HEAD_ROWS))
+        if not self.delimiter:
+            return _first_filled(self.grid.rows)
+        heads = _text_heads.setdefault(self.source, {})
+        if self.delimiter not in heads:
+            heads[self.delimiter] = _first_filled(self._head_rows())
+        return heads[self.delimiter]
 
     @cached_property
     def width(self) -> int:
@@ -202,6 +208,11 @@ def sheets(source: Source) -> list[Sheet]:
 def split_lines(text: str | bytes) -> pl.DataFrame:
     """Give the columns `line`, from 1, and `text`. Bytes are in UTF-8."""
     return _lines(_for_polars(text))
+
+
+def _first_filled(rows: Iterable[Row]) -> dict[int, list[str]]:
+    stripped = ((line, [cell.strip() for cell in cells]) for line, cells in rows)
+    return dict(islice(((line, cells) for line, cells in stripped if any(cells)), _HEAD_ROWS))
 
 
 def _for_polars(text: str | bytes) -> bytes:

@@ -47,6 +47,7 @@ STUDY = Study(
         "largest_left_out",
         "flagged_larger",
         "dead_gauge",
+        "calms_as_gaps",
         "wind_constant",
         "wave_constant",
     ),

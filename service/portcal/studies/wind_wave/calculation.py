@@ -51,12 +51,14 @@ def select(selection: Selection[WindWaveSettings]) -> dict[str, pl.DataFrame | D
         "records": Deferred(stamps, records, read, series.from_values),
         "listed_peaks": selection.query("wind_wave.listed_peaks", as_of=as_of),
         "sites": sites,
+        "calms_as_gaps": selection.query("wind_wave.calms_as_gaps"),
     }
 
 
 def compute(job: Job[WindWaveSettings]) -> Tables:
     reduced = dict(job.inputs)
     sites, lists = reduced.pop("sites"), reduced.pop("listed_peaks")
+    calms_as_gaps = reduced.pop("calms_as_gaps")
     choices = Choices(job.settings, sites)
     listed = (
         series.from_storm_lists(own, choices.first_year("wave", site_id))
@@ -73,7 +75,7 @@ def compute(job: Job[WindWaveSettings]) -> Tables:
         **tables,
         "earthquake_scatter": _earthquake_scatter(),
         "headlines": headlines(_headlines(tables)),
-        "warnings": warnings(find_warnings(tables, choices)),
+        "warnings": warnings(find_warnings(tables, choices, calms_as_gaps)),
     }
 
 

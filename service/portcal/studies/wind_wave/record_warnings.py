@@ -17,14 +17,23 @@ _UNIT = pl.col("load").replace({"wind": "m/s", "wave": "m"})
 _Finding = tuple[str, pl.DataFrame, pl.Expr | str | None]
 
 
-def find_warnings(tables: Tables, choices: Choices) -> Iterator[StudyWarning]:
+def find_warnings(
+    tables: Tables, choices: Choices, calms_as_gaps: pl.DataFrame
+) -> Iterator[StudyWarning]:
     """Name the stations in both languages, as in `Onahama (2012, 2017)`."""
     spikes = tables.get("station_spikes")
     yield from choices.unused(set() if spikes is None else set(spikes["site_id", "time"].rows()))
     if "station_series" not in tables:
         return
     names = names_by_id(tables["station_series"]["site_id", "name_en", "name_ja"])
-    findings = (*_of_values(tables), *_of_series(tables, choices), *_of_years(tables))
+    waves = tables["station_series"].filter(load="wave")
+    with_gaps = waves.join(calms_as_gaps, on="site_id", how="semi", maintain_order="left")
+    findings = (
+        ("calms_as_gaps", with_gaps, None),
+        *_of_values(tables),
+        *_of_series(tables, choices),
+        *_of_years(tables),
+    )
     for code, rows, detail in findings:
         if rows.height:
             yield StudyWarning(code, _details(rows, detail, names))
