@@ -259,7 +259,11 @@ class Inputs:
     def _remembering(self) -> Stored:
         """A reader stores nothing, so a query without parameters need run only once for it."""
         plain = cache(self.__call__)
-        return lambda name, **parameters: self(name, **parameters) if parameters else plain(name)
+
+        def stored(name: str, /, **parameters: object) -> pl.DataFrame:
+            return self(name, **parameters) if parameters else plain(name)
+
+        return stored
 
     def _lacks_calms(self, ingests: list[queries.Row]) -> bool:
         """Such a file is stored again even if it has no calms, as only that ends the doubt."""

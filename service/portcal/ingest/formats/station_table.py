@@ -54,7 +54,6 @@ _QUALITIES = {
 }
 _LONGEST_YEARS = 10_000
 _MARKED = r"^(.*\d)[\s*＊]*([)\]#）］＃])?[\s*＊]*$"  # an asterisk says that the extreme recurred
-_MIDNIGHT = "T00:00:00"  # ends every date that a workbook holds
 _HAS_YEAR = r"\d{5}|\d{4}\D|[-/. ]\d{4}|年|\d+[-/.]\d+[-/.]\d"
 
 
@@ -249,7 +248,8 @@ def _holds_dates(table: TextTable, name: str) -> bool:
 
 
 def _has_clocks(dates: pl.Series) -> bool:
-    return dates.str.strip_suffix(_MIDNIGHT).str.contains(r"[:：時]|^\d+\.\d+$|\d{9}").any()
+    """Every date that a workbook holds ends in midnight, which is no time of day."""
+    return dates.str.strip_suffix("T00:00:00").str.contains(r"[:：時]|^\d+\.\d+$|\d{9}").any()
 
 
 def _with_clock(table: TextTable, name: str, dates: pl.Series) -> TextTable:
@@ -262,4 +262,4 @@ def _with_clock(table: TextTable, name: str, dates: pl.Series) -> TextTable:
     if not text.str.contains(":").any():
         minutes = _part(table, "minute", 0, 59).str.zfill(2) if "minute" in table else "00"
         text = _part(table, clock, 0, 24) + ":" + minutes
-    return table.with_text(name, dates.str.strip_suffix(_MIDNIGHT) + " " + text)
+    return table.with_text(name, times.joined(dates, text))
