@@ -44,7 +44,7 @@ def _store_copy(seeded, tmp_path_factory):
     path = tmp_path_factory.mktemp("bench") / "copy.duckdb"
     shutil.copyfile(seeded.path / "results.duckdb", path)
     with duckdb.connect(path) as connection:
-        connection.execute("SET TimeZone = 'UTC'; SET threads = 1")  # more only spin on so few rows
+        connection.execute("SET TimeZone = 'UTC'; SET threads = 1")
         yield connection
 
 

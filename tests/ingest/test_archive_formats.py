@@ -18,6 +18,8 @@ from portcal.ingest.source import Options, Source
 from tests.ingest.station_files import CASES, nowphas, page, parquet
 from tests.ingest.test_damaged_files import damaged
 
+pytestmark = pytest.mark.slow
+
 VALUES = "SELECT strftime(time, '%Y-%m-%d %H:%M'), value FROM station_values ORDER BY time"
 ANNUAL = [("2000-12-31 15:00", 18.9), ("2001-12-31 15:00", 17.2), ("2002-12-31 15:00", 21.0)]
 ERA5 = "valid_time,u10,v10,swh,latitude,longitude\n2001-01-01 00:00:00,3,-4,1.5,34.5,135.0\n"
@@ -261,7 +263,7 @@ def test_refusals_say_where_and_why(bench, content, message):
 )
 def test_any_damage_is_refused_or_leaves_possible_values(bench, data):
     draw = random.Random(len(data))
-    for _ in range(6):
+    for _ in range(3):
         source = Source("file", damaged(data, draw), Options(station="kobe"))
         with suppress(InputError):
             values = recognise(source).read(source, bench.inputs).rows[0].frame

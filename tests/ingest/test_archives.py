@@ -12,6 +12,8 @@ from portcal.errors import InputError
 from portcal.ingest import packing
 from tests.ingest.station_files import CASES, DEAD, nowphas, page, zipped
 
+pytestmark = pytest.mark.slow
+
 PASSED_OVER = "SELECT parse_filename(file_name), reason FROM passed_over_files ORDER BY ALL"
 COUNTS = "SELECT site_id, count(*) FROM station_values GROUP BY ALL ORDER BY ALL"
 

@@ -9,6 +9,8 @@ from portcal.ingest.earthquakes.bad_cells import REASON
 from tests.ingest.test_earthquake_formats import EVENTS, events, example, read, skipped
 from tests.ingest.test_merge import catalogue, counts, magnitudes
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parent / "cases" / "catalogues"
 TAIWAN_2002 = (
     "SELECT magnitude FROM earthquakes"

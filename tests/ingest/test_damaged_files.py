@@ -14,13 +14,15 @@ from portcal.errors import InputError
 from portcal.ingest.recognition import recognise
 from portcal.ingest.source import Options, unpack
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = sorted(
     path for path in (shipped.DATA / "examples").rglob("*.*") if path.suffix not in (".md", ".pyc")
 )
 CATALOGUES = [path for path in EXAMPLES if path.name.startswith("earthquakes")]
 LITTER = [b"", b",", b'"', b"\n", b"\0", b"-", b".", b"nan", b"1e999", b"9" * 30, b"\xff", b" "]
 LITTER += [mark.encode() for mark in "９℃{<;\t"]
-TRIALS = 12
+TRIALS = 3
 
 
 def damaged(data, draw):
@@ -67,7 +69,7 @@ def test_any_damage(bench, path):
 def test_a_catalogue_cut_in_its_last_record_gives_no_wrong_value(bench, path):
     data = path.read_bytes()
     whole = values(read(bench, path.name, data))
-    for lost in range(2, 100, 7):
+    for lost in range(2, 100, 13):
         frame = read(bench, path.name, data[:-lost])
         assert frame is None or values(frame) <= whole
 

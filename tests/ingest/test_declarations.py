@@ -12,6 +12,8 @@ from portcal.store import queries
 from tests.ingest.test_catalogue_cases import CASES, TAIWAN_2002
 from tests.ingest.test_merge import KOBE, catalogue, counts, magnitudes, plain
 
+pytestmark = pytest.mark.slow
+
 EVERYTHING = "FROM earthquakes ORDER BY ALL"
 IN_1995 = (
     "SELECT magnitude, depth_km, agency FROM earthquakes WHERE year(time) = 1995 ORDER BY time"

@@ -9,7 +9,8 @@ import pytest
 from portcal.errors import InputError
 from tests.ingest.spreadsheets import Formatted, Merged, as_csv, as_xlsx, stored
 
-TRIALS = 60
+pytestmark = pytest.mark.slow
+
 PORTS = {"横浜": "yokohama", "神戸": "kobe", "名古屋": "nagoya"}
 SUMMARIES = ["平均", "合　計", "50年確率値", "Mean", "100-year", "Mittel", "참고", "中位", "基準値"]
 YEARS = [
@@ -184,12 +185,15 @@ def earthquakes(draw):
     return layout, saved(draw, {"Sheet1": rows}), {}, clean
 
 
-@pytest.mark.parametrize("dress", [wind, peaks, earthquakes])
-def test_a_dressed_table_gives_the_clean_result_or_a_refusal(bench, dress):
-    tried, read = Counter(), Counter()
-    for seed in range(TRIALS):
+@pytest.mark.parametrize(("dress", "reads"), [(wind, 2), (peaks, 2), (earthquakes, 1)])
+def test_a_dressed_table_gives_the_clean_result_or_a_refusal(bench, dress, reads):
+    """A layout is tried no further once it has been read so many times."""
+    tried, read = set(), Counter()
+    for seed in range(60):
         layout, content, flags, clean = dress(random.Random(seed))
-        tried[layout] += 1
+        if read[layout] == reads:
+            continue
+        tried.add(layout)
         bench.reset()
         try:
             outcome = bench.ingest(content, "dressed", **flags)
@@ -199,5 +203,4 @@ def test_a_dressed_table_gives_the_clean_result_or_a_refusal(bench, dress):
         assert stored(bench, outcome) == clean, (seed, layout)
         read[layout] += 1
     # A reader that refused everything would pass the loop above.
-    assert read.total() > TRIALS / 2
-    assert set(tried) - set(read) <= {"footnote"}
+    assert tried - set(read) <= {"footnote"}

@@ -15,6 +15,8 @@ from portcal.errors import PortcalError
 from portcal.ingest import fdsn, fdsn_query
 from tests.support import in_process
 
+pytestmark = pytest.mark.slow
+
 SINCE = datetime(2025, 11, 9, tzinfo=UTC)
 EVENT = """<event publicID="quakeml:earthquake.usgs.gov/query?eventid={id}&amp;format=quakeml">
 <origin><time><value>{time}</value></time><latitude><value>36</value></latitude>

@@ -9,6 +9,8 @@ from portcal.errors import InputError
 from portcal.ingest import seed
 from tests.support import portcal
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = shipped.DATA / "examples"
 EARTHQUAKES, SITES, PEAKS = (
     EXAMPLES / f"{name}.csv" for name in ("earthquakes", "sites", "accelerations")
@@ -38,12 +40,12 @@ def test_retracting_restores_every_result_exactly(workspace, tmp_path):
     )
     before = state(workspace)
     ingested = workspace.ingest([EARTHQUAKES, revision, SITES, PEAKS])
-    workspace.run("seismic", report=False)
+    workspace.run("seismic", report=False, workers=1)
     assert all(now != then for now, then in zip(state(workspace), before, strict=True))
 
     for outcome in ingested:
         workspace.retract(outcome.ingest_id)
-    assert workspace.run("seismic", report=False).studies["seismic"] == "reused"
+    assert workspace.run("seismic", report=False, workers=1).studies["seismic"] == "reused"
     assert state(workspace) == before
     assert {status for _, status in own_ingests(workspace)} == {"retracted"}
 

@@ -32,9 +32,14 @@ def test_deep_nesting_is_refused(name):
     assert f"nested more than {MAX_DEPTH} levels" in refusal(NESTED[name])
 
 
-@pytest.mark.parametrize("piece", ["x(", "(", "1", "1,", "単位", " ", "a,", "[a]"])
-def test_a_long_line_is_refused(piece):
+@pytest.mark.parametrize("piece", ["x(", "(", "1", "単位", " ", "[a]"])
+def test_a_long_cell_is_refused(piece):
     assert "no format" in refusal("x" + piece * DEEP)
+
+
+@pytest.mark.parametrize("cell", ["1,", "a,"])
+def test_a_long_row_is_refused(cell):
+    assert "no format" in refusal("x" + cell * 10_000)
 
 
 def test_the_limit_counts_levels_and_not_brackets_in_text():

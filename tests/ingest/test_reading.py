@@ -13,6 +13,8 @@ from portcal.ingest.reading import Reading, describe
 from tests.ingest.spreadsheets import as_xlsx, said, stored
 from tests.support import in_process
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = shipped.DATA / "examples"
 KOBE = [("kobe", 2018, 20.58), ("kobe", 2019, 25.72)]
 

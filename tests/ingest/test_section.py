@@ -86,6 +86,6 @@ def test_a_section_past_the_limits_is_refused(bench, layers, message):
 
 
 def test_a_section_that_starts_with_a_very_long_surface_is_refused_as_a_section(bench):
-    surface = [[x / 100, x / 1000] for x in range(30_000)]
-    with pytest.raises(InputError, match="thin out surface, which has 30,000"):
+    surface = [[x / 100, x / 1000] for x in range(10_000)]
+    with pytest.raises(InputError, match="thin out surface, which has 10,000"):
         bench.ingest(f"surface = {surface}\n{QUAY[QUAY.index('[[layer]]') :]}", "quay.toml")

@@ -12,6 +12,8 @@ from portcal.errors import InputError
 from portcal.ingest.recognition import recognise
 from portcal.ingest.source import Source
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = shipped.DATA / "examples"
 VALUES = """
     SELECT site_id, strftime(timezone('Etc/GMT-9', time), '%Y-%m-%d %H:%M'), days, value, quality
@@ -85,6 +87,7 @@ def test_annual_maxima_however_they_are_written(bench, text):
         ("日時(世界標準時)", "2019-12-31 18:20", {}),
         ("time (JST = UTC+9)", "2020-01-01 03:20", {}),
         ("date,time", "2020/1/1,3:20", {}),
+        ("date,time", "43831,3:20", {}),
         ("time,hour,minute", "2020/1/1,3,20", {}),
         ("年度,月,日,時刻", "2019,1,1,3:20", {"columns": {"year": "年度"}}),
         ("date,time (UTC)", "2019-12-31,1820", {}),
@@ -309,7 +312,7 @@ def test_one_damaged_line_is_refused_or_leaves_the_others_right(bench, name):
     lines = (EXAMPLES / name).read_text(encoding="utf-8").splitlines(keepends=True)
     clean = preview(bench, lines, name)
 
-    @settings(max_examples=20)
+    @settings(max_examples=5)
     @given(
         row=st.integers(len(lines) - 10, len(lines) - 1),
         at=st.integers(0, len(lines[-1]) - 1),

@@ -8,6 +8,8 @@ import pytest
 from portcal.errors import InputError
 from tests.ingest.spreadsheets import said, stored, winds
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).with_name("cases") / "tables"
 LIST = {"station": "kobe", "years": 10}
 
