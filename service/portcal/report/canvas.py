@@ -1,7 +1,6 @@
 """The look that all figures share, and their way onto the page."""
 
 import base64
-import io
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -14,7 +13,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from portcal.report import fonts
+from portcal.report import figure_renderer, fonts
 from portcal.report.tables import Row
 from portcal.wording import Wording
 
@@ -46,16 +45,10 @@ def literal(text: str) -> str:
 
 def data_url(draw: Callable[..., Figure], words: Wording, *data: object) -> str:
     """Draw a figure in the common style, as SVG whose text is set in the page's fonts."""
-    drawn = io.StringIO()
     with mpl.rc_context(_style()):
-        figure = draw(words, *data)
-        # Laid out here, because `savefig` would draw the whole figure an extra time to do so.
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        figure.savefig(drawn, format="svg", dpi=figure.dpi, metadata={"Date": None})
+        drawn = figure_renderer.svg(draw(words, *data))
     families = ",".join(dict.fromkeys(f"portcal {face.family}" for face in fonts.faces()))
-    svg = _FONT_FAMILY.sub(f"font-family: {families}", drawn.getvalue())
+    svg = _FONT_FAMILY.sub(f"font-family: {families}", drawn)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
 

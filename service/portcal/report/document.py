@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -17,7 +16,7 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from portcal import __version__, shipped
-from portcal.report import fonts, tables
+from portcal.report import fonts, table_lines, tables
 from portcal.report.tables import Column, Row, Table
 from portcal.store import input_checksum, queries
 from portcal.wording import Wording
@@ -29,7 +28,6 @@ _GAP_IN_JAPANESE = re.compile(r"([。】](?:</b>)?)[ \n]+")
 # No line may end beside an equals sign, or between a number and its unit.
 _UNBROKEN = re.compile(r" (?=[%=])|(?<==) |(?<=[\d}]) (?=(?:k?m|s|Gal|kN|N/mm)(?![a-z]))")
 _PLACE = re.compile(r"(Table|Figure|Section|Appendix)s? (\S+)(?: to (\S+))?")
-_RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
 class Heading(NamedTuple):
@@ -65,6 +63,9 @@ class Document:
         self._words, self._source, self._tables_only = words, source, tables_only
         self._figure_modules = figures
         self._environment = _environment(own_templates)
+        # Lines are measured for report.css alone, so only a long table risks them under another.
+        stylesheets = [*shipped.TEMPLATES.glob(f"{name}.css")]
+        self._is_restyled = bool(stylesheets or (own_templates and [*own_templates.glob("*.css")]))
         self._headings: list[Heading] = []
         self._references: dict[str, str] = {}
         self._counts: Counter[str] = Counter()
@@ -156,7 +157,14 @@ class Document:
         """
         number = self._numbered("table", id)
         table = self._table(id, number, content, columns, values, previous)
-        return Markup() if self._tables_only else self._part("table", table, style)
+        if self._tables_only:
+            return Markup()
+        is_dense = table.is_long or style == "dense"
+        is_narrow = len(table.columns) <= 4 and not (style or table.is_long)
+        lines = None
+        if table.is_long or not self._is_restyled:
+            lines = table_lines.of_table(table, is_dense, is_narrow)
+        return self._part("table", table, "dense" if is_dense else style, is_narrow, lines)
 
     def sheet(
         self, id: str, content: str | Sequence[Row], columns: Sequence[Column], **values: object
@@ -277,12 +285,6 @@ def _phrase(words: Wording, key: str, /, **values: object) -> Markup:
     return Markup(_UNBROKEN.sub("\u00a0", words.phrases[key])).format(**values)
 
 
-def _raised(text: str) -> Markup:
-    """Set an exponent as a superscript, since the text font has few raised digits."""
-    base, exponent = text.rstrip(_RAISED), text[len(text.rstrip(_RAISED)) :]
-    return Markup("{}<sup>{}</sup>").format(base, unicodedata.normalize("NFKC", exponent))
-
-
 def _cited(place: str, words: Wording) -> str:
     """Give a place in a paper, such as "Tables 3.1 to 3.3", in the report's language."""
     if not (match := _PLACE.fullmatch(place)):
@@ -332,7 +334,8 @@ def _environment(own_templates: Path | None) -> jinja2.Environment:
         "time_in_japan": tables.time_in_japan,
         "from_json": json.loads,
         "phrase": _phrase,
-        "raised": _raised,
+        "raised": tables.with_superscript,
+        "is_whole": table_lines.is_whole,
         "cited": _cited,
     }
     environment.filters.update(filters)

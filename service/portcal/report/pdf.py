@@ -1,7 +1,8 @@
-"""From HTML to PDF by WeasyPrint."""
+"""From HTML to PDF/A by WeasyPrint."""
 
 import io
 import logging
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
@@ -12,11 +13,15 @@ from portcal.report import fonts
 
 log = logging.getLogger(__name__)
 
+_VARIANT = "pdf/a-2b"
+_FIGURE = re.compile(r'(?<=<img src=")data:image/svg\+xml;base64,[^"]*')
+
 
 def require_library() -> Any:
     """Import WeasyPrint, or say what it lacks."""
     try:
-        with redirect_stdout(io.StringIO()), _without_harfbuzz_notice():  # it prints when it fails
+        with redirect_stdout(io.StringIO()), warnings.catch_warnings():  # it prints when it fails
+            warnings.filterwarnings("ignore", message=".*(?i:harfbuzz)")  # we bring our own
             import weasyprint
     except OSError as error:
         raise PortcalError(
@@ -36,7 +41,15 @@ def first_that_fits(
 ) -> bytes:
     """Give the first draft that fits, judged by the ids on each of its pages, or else the last."""
     weasyprint = require_library()
+    from portcal.report import weasyprint_extensions
+
     allowed = {face.path.as_uri() for face in fonts.faces()}
+    figures: dict[str, str] = {}
+
+    def set_aside(figure: re.Match[str]) -> str:
+        """Spare the HTML parser a long address."""
+        figures[key := f"data:,figure-{len(figures)}"] = figure[0]
+        return key
 
     class FontsOnly(weasyprint.urls.URLFetcher):  # type: ignore[misc,name-defined]
         """Keeps a template from reaching the network or embedding a local file."""
@@ -44,41 +57,41 @@ def first_that_fits(
         def fetch(self, url: str, headers: object = None) -> object:
             if not (url.startswith("data:") or url in allowed):
                 raise ValueError("a template may only refer to data: addresses")
-            return super().fetch(url, headers)
+            return super().fetch(figures.get(url, url), headers)
 
     fetcher = FontsOnly(allowed_protocols={"data", "file"}, fail_on_errors=True)
     loaded_fonts = weasyprint.text.fonts.FontConfiguration()
     try:
-        with _watching_for_missing_glyphs(), _without_harfbuzz_notice():
-            for html in map(fonts.without_unused, drafts):
+        with _watching_the_log(), weasyprint_extensions.installed():
+            for draft in drafts:
+                html = fonts.without_unused(_FIGURE.sub(set_aside, draft))
                 document = weasyprint.HTML(string=html, url_fetcher=fetcher).render(loaded_fonts)
                 if fits([page.anchors for page in document.pages]):
                     break
-            return document.write_pdf()
+            return document.write_pdf(pdf_variant=_VARIANT)
     except weasyprint.urls.FatalURLFetchingError as error:
         raise PortcalError(f"A template may embed data: addresses only. {error}") from None
 
 
 @contextmanager
-def _watching_for_missing_glyphs() -> Iterator[None]:
-    """Pass on WeasyPrint's only sign that a character printed as an empty box."""
+def _watching_the_log() -> Iterator[None]:
+    """Act on WeasyPrint's only signs of a character printed as a box, or a figure half drawn."""
+    messages: list[str] = []
 
     class Watcher(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            if ".notdef" in record.getMessage():
-                log.warning("no font has a character in this report: %s", record.getMessage())
+            messages.append(record.getMessage())
 
-    logger, watcher = logging.getLogger("weasyprint"), Watcher()
+    logger, watcher = logging.getLogger("weasyprint"), Watcher(logging.WARNING)
     logger.addHandler(watcher)
     try:
         yield
     finally:
         logger.removeHandler(watcher)
-
-
-@contextmanager
-def _without_harfbuzz_notice() -> Iterator[None]:
-    """It concerns later versions of WeasyPrint, which our version range keeps out."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*(?i:harfbuzz)")
-        yield
+    for message in messages:
+        if ".notdef" in message:
+            log.warning("no font has a character in this report: %s", message)
+        if "SVG" in message and "data:,figure" in message:
+            raise PortcalError(
+                "A figure could not be drawn in full, so its report was not written."
+            )

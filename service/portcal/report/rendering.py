@@ -24,7 +24,11 @@ def render(job: RenderJob) -> None:
         _without_collection(),
         naming_the_fault(job.name),
         connect_read_only(job.database) as connection,
+        queries.remembering(connection),
     ):
+        connection.execute(
+            "SET threads = 1"
+        )  # the queries are small, and other files are rendering
         if job.name == "tables":
             content = _workbook(connection, job)
         elif job.name == "summary":

@@ -17,11 +17,12 @@ Row = Mapping[str, Any]
 
 _MISSING = "–"
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
-_PAGE_WIDTH, _WIDEST_COLUMN, _GUTTER = 129, 20, 1.5  # in digits of a dense table
+_WIDEST_COLUMN = 20  # digits
 _MATERIAL = 0.02  # the least change of a factor that a committee acts on
 _LONG = 100  # rows
 _JAPAN = timezone(timedelta(hours=9))
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SUPERSCRIPTS = str.maketrans("-0123456789", _RAISED)
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,6 @@ class Cell(NamedTuple):
     shown: str
     padding: str
     change: Literal["", "rose", "fell", "other"]
-
-    def lead(self, width: float) -> str:
-        """Give the space that fills a number out to a width in digits."""
-        halves = max(round(2 * (width - width_of(self.shown))), 1)
-        return _FIGURE_SPACE * (halves // 2) + _POINT_SPACE * (halves % 2)
 
     @property
     def wrapping(self) -> Literal["whole", "words", "anywhere"]:
@@ -158,38 +154,9 @@ class Table:
         spans = [(group, len(list(members))) for group, members in groupby(self.groups)]
         return spans if any(self.groups) else []
 
-    @cached_property
-    def widths(self) -> list[float]:
-        """Share out the page's width, to half a digit, by the lengths of cells and headings."""
-        needs = []
-        for place, heading in enumerate(self.headings):
-            plain = Markup(heading).striptags()
-            words = plain.split() if width_of(plain) > _WIDEST_COLUMN / 1.5 else [plain]
-            longest = max(map(width_of, [*words, *(row[place].shown for row in self.cells)]))
-            needs.append(min(longest, _WIDEST_COLUMN) + _GUTTER)
-        return [int(2 * _PAGE_WIDTH * need / sum(needs)) / 2 for need in needs]
-
-    @property
-    def separate(self) -> int:
-        """Count the columns that get cells of their own.
-
-        Layout costs the same for a cell of any length. So a long table sets the plain numbers that
-        end each row as one line, spaced out to `widths`.
-        """
-        count = len(self.columns)
-        while self.is_long and count > 1 and self._is_plain(count - 1):
-            count -= 1
-        return count
-
     @property
     def has_changes(self) -> bool:
         return any(cell.change for row in self.cells for cell in row)
-
-    def _is_plain(self, place: int) -> bool:
-        """A sign is wider than a digit, so it would push its line out of the columns."""
-        has_sign = any(row[place].shown.startswith(("−", "+")) for row in self.cells)
-        column = self.columns[place]
-        return column.style == "fixed" and isinstance(column.decimals, int) and not has_sign
 
     def _key(self, row: Row) -> tuple[object, ...]:
         return tuple(row[key] for key in self.keys)
@@ -219,6 +186,17 @@ def powers_of_ten(value: float | None, decimals: int = 2) -> str:
         return fixed(value)
     mantissa, _, exponent = f"{value:.{decimals}e}".partition("e")
     return f"{mantissa.replace('-', '−')}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def base_and_exponent(text: str) -> tuple[str, str]:
+    """Part what `powers_of_ten` gives, with the exponent in ordinary digits."""
+    base = text.rstrip(_RAISED)
+    return base, unicodedata.normalize("NFKC", text[len(base) :])
+
+
+def with_superscript(text: str) -> Markup:
+    """Set an exponent as a superscript, since the text font has few raised digits."""
+    return Markup("{}<sup>{}</sup>").format(*base_and_exponent(text))
 
 
 def _shown(row: Row, column: Column, words: Wording) -> str:

@@ -1,6 +1,8 @@
 """Running the named queries of `sql/queries/`."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -8,6 +10,8 @@ from duckdb import DuckDBPyConnection
 from portcal import shipped
 
 Row = dict[str, Any]
+
+_remembered: dict[int, dict[str, tuple[list[str], list[tuple[Any, ...]]]]] = {}
 
 
 def bound(name: str, parameters: dict[str, object]) -> tuple[str, dict[str, object]]:
@@ -21,6 +25,20 @@ def execute(connection: DuckDBPyConnection, name: str, /, **parameters: object) 
 
 
 def rows(connection: DuckDBPyConnection, name: str, /, **parameters: object) -> list[Row]:
-    cursor = connection.execute(*bound(name, parameters))
-    columns = [column[0] for column in cursor.description]
-    return [dict(zip(columns, values, strict=True)) for values in cursor.fetchall()]
+    text, used = bound(name, parameters)
+    answers, key = _remembered.get(id(connection), {}), repr((name, sorted(used.items())))
+    if key not in answers:
+        cursor = connection.execute(text, used)
+        answers[key] = [column[0] for column in cursor.description], cursor.fetchall()
+    columns, found = answers[key]
+    return [dict(zip(columns, values, strict=True)) for values in found]
+
+
+@contextmanager
+def remembering(connection: DuckDBPyConnection) -> Iterator[None]:
+    """Let `rows` run each query once. Nothing may write to the database meanwhile."""
+    _remembered[id(connection)] = {}
+    try:
+        yield
+    finally:
+        del _remembered[id(connection)]
