@@ -1,5 +1,6 @@
 """Reads the stored results of several runs into the tables of a comparison."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -78,11 +79,19 @@ def gather(
     """Compare runs that succeeded, in these studies or in all."""
     words = wording_for(language, outlines, own_templates)
     followed = {name: outlines[name] for name in outlines if studies is None or name in studies}
+    alone = _of_one_run(connection, runs) & followed.keys()
+
+    def listing_of(study: str, aspect: Aspect, found: Sequence[Sequence[Row]]) -> Listing:
+        entries = _entries(aspect, found)
+        if study in alone:  # the page would have nothing but dashes beside them
+            entries = [replace(entry, is_minor=True) for entry in entries]
+        return Listing(outlines[study].report, aspect, entries)
+
     listings = [differences.listing(connection, runs, followed, words)]
     for name, outline in followed.items():
         if outline.decides:
             found = [_decided(connection, run, outlines, name, words) for run in runs]
-            listings.append(Listing(outline.report, _DECISIONS, _entries(_DECISIONS, found)))
+            listings.append(listing_of(name, _DECISIONS, found))
     for name, outline in followed.items():
         for aspect in parts[name].aspects if name in parts else ():
             query = f"compare/{name}.{aspect.id}"
@@ -94,7 +103,7 @@ def gather(
                 [_worded(row, stored[0], aspect, outline.report, words) for row in rows]
                 for rows in stored
             ]
-            listings.append(Listing(outline.report, aspect, _entries(aspect, found)))
+            listings.append(listing_of(name, aspect, found))
     listings += _headlines(connection, runs, followed, parts, words, own_templates)
     listings = sorted(
         (_without_common(listing) for listing in listings if listing.entries or not listing.study),
@@ -103,6 +112,7 @@ def gather(
     reports = dict.fromkeys(listing.study for listing in listings if listing.study)
     keys = ["reading", *["scenario"] * any(run["is_scenario"] for run in runs), *reports]
     notes = [words(key) for name in keys if (key := f"compare.note.{name}") in words]
+    notes += [words("compare.alone")] * bool(alone)
     checksums = (
         words("compare.checksum", run=number, checksum=input_checksum.of_run(connection, number))
         for number in (run["run_id"] for run in runs)
@@ -110,6 +120,16 @@ def gather(
     notes.append(words("compare.checksums", checksums=words("comma").join(checksums)))
     doubts = list(_warnings(connection, runs, followed, words, own_templates))
     return SideBySide(runs, listings, notes, doubts, words, own_templates)
+
+
+def _of_one_run(connection: DuckDBPyConnection, runs: Sequence[Row]) -> set[str]:
+    """Name the studies that cannot be compared, as just one of several runs has them."""
+    counts = Counter(
+        row["study"]
+        for run in runs
+        for row in queries.rows(connection, "runs.results", run_id=run["run_id"])
+    )
+    return {study for study, count in counts.items() if count == 1 < len(runs)}
 
 
 def _entries(aspect: Aspect, found: Sequence[Sequence[Row]]) -> list[Entry]:
