@@ -104,6 +104,8 @@ class Engine:
         with self.writer("run"), tasks:
             circumstances = quiet.circumstances(settings) if request.covers_everything else ""
             is_up_to_date = not force and quiet.is_up_to_date(self.store, circumstances)
+            if report and not is_up_to_date:
+                tasks.warm_up(reporting.prepare)
             if not (is_up_to_date or request.is_scenario):
                 bridging.bridge(self.store, request, tasks)
             run_id, laid_over = running.run(self.store, request, tasks, is_up_to_date)

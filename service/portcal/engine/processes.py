@@ -11,8 +11,9 @@ import signal
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,16 +28,32 @@ def default_count() -> int:
 
 
 class WorkerPool:
-    """Answers come back as files, as a worker killed amid a long message would hang any pool."""
+    """Starts its workers on first use, and again after `stop`.
+
+    Answers come back as files, as a worker killed amid a long message would hang any pool.
+
+    Attributes:
+        stops: How often it has been stopped.
+    """
 
     def __init__(self, workers: int) -> None:
-        from loky import ProcessPoolExecutor
+        self.stops = 0
+        self._workers = workers
+        self._executor: Any = None
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._warming: list[Future[None]] = []
 
-        self._folder = tempfile.TemporaryDirectory(prefix="portcal-")
-        self._executor = ProcessPoolExecutor(workers, initializer=_prepare, initargs=[os.getpid()])
+    @property
+    def is_ready(self) -> bool:
+        return self._executor is not None and all(future.done() for future in self._warming)
+
+    def warm_up(self, prepare: Callable[[], None]) -> None:
+        """Should this fail, so will the work that it prepares for, which then says why."""
+        self._warming = [self._submit(prepare) for _ in range(self._workers)]
 
     def submit(self, task: Callable[[Any], Any], item: Any, /) -> Future[Any]:
-        return self._executor.submit(_answer_to_file, self._folder.name, task, item)
+        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="portcal-")
+        return self._submit(_answer_to_file, self._folder.name, task, item)
 
     def answer(self, done: Future[Any]) -> Any:
         path = Path(done.result())
@@ -47,10 +64,45 @@ class WorkerPool:
     def check(self) -> None:
         """Nothing can be amiss: the death of a worker fails every task."""
 
-    def close(self, abandon: bool) -> None:
-        """Stop. Abandoning also ends the tasks that have begun."""
-        self._executor.shutdown(kill_workers=abandon)
-        self._folder.cleanup()
+    def stop(self) -> None:
+        """Kill the workers. They hold nothing that must be kept, and would be slow to tidy up."""
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+        self._executor, self._warming = None, []
+        self.stops += 1
+
+    def close(self) -> None:
+        self.stop()
+        if self._folder:
+            self._folder.cleanup()
+            self._folder = None
+
+    def _submit(self, call: Callable[..., Any], *arguments: object) -> Future[Any]:
+        if self._executor:
+            return self._executor.submit(call, *arguments)
+        from loky import ProcessPoolExecutor
+
+        with holding_back_ctrl_c():
+            self._executor = ProcessPoolExecutor(
+                self._workers, initializer=_prepare, initargs=[os.getpid()]
+            )
+            return self._executor.submit(call, *arguments)
+
+
+@contextmanager
+def holding_back_ctrl_c() -> Iterator[None]:
+    """A terminal signals a new process too, which cannot ignore that until it has done its imports.
+
+    A process that is started meanwhile inherits the block. Our own Ctrl-C comes afterwards.
+    """
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # which loky would start, and which lifts any block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def follow_parent(parent_id: int) -> None:

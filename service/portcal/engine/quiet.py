@@ -8,7 +8,9 @@ digest, so that the next run plans in full.
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from portcal import shipped, studies
+import duckdb
+
+from portcal import __version__, shipped, studies
 from portcal.engine import fingerprints, planning
 from portcal.settings import Settings
 from portcal.store.database import Store
@@ -20,7 +22,9 @@ def circumstances(settings: Settings) -> str:
     """Digest all that results depend on besides the database. Take it before planning."""
     code = [(name, planning.code_parts(study)) for name, study in studies.load().items()]
     queries = fingerprints.of_files(shipped.SQL, "queries/*.sql")
-    return fingerprints.digest([queries, repr((code, settings.studies, datetime.now(UTC).year))])
+    versions = __version__, duckdb.__version__
+    year = datetime.now(UTC).year
+    return fingerprints.digest([*versions, queries, repr((code, settings.studies, year))])
 
 
 def is_up_to_date(store: Store, circumstances: str) -> bool:

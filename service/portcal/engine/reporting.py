@@ -8,7 +8,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,7 @@ from portcal.engine.outcomes import Reports
 from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
 from portcal.files import flush, replacing
-from portcal.report import contents
+from portcal.report import contents, dependencies
 from portcal.report.contents import RenderJob, Variant
 from portcal.settings import LANGUAGES, Settings
 from portcal.store import queries
@@ -29,7 +29,7 @@ from portcal.store.database import Store
 log = logging.getLogger(__name__)
 
 _MANIFEST = ".manifest.json"
-_CPU_SECONDS_PER_FILE = 3.0
+_CPU_SECONDS_PER_FILE = 1.5
 
 
 def after_run(
@@ -70,6 +70,13 @@ def on_request(
     return reports
 
 
+def prepare() -> None:
+    """Load in a worker all that rendering will need, whatever the results are."""
+    from portcal.report import rendering
+
+    rendering.prepare(studies.outlines())
+
+
 def folder_name(run_id: int) -> str:
     return f"run-{run_id:04d}"
 
@@ -87,11 +94,11 @@ def _refresh(
     with store.reading() as connection:
         lineage = contents.lineage(connection, run_id)
         subjects = contents.subjects(connection, run_id, outlines)
-    folder, style = root / folder_name(lineage.first_run_id), _style_digest(own_templates)
+    folder = root / folder_name(lineage.first_run_id)
     jobs = contents.render_jobs(
         subjects, lineage, variants, outlines, store.private_file, own_templates
     )
-    keys = {name: fingerprints.digest([style, job.identity]) for name, job in jobs.items()}
+    keys = _keys(jobs, own_templates)
 
     present = {} if force else _intact(folder)
     missing = [name for name in jobs if present.get(name) != keys[name]]
@@ -119,19 +126,22 @@ def _note(store: Store, run_id: int, *, error: str | None, folder: str | None = 
         queries.execute(connection, "runs.note_reports", run_id=run_id, folder=folder, error=error)
 
 
-def _style_digest(own_templates: Path) -> str:
-    """Digest all that shapes a report besides its results."""
-    templates = ("**/*.j2", "**/*.css", "**/*.toml")
+def _keys(jobs: Mapping[str, RenderJob], own_templates: Path) -> dict[str, str]:
+    """Digest all that shapes each file."""
     of_studies = ("studies/*/*figures.py", "studies/*/causes.py", "studies/*/__init__.py")
-    return fingerprints.digest(
-        [
-            __version__,
-            fingerprints.of_files(Path(portcal.__file__).parent, "report/**/*.py", *of_studies),
-            fingerprints.of_files(shipped.SQL, "**/*.sql"),
-            fingerprints.of_files(shipped.TEMPLATES, *templates),
-            fingerprints.of_files(own_templates, *templates),
-        ]
-    )
+    software = [
+        __version__,
+        fingerprints.of_files(Path(portcal.__file__).parent, "report/**/*.py", *of_studies),
+        fingerprints.of_files(shipped.SQL, "**/*.sql"),
+    ]
+    templates = dependencies.read_templates(own_templates)
+    digests = {name: fingerprints.digest([name, *texts]) for name, texts in templates.items()}
+
+    def key(job: RenderJob) -> str:
+        own = sorted(digests[name] for name in dependencies.templates_behind(job, templates))
+        return fingerprints.digest([*software, *own, job.identity])
+
+    return {name: key(job) for name, job in jobs.items()}
 
 
 def _manifest(folder: Path) -> dict[str, tuple[str, int]]:
@@ -168,7 +178,9 @@ def _reuse(root: Path, wanted: dict[str, str], draft: Path) -> list[str]:
 def _render(jobs: Sequence[RenderJob], tasks: TaskRunner) -> None:
     if jobs:
         installation.require_unchanged()
-        log.info("rendering %s", ", ".join(f"{o.target.parent.name}/{o.target.name}" for o in jobs))
+        log.info("rendering %s", ", ".join("/".join(job.target.parts[-2:]) for job in jobs))
+        # The spreadsheet is among the longest, and would leave one worker busy alone at the end.
+        jobs = sorted(jobs, key=lambda job: job.name != "tables")
         cpu_seconds = _CPU_SECONDS_PER_FILE * len(jobs)
         tasks.map_here(_render_file, jobs, label="reports", cpu_seconds=cpu_seconds)
 

@@ -1,8 +1,6 @@
 """One run: compute what is out of date, then store it all in one transaction."""
 
-import json
 import logging
-import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -11,21 +9,20 @@ from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-import polars as pl
 from duckdb import DuckDBPyConnection
 
 from portcal import installation, studies
 from portcal.engine import planning
+from portcal.engine.computing import Computed, compute
 from portcal.engine.planning import Step
 from portcal.engine.tasks import TaskRunner
 from portcal.errors import InputError, PortcalError
-from portcal.report.outline import wording_of
 from portcal.settings import Settings
-from portcal.store import frames, queries, results, run_names, runs
+from portcal.store import queries, results, run_names, runs
 from portcal.store.database import Store
 from portcal.store.runs import RunLink
 from portcal.store.scenarios import ScenarioFile
-from portcal.studies.study import Job, Study, Tables
+from portcal.studies.study import Tables
 
 if TYPE_CHECKING:
     from portcal.engine.overlay import Overlay
@@ -67,12 +64,6 @@ class RunRequest:
             bool(self.overrides or self.ingest_ids or self.is_what_if)
             or self.as_of_year is not None
         )
-
-
-@dataclass(frozen=True)
-class _Computed:
-    tables: Tables
-    seconds: float
 
 
 def run(
@@ -204,30 +195,6 @@ def _stored_upstream(
     }
 
 
-def compute(
-    due: list[Step],
-    inputs: dict[str, Tables],
-    stored: dict[str, Tables],
-    settings: Settings,
-    tasks: TaskRunner,
-) -> dict[str, _Computed]:
-    available, computed = dict(stored), {}
-    for step in due:
-        name, started = step.study.name, time.perf_counter()
-        log.info("computing %s", name)
-        upstream = {other: available[other] for other in step.upstream}
-        theirs = {other: settings.studies[other] for other in upstream if other in settings.studies}
-        try:
-            tables = step.study.compute(Job(inputs[name], step.settings, upstream, tasks, theirs))
-            available[name] = _storable(step.study, tables)
-        except PortcalError:
-            raise
-        except Exception as error:
-            raise PortcalError(f"The {name} study failed: {error!r}") from error
-        computed[name] = _Computed(available[name], time.perf_counter() - started)
-    return computed
-
-
 def _require_same_software(due: list[Step]) -> None:
     """Refuse results that code or shipped files other than their provenance's may have made."""
     if due:
@@ -236,25 +203,8 @@ def _require_same_software(due: list[Step]) -> None:
         raise PortcalError("portcal's own files changed during the run. Run it again.")
 
 
-def _storable(study: Study, tables: Tables) -> Tables:
-    if undeclared := tables.keys() - {"headlines", "warnings", *study.tables}:
-        raise ValueError(f"its STUDY does not list the tables {sorted(undeclared)}")
-    storable = {name: frames.finite_or_null(table) for name, table in tables.items()}
-    if "warnings" in storable:
-        words = wording_of("en", study.outline)
-        messages = [
-            words(f"warning.{code}", **json.loads(details))
-            for code, details in storable["warnings"].select("code", "details").iter_rows()
-        ]
-        storable["warnings"] = storable["warnings"].with_columns(
-            message=pl.Series(messages, dtype=pl.String),
-            is_serious=pl.col("code").is_in([*study.failures, *study.serious_warnings]),
-        )
-    return storable
-
-
 def _save(
-    connection: DuckDBPyConnection, run_id: int, steps: list[Step], computed: dict[str, _Computed]
+    connection: DuckDBPyConnection, run_id: int, steps: list[Step], computed: dict[str, Computed]
 ) -> dict[str, RunLink]:
     links: dict[str, RunLink] = {}
     for step in steps:

@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from types import TracebackType
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from portcal.engine import processes, task_cache
+from portcal.engine.turns import Turns, Work
 from portcal.errors import InputError, PortcalError
 from portcal.studies.study import Answer, Deferred, Item, Tables
 
@@ -48,14 +48,15 @@ class TaskRunner:
         self._workers = workers or processes.default_count()
         self._show_progress = show_progress
         self._scheduler = scheduler
-        self._pool: processes.WorkerPool | None = None
+        self._pool = processes.WorkerPool(self._workers)
+        self._turns = Turns()
         self._cluster: Cluster | None = None
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
-        self._close_pool(abandon=error is not None)
+    def __exit__(self, *_: object) -> None:
+        self._pool.close()
         if self._cluster:
             self._cluster.close()
             self._cluster = None
@@ -66,6 +67,19 @@ class TaskRunner:
             from portcal.engine.cluster import Cluster
 
             self._cluster = Cluster(self._scheduler)
+
+    def warm_up(self, prepare: Callable[[], None]) -> None:
+        """Start the workers now, so that they prepare for later work while this one computes."""
+        if self._workers > 1:
+            self._pool.warm_up(prepare)
+
+    def overlap(self, work: Work) -> None:
+        """Do pieces of work that hand out tasks, each after the earlier ones that it names."""
+        if len(work) > 1 and (self._workers > 1 or self._scheduler):
+            self._turns.take(work)
+        else:
+            for piece, _ in work.values():
+                piece()
 
     def map(
         self,
@@ -107,12 +121,12 @@ class TaskRunner:
         """Do tasks on this machine, where they may use its files."""
         from threadpoolctl import threadpool_limits
 
-        worth = _WORTH_SENDING if self._pool else _WORTH_STARTING
-        is_in_line = self._workers == 1 or len(items) < 2 or cpu_seconds < worth
-        done = enumerate(map(task, items)) if is_in_line else self._in_pool(task, items, label)
+        worth = _WORTH_SENDING if self._pool.is_ready else _WORTH_STARTING
+        if self._workers > 1 and len(items) > 1 and cpu_seconds >= worth:
+            return self._in_order(self._in_pool(task, items, label), label, len(items))
         # One thread, as in a worker, so that sums round alike wherever a task runs.
         with threadpool_limits(1):
-            return self._in_order(done, label, len(items))
+            return self._in_order(self._in_line(task, items), label, len(items))
 
     def _map_anywhere(
         self, task: Callable[[Item], Answer], items: Sequence[Item], label: str, cpu_seconds: float
@@ -121,7 +135,7 @@ class TaskRunner:
         if self._cluster is None:
             return self.map_here(task, items, label, cpu_seconds)
         with self._cluster.explaining_failures(label):
-            done = _as_answered(self._cluster, task, dict(enumerate(items)))
+            done = self._as_answered(self._cluster, task, dict(enumerate(items)))
             return self._in_order(done, label, len(items))
 
     def _in_order(self, done: Iterable[tuple[int, Answer]], label: str, count: int) -> list[Answer]:
@@ -131,20 +145,28 @@ class TaskRunner:
         by_index = dict(tqdm(done, label, count, leave=False, delay=0.5, disable=hidden))
         return [by_index[index] for index in range(count)]
 
+    def _in_line(
+        self, task: Callable[[Item], Answer], items: Sequence[Item]
+    ) -> Iterator[tuple[int, Answer]]:
+        for index, item in enumerate(items):
+            self._turns.stop_if_failed()
+            yield index, task(item)
+
     def _in_pool(
         self, task: Callable[[Item], Answer], items: Sequence[Item], label: str
     ) -> Iterator[tuple[int, Answer]]:
         """Give answers as they come. If a worker dies, what is unfinished is tried once more."""
         waiting = dict(enumerate(items))
         for is_retry in (False, True):
-            self._pool = self._pool or processes.WorkerPool(self._workers)
+            stops = self._pool.stops
             try:
-                for index, answer in _as_answered(self._pool, task, waiting):
+                for index, answer in self._as_answered(self._pool, task, waiting):
                     del waiting[index]
                     yield index, answer
                 return
             except BrokenExecutor:
-                self._close_pool(abandon=True)
+                if self._pool.stops == stops:  # or another study has already started new workers
+                    self._pool.stop()
                 if is_retry:
                     raise PortcalError(
                         f"A worker process died twice during {label}. Is memory short? "
@@ -153,22 +175,17 @@ class TaskRunner:
                 log.warning("a worker process died during %s; trying once more", label)
             except Exception:
                 # The caller may go on, and the other tasks must not write to its files meanwhile.
-                self._close_pool(abandon=True)
+                self._pool.stop()
                 raise
 
-    def _close_pool(self, abandon: bool) -> None:
-        if self._pool:
-            self._pool.close(abandon)
-            self._pool = None
-
-
-def _as_answered(
-    workers: _Workers, task: Callable[[Item], Answer], items: Mapping[int, Item]
-) -> Iterator[tuple[int, Answer]]:
-    awaited = {workers.submit(task, item): index for index, item in items.items()}
-    while awaited:
-        done, _ = wait(awaited, _CHECK_SECONDS, FIRST_COMPLETED)
-        if not done:
-            workers.check()
-        for future in done:
-            yield awaited.pop(future), workers.answer(future)
+    def _as_answered(
+        self, workers: _Workers, task: Callable[[Item], Answer], items: Mapping[int, Item]
+    ) -> Iterator[tuple[int, Answer]]:
+        awaited = {workers.submit(task, item): index for index, item in items.items()}
+        while awaited:
+            with self._turns.waiting():
+                done, _ = wait(awaited, _CHECK_SECONDS, FIRST_COMPLETED)
+            if not done:
+                workers.check()
+            for future in done:
+                yield awaited.pop(future), workers.answer(future)

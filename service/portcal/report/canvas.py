@@ -43,6 +43,14 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def prepare() -> None:
+    """Read the fonts and the grammar of mathematics, which the first figure would wait for."""
+    with mpl.rc_context(_style()):
+        figure = blank(10)
+        figure.text(0, 0, "$x$")
+        figure_renderer.svg(figure)
+
+
 def data_url(draw: Callable[..., Figure], words: Wording, *data: object) -> str:
     """Draw a figure in the common style, as SVG whose text is set in the page's fonts."""
     with mpl.rc_context(_style()):

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -306,6 +307,14 @@ class _Compiled(jinja2.BytecodeCache):
 
     def dump_bytecode(self, bucket: Bucket) -> None:
         self.code[bucket.key] = bucket.bytecode_to_string()
+
+
+def compile_templates(*names: str) -> None:
+    """Compile those of these shipped templates that exist, for this process to keep."""
+    environment = _environment(None)
+    for name in names:
+        with suppress(jinja2.TemplateNotFound):
+            environment.get_template(f"{name}.html.j2")
 
 
 def template_loader(own_templates: Path | None) -> jinja2.BaseLoader:

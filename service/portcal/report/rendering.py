@@ -12,11 +12,22 @@ from portcal import __version__, wording
 from portcal.errors import PortcalError
 from portcal.report import pdf, site_sheet, spreadsheet, summary, warnings
 from portcal.report.contents import RenderJob, ReportSubject
-from portcal.report.document import Document, QueryScope
-from portcal.report.outline import printed_with, wording_of
+from portcal.report.document import Document, QueryScope, compile_templates
+from portcal.report.outline import Outlines, printed_with, wording_of
 from portcal.store import queries
 from portcal.store.connections import connect_read_only
 from portcal.wording import Wording
+
+
+def prepare(outlines: Outlines) -> None:
+    """Import the libraries, compile the templates and read the fonts, ahead of the first job."""
+    from portcal.report import canvas
+
+    canvas.prepare()
+    compile_templates(*outlines, "summary", "note", "provenance", "parts")
+    words = wording_of("en", *outlines.values())
+    pdf.require_library()
+    Document("page", words).html()
 
 
 def render(job: RenderJob) -> None:

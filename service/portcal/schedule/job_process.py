@@ -2,9 +2,7 @@
 
 import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
+from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from loky.backend import get_context
@@ -24,7 +22,7 @@ class JobProcess:
         context = get_context("loky")
         self._answers, answering = context.Pipe(duplex=False)
         self._process = context.Process(target=_work, args=(job, answering, os.getpid()))
-        with answering, _holding_back_ctrl_c():
+        with answering, processes.holding_back_ctrl_c():
             self._process.start()
 
     def outcome(self, wait_seconds: float) -> JobOutcome | None:
@@ -48,20 +46,6 @@ class JobProcess:
         if self._process.is_alive():
             os.kill(self._process.pid, signal.SIGKILL)
         self._process.join()
-
-
-@contextmanager
-def _holding_back_ctrl_c() -> Iterator[None]:
-    """A terminal signals the job too, which cannot ignore that until it has done its imports.
-
-    A process that is started meanwhile inherits the block. Our own Ctrl-C comes afterwards.
-    """
-    resource_tracker.ensure_running()  # which loky would start, and which lifts any block
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _ending(exit_code: int) -> str:

@@ -7,7 +7,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from portcal import settings_file, studies
-from portcal.engine import overlay, planning, running
+from portcal.engine import computing, overlay, planning
 from portcal.engine.bundles import comparing, manifest, originals, rows
 from portcal.engine.bundles.manifest import BundledResult, InputState
 from portcal.engine.tasks import TaskRunner
@@ -86,7 +86,7 @@ def _computed(
                 raise PortcalError(f"it needs {', '.join(sorted(lacking))}")
             if step.study.check:
                 step.study.check(inputs, step.settings)
-            computed = running.compute([step], {name: inputs}, available, settings, tasks)
+            computed = computing.compute([step], {name: inputs}, available, settings, tasks)
         except PortcalError as error:
             outcomes[name] = str(error)
             continue
