@@ -66,6 +66,21 @@ def test_a_new_earthquake_renders_only_the_studies_that_it_moves(full_run, copy_
     assert "M 7.4 earthquake of 2025-12-01 entered the top 20" in summary
 
 
+def test_an_edit_renders_only_the_files_that_are_made_from_that_template(light):
+    def rendered_after(name, text):
+        (light.path / "templates" / name).parent.mkdir(exist_ok=True)
+        (light.path / "templates" / name).write_text(text)
+        return "en/seismic.pdf" in run(light).reports.rendered
+
+    assert rendered_after("seismic.html.j2", "{% include 'mine.j2' ignore missing %}")
+    assert not rendered_after("wharf.html.j2", "edited")
+    assert not rendered_after("wording/hazard.toml", "title.en = 'Edited'")
+    assert rendered_after("wording/seismic_review.toml", "rule.en = 'Edited'")
+    assert rendered_after("mine.j2", "{% include 'm' ~ 'ore.j2' ignore missing %}")
+    assert rendered_after("more.j2", "found")
+    assert pdf_text(latest(light, "en/seismic.pdf")) == "found"
+
+
 def test_status_says_when_the_reports_are_behind_the_results(light):
     run(light)
     assert light.status().notes == []

@@ -11,12 +11,23 @@ from tests.engine import chores
 from tests.unattended import eventually, have_ended
 
 
-@pytest.mark.parametrize("task", [chores.die_once, chores.die_once_while_answering])
-def test_the_task_of_a_killed_worker_is_done_again(tmp_path, task):
+def test_the_task_of_a_worker_killed_amid_its_answer_is_done_again(tmp_path):
+    task = chores.die_once_while_answering
     items = [(number, tmp_path / "died") for number in range(5)]
     with TaskRunner(2) as tasks:
         assert tasks.map(task, items, label="squares", cpu_seconds=9) == [0, 1, 4, 9, 16]
     assert (tmp_path / "died").exists()
+
+
+def test_studies_that_share_the_workers_both_outlast_the_death_of_one(tmp_path):
+    items, answers = [(number, tmp_path / "died") for number in range(5)], []
+    with TaskRunner(2) as tasks:
+
+        def study():
+            answers.append(tasks.map(chores.die_once, items, label="squares", cpu_seconds=9))
+
+        tasks.overlap({"one": (study, []), "other": (study, [])})
+    assert answers == [[0, 1, 4, 9, 16]] * 2
 
 
 def test_it_is_done_again_only_once():
@@ -36,7 +47,7 @@ TaskRunner(2).map(chores.linger, [*map(pathlib.Path, sys.argv[1:])], label="", c
         [sys.executable, "-c", script, *markers], cwd=root, stderr=subprocess.DEVNULL
     ) as parent:
         try:
-            eventually(lambda: all(each.exists() for each in markers))
+            eventually(lambda: all(marker.exists() for marker in markers))
             workers = parent.children()
         finally:
             parent.kill()

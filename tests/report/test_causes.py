@@ -1,6 +1,5 @@
 """Each study names what moved it. Decoy files come first, so that order alone cannot pass."""
 
-import shutil
 from dataclasses import fields
 
 import pytest
@@ -44,14 +43,13 @@ def trough(built_once, full_run):
     """Run 2 has a new trough among decoys, and run 3 has it retracted."""
 
     def build(new):
-        shutil.copytree(full_run.path, new.path)
         quake = f"{QUAKES}2025-12-01 09:00,34.6,135.3,10,7.0\n"
         ids = ingest(new, {"quake.csv": quake, "far.csv": FAR_FAULT, "trough.csv": TROUGH})
         run(new, "frame")
         new.retract(ids["trough.csv"])
         run(new, "frame")
 
-    return built_once("trough", build)
+    return built_once("trough", build, on=full_run)
 
 
 @pytest.mark.parametrize("study", ["hazard", "frame"])

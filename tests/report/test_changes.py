@@ -20,7 +20,7 @@ def ingest_and_run(workspace, tmp_path):
         path = tmp_path / "events.csv"
         path.write_text(f"{HEADER}{row}\n")
         workspace.ingest(path)
-        workspace.run("seismic", report=False)
+        workspace.run("seismic", report=False, workers=1)
         return workspace.diff()
 
     return step
@@ -34,16 +34,16 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
         f"SELECT site_id FROM top_accelerations WHERE event_id = '{event.event_id}'"
     )
     assert (event.change, set(event.site_ids)) == ("entered", set(entered["site_id"]))
-    assert [(each.change, each.file_name) for each in changes.files] == [("added", "events.csv")]
+    assert [(file.change, file.file_name) for file in changes.files] == [("added", "events.csv")]
 
     figure = next(
-        each for each in changes.figures if (each.figure, each.subject) == ("load_factor", "A")
+        one for one in changes.figures if (one.figure, one.subject) == ("load_factor", "A")
     )
     factors = workspace.sql("FROM history.seismic_stages WHERE (zone, stage) = ('A', 'current')")
     assert [figure.before, figure.after] == factors["load_factor"].to_list()
     moved, causes = story(changes, "en").moved, story(changes, "en").causes
     assert any(
-        f"Zone A: Load factor moved from 1.371 to {figure.after:.3f}" in each for each in moved
+        f"Zone A: Load factor moved from 1.371 to {figure.after:.3f}" in line for line in moved
     )
     assert "M 7.4 earthquake of 2025-12-01 entered the top 20 of" in causes[0]
     assert "上位20位に入った" in story(changes, "ja").causes[0]
@@ -62,8 +62,8 @@ def test_an_earthquake_is_followed_in_through_a_revision_and_out(workspace, inge
         "ingest_id"
     ]:
         workspace.retract(ingest_id)
-    run_id = workspace.run("seismic", report=False).run_id
-    assert [(each.change, each.magnitude) for each in workspace.diff().earthquakes] == [
+    run_id = workspace.run("seismic", report=False, workers=1).run_id
+    assert [(quake.change, quake.magnitude) for quake in workspace.diff().earthquakes] == [
         ("left", 7.6),
         ("entered", foreshock.magnitude),
     ]
@@ -85,7 +85,9 @@ def test_a_longer_record_and_a_site_are_causes_of_their_own(workspace, ingest_an
 
 
 def test_a_setting_is_not_blamed_on_earthquakes(workspace):
-    scenario = workspace.run("seismic", overrides={"seismic.source": "point"}, report=False)
+    scenario = workspace.run(
+        "seismic", overrides={"seismic.source": "point"}, report=False, workers=1
+    )
     changes = workspace.diff(scenario.run_id)
     assert (changes.before_run, changes.after_run, changes.earthquakes) == (1, 2, [])
     [cause] = story(changes, "en").causes

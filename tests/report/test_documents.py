@@ -27,8 +27,6 @@ STUDIES = [name for name, study in studies.load().items() if not study.parent]
 @pytest.fixture(scope="module")
 def showcase(built_once, full_run, tmp_path_factory):
     def build(workspace):
-        shutil.copytree(full_run.path, workspace.path)
-        (workspace.path / "portcal.toml").write_text("[slip]\nsamples = 5000")
         examples, folder = shipped.DATA / "examples", tmp_path_factory.mktemp("files")
 
         def renamed(source):
@@ -56,12 +54,12 @@ def showcase(built_once, full_run, tmp_path_factory):
         workspace.ingest(
             [*(examples / name for name in reversed(others)), *sorted(folder.iterdir())]
         )
-        workspace.run(report=False)
+        workspace.run(report=False, workers=1)
 
-    return built_once("showcase", build)
+    return built_once("showcase", build, on=full_run)
 
 
-def order(workspace, file, language):
+def job_for(workspace, file, language):
     with workspace._engine.store.reading() as connection:
         run_id = contents.succeeded_run(connection, None)["run_id"]
         subjects = contents.subjects(connection, run_id, studies.outlines())
@@ -74,7 +72,7 @@ def order(workspace, file, language):
 
 
 def rendered(workspace, file, language, folder):
-    rendering.render(replace(order(workspace, file, language), target=folder / file))
+    rendering.render(replace(job_for(workspace, file, language), target=folder / file))
     return (folder / file).read_bytes()
 
 
@@ -84,12 +82,10 @@ def rendered(workspace, file, language, folder):
 def test_a_study_has_all_its_wording_and_glyphs_and_keeps_names_as_text(
     showcase, study, language, monkeypatch
 ):
-    if (
-        language == "en"
-    ):  # The figures are made, but set only in Japanese and by the studies' tests.
-        monkeypatch.setattr(canvas, "data_url", lambda draw, *data: draw(*data) and "")
+    if language == "en":  # The figures are set in Japanese, and the studies' tests read them.
+        monkeypatch.setattr(canvas, "data_url", lambda *_: "")
     with showcase._engine.store.reading() as connection:
-        html = rendering.html(connection, order(showcase, f"{study}.pdf", language))
+        html = rendering.html(connection, job_for(showcase, f"{study}.pdf", language))
     text = Markup(html[html.index("<body>") :]).striptags()
     assert set(text) - printable() == set()
     assert not re.search(r"\b(nan|None|inf)\b(?!\.)|[{}]|</?(i|sub|sup)>", text)
@@ -111,10 +107,10 @@ def test_the_summary_is_short_answers_first_and_matches_sql(showcase, language, 
     headlines = showcase.sql(
         "SELECT study, subject, value, decimals FROM headlines WHERE value IS NOT NULL"
     )
-    for study, figures in headlines.group_by("study"):
-        first_subjects = figures["subject"].unique(maintain_order=True).head(12).to_list()
-        for _, subject, value, decimals in figures.iter_rows():
-            assert subject not in first_subjects or f"{value:.{decimals}f}" in text, study
+    for _, figures in headlines.group_by("study"):
+        for _, own in list(figures.group_by("subject", maintain_order=True))[:12]:
+            row = " ".join(f"{value:.{decimals}f}" for *_, value, decimals in own.iter_rows())
+            assert f" {row} " in text.replace(" –", ""), own
 
 
 @pytest.fixture(scope="module")
@@ -161,8 +157,8 @@ def test_a_crowded_summary_still_fits_and_says_what_it_leaves_out(
     showcase, crowded, language, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(summary, "LAYOUT_LIMITS", summary.LAYOUT_LIMITS[-1:])
-    usual = order(showcase, "summary.pdf", language)
-    usual = replace(usual, subjects=[replace(each, stale_as_of=1) for each in usual.subjects])
+    usual = job_for(showcase, "summary.pdf", language)
+    usual = replace(usual, subjects=[replace(one, stale_as_of=1) for one in usual.subjects])
     variant = replace(usual.variant, title="A committee with a long title " * 5)
     rendering.render(replace(usual, database=crowded, variant=variant, target=tmp_path / "s.pdf"))
     pages = ["".join(page.extract_text().split()) for page in PdfReader(tmp_path / "s.pdf").pages]

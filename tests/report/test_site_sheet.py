@@ -15,7 +15,7 @@ from portcal.engine.site_reports import site_report
 from portcal.report import pdf, rendering
 from portcal.store import queries
 from portcal.studies.seismic.site_figures import plotted_peaks
-from tests.report.test_documents import order
+from tests.report.test_documents import job_for
 from tests.support import pdf_text
 
 
@@ -62,7 +62,7 @@ def test_a_crowded_japanese_sheet_keeps_to_two_pages(full_run, copy_of, tmp_path
         made_up = (shipped.DATA / "examples" / file).read_text(encoding="utf-8")
         (tmp_path / file).write_text(made_up.replace(station, "../x"), encoding="utf-8")
     workspace.ingest([tmp_path / file for file in ("sites.csv", "wind.csv", "storm_peaks.csv")])
-    workspace.run(["seismic", "wind_wave"], report=False)
+    workspace.run(["seismic", "wind_wave"], report=False, workers=1)
 
     sheet = site_report(Engine(workspace.path), name, language="ja")
     text = pdf_text(sheet.file).replace(" ", "")
@@ -113,11 +113,11 @@ def test_table_a1_has_each_ports_factors_and_the_note_its_checksum(
     monkeypatch.setattr("portcal.report.canvas.data_url", lambda *_: "")
     engine = Engine(seismic_run.path)
     with engine.store.reading() as connection:
-        html = rendering.html(connection, order(seismic_run, "seismic.pdf", "en"))
+        html = rendering.html(connection, job_for(seismic_run, "seismic.pdf", "en"))
     factors = seismic_run.sql(
         "SELECT load_factor FROM site_load_factors "
         "WHERE site_id = 'kobe' AND life_years = 50 AND beta = 1 ORDER BY basis DESC"
     )
-    row = re.search(r">Kobe</td>.*?</tr>", html.partition("Table\u00a0A.1</b>")[2], re.DOTALL)[0]
+    row = re.search(r"\sKobe\s.*?</tr>", html.partition("Table\u00a0A.1</b>")[2], re.DOTALL)[0]
     assert re.findall(r"\d+\.\d+", row)[-2:] == [f"{factor:.2f}" for factor in factors.to_series()]
     assert export(engine, tmp_path / "run.zip").input_checksum in html

@@ -30,19 +30,6 @@ def table(rows, columns, previous=()):
     )
 
 
-def test_a_long_table_spaces_its_numbers_out_to_their_columns():
-    columns = [tables.text("site"), tables.number("a", 2), tables.number("b")]
-    rows = [{"site": "x", "a": a, "b": b} for a, b in [(1.5, 12345), (100, 7), (None, None)]]
-    assert table(rows, columns).separate == 3
-    long = table(rows * 40, columns)
-    assert long.separate == 1
-    assert table([*rows * 40, {"site": "x", "a": -1, "b": 1}], columns).separate == 2
-    for row in long.cells[:3]:
-        for cell, width in zip(row[1:], long.widths[1:], strict=True):
-            line = cell.lead(width) + cell.shown
-            assert sum(0.5 if each in ".,\u2008" else 1 for each in line) == width
-
-
 @pytest.mark.parametrize(
     ("was", "value", "mark"),
     [

@@ -181,7 +181,8 @@ def _unambiguous(value: float | None, decimals: int, rounding: int) -> str:
         and decimals > rounding
         and shown.endswith("5".ljust(decimals - rounding, "0"))
     )
-    return fixed(value, decimals + 1) if is_half and value and value < float(shown) else shown
+    is_rounded_out = is_half and value and abs(value) < abs(round(value, decimals))
+    return fixed(value, decimals + 1) if is_rounded_out else shown
 
 
 def _reason(row: Row, words: Wording) -> str:
