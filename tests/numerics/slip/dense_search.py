@@ -7,10 +7,10 @@ import numpy as np
 from portcal.numerics.slip import section_from_mapping
 from portcal.numerics.slip.arcs import Circles
 from portcal.numerics.slip.equilibrium import fellenius, resistance_shares
+from portcal.numerics.slip.evaluation import evaluate
 from portcal.numerics.slip.ground import build_ground
 from portcal.numerics.slip.ground_types import frictional_cover_m
 from portcal.numerics.slip.material_factors import scaled_phi
-from portcal.numerics.slip.search import evaluate
 from tests.numerics.slip.sections import soil
 
 # Table 3.4, for the CVs that the sections draw.

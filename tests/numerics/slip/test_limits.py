@@ -96,9 +96,9 @@ def test_the_circles_tried_do_not_grow_with_the_layers(monkeypatch, keys):
     """Each circle costs in proportion to the layers, so their number must not grow as well."""
     evaluate, tried = search.evaluate, []
 
-    def counting(ground, circles, *arguments):
+    def counting(ground, circles, *arguments, **options):
         tried[-1] += circles.x.size
-        return evaluate(ground, circles, *arguments)
+        return evaluate(ground, circles, *arguments, **options)
 
     monkeypatch.setattr(search, "evaluate", counting)
     for count in (50, 200):

@@ -31,8 +31,13 @@ _SLIVER = 0.1  # of the driving moment of the largest mass on the same circle
 
 def critical_circles(section: Section, smallest_m: float | None = None) -> dict[str, Slip]:
     """The deep critical circle of each method, and of the 2007 check if `structure` is given."""
-    analyses = _analyses(_with_smallest(section, smallest_m))
-    return {name: deep_slip(*analysis).slip for name, analysis in analyses.items()}
+    found = deep_slips(_with_smallest(section, smallest_m))
+    return {name: deep.slip for name, deep in found.items()}
+
+
+def deep_slips(section: Section) -> dict[str, DeepSlip]:
+    """The same, each with any local slip that is less safe."""
+    return {name: deep_slip(*analysis) for name, analysis in _analyses(section).items()}
 
 
 def check_design(

@@ -8,6 +8,7 @@ same arrays.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class WeightFactors(NamedTuple):
     clay_below_seabed: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ground:
     """Cells indexed by [strip, level]. Level 0 is the air, and the last is below the model.
 
@@ -80,6 +81,11 @@ class Ground:
     @property
     def has_many_layers(self) -> bool:
         return len(self.section.layers) > FEW_LAYERS
+
+    @property
+    def most_cuts(self) -> int:
+        """At how many places the strips and boundaries can cut one arc."""
+        return self.edges.size + 2 * self.segments.shape[1]
 
     @cached_property
     def has_excess_pressure(self) -> bool:
@@ -193,7 +199,8 @@ def build_ground(
     water_level = (water_line[0] + water_line[1] * middle)[:, None]
 
     heights = lines[0] + lines[1] * middle[:, None]
-    cell_y = np.pad((heights[:, :-1] + heights[:, 1:]) / 2, ((0, 0), (1, 1)))
+    cell_y = np.zeros(layer.shape)
+    cell_y[:, 1:-1] = (heights[:, :-1] + heights[:, 1:]) / 2
     wet, saturated, phi, c0, k, ru, has_ru, is_clay, is_void = _properties(section)[:, layer]
     unit_weight = np.where(cell_y < water_level, saturated, wet)
     if factors:
@@ -270,10 +277,9 @@ def _line_at(polyline: Floats, x: Floats) -> Floats:
     """The straight line that the polyline follows at each x, or NaN where it does not reach."""
     after = np.searchsorted(polyline[:, 0], x)
     covered = (after > 0) & (after < len(polyline))
-    after = after.clip(1, len(polyline) - 1)
-    (x0, y0), (x1, y1) = polyline[after - 1].T, polyline[after].T
+    (x0, y0), (x1, y1) = (polyline.T.take(end, axis=1, mode="clip") for end in (after - 1, after))
     slope = (y1 - y0) / np.where(covered, x1 - x0, np.nan)
-    return np.stack([y0 - slope * x0, slope])
+    return np.array([y0 - slope * x0, slope])
 
 
 def vertex_edges(polylines: list[Floats], loaded: list[Floats]) -> Floats:
@@ -340,13 +346,14 @@ def _depth(level: Floats, surface: Floats, middle: Floats) -> Floats:
 
 def _overburden(lines: Floats, unit_weight: Floats, pressure: Floats) -> Floats:
     """(a, b, γ) of each cell: going down, each boundary adds its height times the step in γ."""
-    steps = np.cumsum(lines * np.diff(unit_weight, axis=1), axis=2)
-    above = np.pad(steps, ((0, 0), (0, 0), (1, 0))) + pressure[:, :, None]
-    return np.concatenate([above, unit_weight[None]])
+    above = np.zeros((len(lines), *unit_weight.shape))
+    above[:, :, 1:] = np.cumsum(lines * np.diff(unit_weight, axis=1), axis=2)
+    return np.concatenate([above + pressure[:, :, None], unit_weight[None]])
 
 
 def _segments(polylines: list[Floats]) -> Floats:
-    ends = np.unique(np.vstack([np.hstack([line[:-1], line[1:]]) for line in polylines]), axis=0)
+    pairs = {(*one, *other) for line in polylines for one, other in pairwise(line.tolist())}
+    ends = np.array(sorted(pairs))
     x0, y0, x1, y1 = ends[ends[:, 2] - ends[:, 0] > SAME_POINT_M].T
     slope = (y1 - y0) / (x1 - x0)
     return np.stack([x0, x1, y0 - slope * x0, slope])

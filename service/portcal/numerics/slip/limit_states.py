@@ -155,11 +155,10 @@ def _iterated(states: LimitStates, delta_z: Floats | float) -> tuple[DesignPoint
     count, strengths, loads = states.resisting.shape
     required = np.broadcast_to(1 + delta_z, count)[:, None]
     point = np.zeros((count, strengths + loads - 1))
+    v, u = np.ones((count, strengths)), np.ones((count, loads))  # the first of each stays 1
     for _ in range(_MOST_STEPS):
         model = 1 + MODEL_ERROR_CV * point[:, :1]
-        v, u = (
-            np.insert(part, 0, 1.0, axis=1) for part in np.hsplit(point[:, 1:], [strengths - 1])
-        )
+        v[:, 1:], u[:, 1:] = point[:, 1:strengths], point[:, strengths:]
         by_v = np.einsum("nvu,nu->nv", states.resisting, u)
         by_u = np.einsum("nvu,nv->nu", states.resisting, v)
         resisting, driving = (by_v * v).sum(axis=1), (states.driving * u).sum(axis=1)

@@ -11,9 +11,10 @@ import numpy as np
 
 from portcal.numerics.arrays import Floats
 from portcal.numerics.slip.circle_slices import CircleSlices
+from portcal.numerics.slip.evaluation import Objective
 from portcal.numerics.slip.ground import Ground
 from portcal.numerics.slip.methods import FELLENIUS, SlipMethod
-from portcal.numerics.slip.search import Objective, Slip, grounds_of, search, slip_of
+from portcal.numerics.slip.search import Slip, grounds_of, search, slip_of
 from portcal.numerics.slip.section import STRENGTHLESS_ROLES, Section, SectionError, has_role
 
 _SKIN_M, _LOCAL_DEPTHS_M = 1.0, (2.0, 4.0)

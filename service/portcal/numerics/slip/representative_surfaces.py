@@ -16,6 +16,7 @@ from portcal.numerics.arrays import Floats, Integers
 from portcal.numerics.slip.arcs import Circles, circles_in, circles_of
 from portcal.numerics.slip.circle_grids import CircleGrid, circle_grids
 from portcal.numerics.slip.circle_slices import CircleSlices
+from portcal.numerics.slip.evaluation import Objective, evaluate
 from portcal.numerics.slip.ground import Ground
 from portcal.numerics.slip.layer_sums import LayerSums, layer_sums
 from portcal.numerics.slip.limit_states import (
@@ -29,7 +30,7 @@ from portcal.numerics.slip.local_slips import deep_search, deeper_than
 from portcal.numerics.slip.methods import FELLENIUS
 from portcal.numerics.slip.minimise import local_minima
 from portcal.numerics.slip.probes import screened
-from portcal.numerics.slip.search import Objective, evaluate, grounds_of, smallest_of
+from portcal.numerics.slip.search import grounds_of, smallest_of
 from portcal.numerics.slip.section import SOIL_ROLES, Circle, Section, has_role
 from portcal.numerics.slip.slices import DIVISIONS
 
@@ -245,7 +246,8 @@ class _Pilot:
         resisting = states.resisting[:, strength, load].astype(np.float32) @ terms
         resisting = resisting.reshape(len(self._cases), -1, _PILOT_SAMPLES)
         driving = states.driving[: resisting.shape[1]].astype(np.float32) @ self._u
-        return (driving / np.maximum(resisting, 1e-6)).swapaxes(0, 1)
+        np.maximum(resisting, 1e-6, out=resisting)  # in place, as it has tens of megabytes
+        return np.divide(driving, resisting, out=resisting).swapaxes(0, 1)
 
 
 def _largest(shares: Floats, count: int) -> Integers:

@@ -121,7 +121,7 @@ def tally(states: LimitStates, draws: Draws, pf_range: tuple[float, float]) -> T
     tails = np.empty((len(states), keep + keep // 2 + _BLOCK), dtype=np.float32)
     filled, ceiling = [0] * len(states), np.full((len(states), 1), np.inf)
     for z in margins(states, draws):
-        failures += np.count_nonzero(z < 0, axis=1)
+        failures += [np.count_nonzero(fails) for fails in z < 0]  # far quicker than along an axis
         for state, is_low in enumerate(z <= ceiling):
             tail, low = tails[state], z[state][is_low]
             if filled[state] + low.size > tail.size:

@@ -1,6 +1,6 @@
 """The critical circle of a section, and the safety factor of given circles."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress
@@ -10,9 +10,10 @@ import numpy as np
 
 from portcal.numerics.arguments import require_positive
 from portcal.numerics.arrays import Flags, Floats
-from portcal.numerics.slip.arcs import Circles, circles_of, framed_circles
+from portcal.numerics.slip.arcs import circles_of, framed_circles
 from portcal.numerics.slip.circle_grids import SMALLEST_M, CircleGrid, circle_grids, grid_around
-from portcal.numerics.slip.circle_slices import CircleSlices, cut_circles, cut_in_batches
+from portcal.numerics.slip.circle_slices import CircleSlices, cut_circles
+from portcal.numerics.slip.evaluation import Objective, evaluate
 from portcal.numerics.slip.ground import SAME_POINT_M, Ground, build_ground
 from portcal.numerics.slip.methods import SlipMethod, method_named
 from portcal.numerics.slip.minimise import brink_minima, local_minima, lowest_nodes, refine
@@ -20,13 +21,9 @@ from portcal.numerics.slip.probes import screened
 from portcal.numerics.slip.section import Circle, Point, Section, SectionError
 from portcal.numerics.slip.slices import DIVISIONS
 
-Objective = Callable[[CircleSlices], Floats]
 Edge = Literal["side", "floor", "search"]
 
 _SEARCH_DIVISIONS = 24  # enough to place the minimum, which is then sliced finely
-_BATCH = 8192  # circles whose masses are found at once
-_MOST_CUTS = 2**19  # of a batch, so that a section of many lines has fewer circles in each
-_KEPT_BYTES = 2**24
 _CLOSE_CALL = 1.02
 _NEAR = 0.005  # share of the arc's span within which it is against an edge
 
@@ -128,23 +125,6 @@ def grounds_of(section: Section) -> list[Ground]:
     return [build_ground(section, toward) for toward in section.directions]
 
 
-def evaluate(
-    ground: Ground, circles: Circles, objective: Objective, divisions: int = DIVISIONS
-) -> Floats:
-    """The objective on each circle, or NaN for one with no sliding mass."""
-    # Once it has freed a block this large, glibc keeps that much memory between batches.
-    # Otherwise it hands each batch's arrays back to the system, and page faults cost a third.
-    np.empty(_KEPT_BYTES, dtype=np.uint8)
-    values = np.full(circles.x.size, np.nan)
-    real = np.flatnonzero(circles.radius > 0)
-    size = min(_BATCH, 1 + _MOST_CUTS // (ground.edges.size + 2 * ground.segments.shape[1]))
-    for start in range(0, real.size, size):
-        batch = real[start : start + size]
-        for slices in cut_in_batches(ground, circles.take(batch), divisions):
-            values[batch[slices.kept]] = objective(slices)
-    return values
-
-
 def smallest_of(section: Section, given_m: float | None = None) -> float:
     """The size of the smallest circle to search: the given one, the section's, or the default."""
     return (section.smallest or SMALLEST_M) if given_m is None else given_m
@@ -214,7 +194,7 @@ def _least_of(
     ground: Ground, grid: CircleGrid, objective: Objective, to_beat: float, is_restricted: bool
 ) -> CircleSlices | None:
     def function(positions: Floats, divisions: int = _SEARCH_DIVISIONS) -> Floats:
-        values = evaluate(ground, grid.circles(positions), objective, divisions)
+        values = evaluate(ground, grid.circles(positions), objective, divisions, may_recur=True)
         return np.where(np.isnan(values), np.inf, values)
 
     at_nodes = function(grid.nodes).reshape(grid.shape)

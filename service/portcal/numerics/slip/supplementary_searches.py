@@ -11,11 +11,12 @@ from portcal.numerics.slip import ground_types
 from portcal.numerics.slip.arcs import Circles, circles_in
 from portcal.numerics.slip.circle_grids import heels
 from portcal.numerics.slip.circle_slices import CircleSlices, cut_circles
+from portcal.numerics.slip.evaluation import evaluate
 from portcal.numerics.slip.ground import SAME_POINT_M, build_ground
 from portcal.numerics.slip.ground_types import FactorTable, least_safety_factors
 from portcal.numerics.slip.local_slips import deeper_than
 from portcal.numerics.slip.methods import FELLENIUS
-from portcal.numerics.slip.search import Slip, evaluate, grounds_of, search, slip_of, smallest_of
+from portcal.numerics.slip.search import Slip, grounds_of, search, slip_of, smallest_of
 from portcal.numerics.slip.section import Circle, Direction, Polyline, Section, SectionError
 
 SearchObstacle = Literal[

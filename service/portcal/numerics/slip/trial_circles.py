@@ -5,10 +5,11 @@ import numpy as np
 from portcal.numerics.slip.arcs import Circles
 from portcal.numerics.slip.circle_grids import circle_grids
 from portcal.numerics.slip.circle_slices import cut_circles
+from portcal.numerics.slip.evaluation import evaluate
 from portcal.numerics.slip.ground import Ground
 from portcal.numerics.slip.local_slips import deeper_than
 from portcal.numerics.slip.methods import FELLENIUS
-from portcal.numerics.slip.search import Slip, evaluate, grounds_of, slip_of, smallest_of
+from portcal.numerics.slip.search import Slip, grounds_of, slip_of, smallest_of
 from portcal.numerics.slip.section import Section
 
 _COARSE_DIVISIONS = 24
