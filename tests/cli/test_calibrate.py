@@ -47,7 +47,9 @@ def test_groups_get_their_own_factors_and_cases_keep_the_files_order(tmp_path):
     assert answer.factors["sand"]["Gamma_S"] == pytest.approx(exact_factor(2, 0.2))
     today = (4 * exact_beta(1.2, 0.4) + exact_beta(1.2, 0.2)) / 5
     assert answer.before.mean_beta == pytest.approx(today)
-    assert f"{exact_factor(2, 0.4):.3f}" in calibrate(tmp_path / "soils.toml").stdout
+    printed = " ".join(calibrate(tmp_path / "soils.toml").stdout.split())
+    for group, cov in (("clay", 0.4), ("sand", 0.2)):
+        assert f"{group} Gamma_S 1.200 {exact_factor(2, cov):.3f}" in printed
 
 
 def test_a_file_saved_by_windows_gives_the_same_answer(tmp_path):
@@ -84,8 +86,12 @@ def test_the_sheet_states_the_problem_the_factors_and_where_form_is_off(tmp_path
     text = pdf_text(answer.pdf)
     assert "Every number here is made up" in text and "- gamma_s * wave_force = 0" in text
     assert f"gamma_s free 1.100 {answer.factors['gamma_s']:.3f}" in text
-    for case in answer.cases:
-        assert f"{case.beta_before:.2f} {case.design:.2f} {case.beta:.2f}" in text
+    # Weight, height and design force, as in the file. The rule gives today's width directly.
+    stated = [(3, 10, 500), (2, 18, 1800), (1, 26, 3600)]
+    for case, (weight, height, force) in zip(answer.cases, stated, strict=True):
+        width = (1.1 / (0.85 * 0.6) + 0.25) * force / (11 * height)
+        today, after = f"{width:.2f} {case.beta_before:.2f}", f"{case.design:.2f} {case.beta:.2f}"
+        assert f"{case.name} {weight:.2f} {today} {after}" in text
     off = [check for check in answer.sampling if check.is_off]
     assert off and f"FORM is off in {len(off)} of them" in text
 

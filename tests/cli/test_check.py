@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from typing import get_args
 
@@ -11,6 +12,7 @@ from portcal.ingest.formats.section import read_section
 from portcal.ingest.source import Options, open_file
 from portcal.numerics.slip.design_check import check_design
 from portcal.numerics.slip.diagnostics import Diagnostic
+from portcal.numerics.slip.methods import ALL_METHODS
 from portcal.numerics.slip.verdicts import Obstacle
 from portcal.store.database import Store
 from portcal.studies.slip import check_editions
@@ -28,6 +30,22 @@ data_until = 2025
 gamma_s = 1.1
 gamma_r = 0.8
 """
+SHEET_WORDS = {
+    "en": {
+        "verdict": "the check is met",
+        "edition": "the edition “papers”",
+        "material_factors": "Rd/Sd (2007)",
+        "beta": "Its index of",
+        "model_error": "Model error",
+    },
+    "ja": {
+        "verdict": "判定：満足する",
+        "edition": "版「papers」",
+        "material_factors": "Rd/Sd（2007年基準）",
+        "beta": "（信頼性指標",
+        "model_error": "モデル誤差",
+    },
+}
 SHAKEN_SLOPE = """
 name = "<b>=1+1 $x$"
 surface = [[-20, 0], [0, 0], [20, 10], [40, 10]]
@@ -75,12 +93,21 @@ def test_the_verdict_sets_the_exit_status(tmp_path, arguments, verdict, status, 
 def test_the_sheet_shows_the_numbers_of_the_json(tmp_path, language):
     answer = json.loads(check(QUAY, "--json", "--pdf", "sheet.pdf", "--language", language).stdout)
     text, circle = pdf_text(tmp_path / "sheet.pdf"), answer["circles"]["fellenius"]
-    for value in [*answer["safety_factor"].values(), answer["ratio"]]:
-        assert f"{value:.3f}" in text
-    assert f"{answer['beta']:.2f}" in text
-    assert f"{100 * answer['shares'][0]['share']:.1f}" in text
-    assert answer["edition"] in text
-    assert f"= {circle['resisting']:.1f} kN/m" in text  # summed from the table of slices
+    resisting, driving = circle["resisting"], circle["driving"]
+    factors, words = answer["safety_factor"], SHEET_WORDS[language]
+    assert words["verdict"] in text and words["edition"] in text
+    for name, method in ALL_METHODS.items():
+        assert f"{method.label[language]} {factors[name]:.3f}" in text
+    assert f"{words['material_factors']} {factors['material_factors']:.3f}" in text
+    assert f"{factors['fellenius']:.3f} {resisting:.1f} {driving:.1f}" in text
+    ratio = 1.04 * driving / (0.90 * 0.93 * resisting)  # Table 3.4, for a CV below 0.15
+    assert answer["ratio"] == pytest.approx(ratio)
+    assert f"1.04 × {driving:.1f} / (0.90 × 0.93 × {resisting:.1f}) = {ratio:.3f} ≤ 1" in text
+    assert f"{words['beta']} {answer['beta']:.2f}" in text
+    assert f"{words['model_error']} 0.067 {100 * answer['shares'][0]['share']:.1f}" in text
+    by_slices = re.search(r"R = ([\d.]+) \+ ([\d.]+) = ([\d.]+) kN/m", text)
+    cohesive, frictional, whole = map(float, by_slices.groups())
+    assert [cohesive + frictional, whole] == pytest.approx([resisting] * 2, abs=0.1)
 
 
 def test_a_section_outside_the_scope_says_so_everywhere(tmp_path):
@@ -259,7 +286,9 @@ def test_an_edition_needs_no_workspace_and_carries_over_what_it_leaves_out(tmp_p
 )
 def test_a_faulty_edition_is_not_taken_for_the_default(tmp_path, old, new, message):
     (tmp_path / "new.toml").write_text(EDITION.replace(old, new))
-    assert message in check(QUAY, "--edition", "new.toml").stderr
+    done = check(QUAY, "--edition", "new.toml")
+    assert (done.exit_code, done.stdout) == (1, "")
+    assert message in done.stderr
 
 
 def test_a_workspace_gives_its_editions(workspace, tmp_path, monkeypatch):

@@ -101,18 +101,35 @@ def test_a_faulty_range_is_named(check, arguments, status, message):
     assert message in " ".join(result.stderr.split())
 
 
-@pytest.mark.parametrize("language", ["en", "ja"])
-def test_each_outcome_of_sizing_is_put_in_words(language):
-    words = load_wording(language)
+@pytest.mark.parametrize(
+    ("language", "facts"),
+    [
+        ("en", [
+            ["check is 1.01", "only up to w = 1.01", "factor is 1.24990, where 1.25000",
+             "At w = 1.02 the check is undecided", "safety factor of 1.300"],
+            ["No value of w from 1 to 9", "is 1.250, at w = 1.00",
+             "At w = 9.00 the section cannot be checked: a gap"],
+            ["checked with w = 1.01"],
+        ]),
+        ("ja", [
+            ["最小の w は 1.01", "w = 1.01 まで", "安全率 1.24990 が所要安全率 1.25000",
+             "w = 1.02 では，安全率は 1.300"],
+            ["見つからなかった", "w = 1.00 における 1.250", "w = 9.00 では断面を照査できない"],
+            ["w = 1.01 として"],
+        ]),
+    ],
+)  # fmt: skip
+def test_each_outcome_of_sizing_is_put_in_words(language, facts):
     low, met = Trial(1, "not_met", 1.2499, 1.25), Trial(1.01, "met", 1.26, 1.25)
-    undecided, invalid = Trial(1.02, "undecided", 1.3), Trial(9, "invalid", cause="a gap")
-    for sizing, facts in [
-        (Sizing("w", (low, met, undecided), met, met), ["1.01", "1.24990", "1.02", "1.300"]),
-        (Sizing("w", (low, invalid), low, None), ["1.250", "9.00", "a gap"]),
-        (Sizing("w", (met,), met, None), ["w = 1.01"]),
-    ]:
-        said = " ".join(sizing_sentences(words, sizing))
-        assert [fact for fact in facts if fact not in said] == []
+    undecided = Trial(1.02, "undecided", 1.3, cause="local_slip")
+    outcomes = [
+        Sizing("w", (low, met, undecided), met, met),
+        Sizing("w", (low, Trial(9, "invalid", cause="a gap")), low, None),
+        Sizing("w", (met,), met, None),
+    ]
+    for sizing, expected in zip(outcomes, facts, strict=True):
+        said = " ".join(sizing_sentences(load_wording(language), sizing))
+        assert [fact for fact in expected if fact not in said] == []
 
 
 @pytest.mark.parametrize(
