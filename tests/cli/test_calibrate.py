@@ -81,6 +81,7 @@ def test_the_sheet_never_takes_the_place_of_the_problem(tmp_path):
         Workspace().calibrate(file, pdf=file)
 
 
+@pytest.mark.slow
 def test_the_sheet_states_the_problem_the_factors_and_where_form_is_off(tmp_path):
     answer = Workspace().calibrate(CAISSON, pdf=tmp_path / "sheet.pdf")
     text = pdf_text(answer.pdf)

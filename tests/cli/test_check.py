@@ -89,6 +89,7 @@ def test_the_verdict_sets_the_exit_status(tmp_path, arguments, verdict, status, 
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "ja"])
 def test_the_sheet_shows_the_numbers_of_the_json(tmp_path, language):
     answer = json.loads(check(QUAY, "--json", "--pdf", "sheet.pdf", "--language", language).stdout)
@@ -110,6 +111,7 @@ def test_the_sheet_shows_the_numbers_of_the_json(tmp_path, language):
     assert [cohesive + frictional, whole] == pytest.approx([resisting] * 2, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_section_outside_the_scope_says_so_everywhere(tmp_path):
     (tmp_path / "slope.toml").write_text(SHAKEN_SLOPE)
     done = check("slope.toml", "--pdf", "sheet.pdf", "--smallest", 3)
@@ -122,6 +124,7 @@ def test_a_section_outside_the_scope_says_so_everywhere(tmp_path):
         assert "against the bottom edge" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layer", "status", "reason"),
     [

@@ -47,6 +47,7 @@ def check(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_example_needs_the_berm_that_the_docs_give(check, tmp_path):
     text = BERM.read_text(encoding="utf-8")
     result = check(text, "--solve", "berm=0:30", "--json", "--pdf", tmp_path / "sheet.pdf")

@@ -14,6 +14,7 @@ def pressures(years):
     return WINDS[0].record(years, np.random.default_rng(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("climate", "years"), [(WINDS[0], 30), (WAVES[5], 20)], ids=["wind", "wave"]
 )

@@ -135,6 +135,7 @@ def test_cells_keep_the_fitted_rate_and_the_great_earthquakes(groups, cells):
         assert modelled == pytest.approx(observed, rel=0.15)
 
 
+@pytest.mark.slow
 def test_halving_the_cells_moves_no_level_by_two_per_cent(groups, sites, japan):
     finer = site_hazard(area_cells(groups, CELL_DEG / 2), [], *sites, PERIODS)
     assert finer.levels_gal == pytest.approx(japan.levels_gal, rel=0.02)
@@ -142,6 +143,7 @@ def test_halving_the_cells_moves_no_level_by_two_per_cent(groups, sites, japan):
     assert japan.rates.shape[2] == len(curve_accelerations_gal())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("city", range(5))
 def test_area_sources_agree_with_a_simulated_catalogue(groups, sites, japan, city):
     lat, lon = (axis[city] for axis in sites)
@@ -151,6 +153,7 @@ def test_area_sources_agree_with_a_simulated_catalogue(groups, sites, japan, cit
     assert abs(simulation.standard_scores(maxima, 1.1 * levels, PERIODS)).max() > 3.5
 
 
+@pytest.mark.slow
 def test_all_three_kinds_agree_with_a_simulated_catalogue(cells):
     trough = Plane(33.4, 137.6, 8, 220, 110, 245, 14)
     faults = [

@@ -104,6 +104,7 @@ def test_a_heavy_tail_can_be_correlated_in_normal_space_only(law, message):
     assert form(*problem, correlation_space="normal").pf == pytest.approx(1e-4, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_tail_that_cannot_be_computed_is_not_guessed():
     periodic = ScipyLaw(stats.vonmises(4))  # its density has no finite integral
     assert np.isnan(periodic.from_normal(np.array([9.0]))).all()
@@ -134,6 +135,7 @@ def test_a_used_law_can_go_to_a_worker():
     assert pickle.loads(pickle.dumps(variable)).quantile(1 - 1e-14) == far
 
 
+@pytest.mark.slow
 def test_scipy_stats_is_not_imported_unless_used():
     program = """
 import sys

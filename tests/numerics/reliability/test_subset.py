@@ -21,6 +21,7 @@ def test_published_probabilities_are_met_within_the_stated_error(name):
     assert result.pf == pytest.approx(TRUE_PF[name], abs=3 * result.standard_error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["RP28", "RP107"])
 def test_the_stated_error_covers_the_truth_over_many_seeds(name):
     problem = CASES[name].limit_state, CASES[name].variables

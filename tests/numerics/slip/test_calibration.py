@@ -79,6 +79,7 @@ def index(pf):
     return -ndtri(np.asarray(pf))
 
 
+@pytest.mark.slow
 def test_failure_probabilities(sampled):
     for name, expected in PF.items():
         pf = sampled[name][1].pf
@@ -91,6 +92,7 @@ def test_failure_probabilities(sampled):
         assert index(pf) == pytest.approx(index(np.divide(expected, 100)), abs=0.03), name
 
 
+@pytest.mark.slow
 def test_target_probabilities(sampled):
     pf = np.array([sampled[name][1].pf.reshape(4, 5)[:, :3] for name in NAMES])
     without_e = np.delete(pf, NAMES.index("E"), axis=0)
@@ -99,6 +101,7 @@ def test_target_probabilities(sampled):
         assert targets == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", range(3))
 def test_mean_factors(sampled, target):
     factors = {}
@@ -204,6 +207,7 @@ def test_a_section_can_be_adjusted_to_the_2007_factors():
     assert material_factor_check(adjusted).safety_factor == pytest.approx(1, abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layers", "message"),
     [

@@ -121,6 +121,7 @@ def test_a_mirrored_and_shifted_quay_is_the_same_quay(name, dx, dy, method):
     assert other.toe == pytest.approx((dx - plain.toe[0], dy + plain.toe[1]), abs=0.01)
 
 
+@pytest.mark.slow
 @settings(max_examples=3, phases=[Phase.generate])  # shrinking a search takes minutes
 @given(layered_slopes())
 def test_a_free_search_finds_the_same_slip_whichever_way_the_slope_faces(mapping):

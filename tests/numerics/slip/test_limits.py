@@ -74,6 +74,7 @@ def test_two_soils_in_many_layers_give_what_they_give_in_two(method, seismic):
     assert many == pytest.approx(few, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{}, {"pass_through": [22, 6]}])
 @pytest.mark.parametrize(("seam", "dip"), [(47, 0), (62, 2)])
 def test_a_thin_weak_seam_among_many_layers_is_found(keys, seam, dip):
@@ -91,6 +92,7 @@ def test_a_thin_weak_seam_among_many_layers_is_found(keys, seam, dip):
     assert found == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{}, {"pass_through": [22, 6]}])
 def test_the_circles_tried_do_not_grow_with_the_layers(monkeypatch, keys):
     """Each circle costs in proportion to the layers, so their number must not grow as well."""

@@ -52,6 +52,7 @@ def frozen_states(section, circle):
     return joined([limit_states(sums, case, MEAN) for case in CLAY_CASES])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_doubling_the_circles_moves_the_probability_by_under_five_percent(name):
     usual = note_surfaces(name)

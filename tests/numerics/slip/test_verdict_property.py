@@ -7,6 +7,7 @@ from tests.numerics.slip.dense_search import least_margin, random_section, with_
 
 
 # The last four have a tiny slip by a load, a circle just into the clay, or two close valleys.
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(3, 8), 2, 69, 140, 389])
 def test_a_section_with_a_circle_that_just_fails_is_not_met(seed):
     section = random_section(seed)
@@ -20,6 +21,7 @@ def test_a_sliver_of_failing_circles_along_a_seam_is_found():
     assert judge(just_failing).verdict != "met"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [69, 140])
 def test_the_same_section_is_met_once_no_circle_fails(seed):
     section = random_section(seed)
