@@ -16,6 +16,7 @@ ORDER BY time, event_id;
 -- name: end
 -- An as-of year past the catalogue's end must not add empty years to the record.
 -- The declared first year is the earliest in which one catalogue alone counts; NULL if none does.
+-- The last year is invented if it has nothing but the earthquake of --event.
 SELECT
     least(
         max(least(year(time), $closing_year::INTEGER)) FILTER (
@@ -25,6 +26,7 @@ SELECT
     ) AS last_year,
     CASE WHEN $as_of > max(year(time)) THEN $as_of::INTEGER END AS beyond_year,
     $as_of::INTEGER AS as_of_year,
+    bool_and(agency IS NOT DISTINCT FROM 'INVENTED') FILTER (year(time) >= $closing_year::INTEGER) AS is_invented,
     (SELECT min(year) FROM input.replaced_years)::INTEGER AS declared_first_year
 FROM input.japan_earthquakes
 WHERE magnitude >= $smallest;

@@ -148,7 +148,7 @@ def find_warnings(window: Window, end: pl.DataFrame) -> Iterator[StudyWarning]:
         yield StudyWarning("empty_years", {"years": spans})
 
     usual = float(np.median(counts[-11:-1])) if len(counts) > 1 else 0.0
-    if counts[-1] < _THIN_SHARE * usual:
+    if counts[-1] < _THIN_SHARE * usual and not end["is_invented"].item():
         details = {"year": window.last_year, "count": int(counts[-1]), "usual": round(usual)}
         yield StudyWarning("thin_last_year", details)
 
