@@ -17,7 +17,6 @@ _SERIES = (
     ("beta_averaged", "^", {"color": INK, "fillstyle": "none"}),
 )
 _LETTERS_ACROSS = 95
-_MOST_DRAWN_AS_VECTORS = 300
 
 
 def indices(words: Wording, cases: Sequence[Row], groups: Sequence[Row], parameter: str) -> Figure:
@@ -25,14 +24,13 @@ def indices(words: Wording, cases: Sequence[Row], groups: Sequence[Row], paramet
     order = {group["subject"]: place for place, group in enumerate(groups)}
     cases = sorted(cases, key=lambda case: order[case["subject"]])
     change, x = column(cases, "design_percent"), np.arange(1, len(cases) + 1)
-    has_change, is_crowded = bool(np.isfinite(change).any()), len(cases) > _MOST_DRAWN_AS_VECTORS
+    has_change = bool(np.isfinite(change).any())
     figure = canvas.blank(76 if has_change else 55)
-    figure.set_dpi(200 if is_crowded else 72)
     ratios = [2, 1] if has_change else [1]
     panels = figure.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
     upper, lower = panels[0], panels[-1]
     size = float(np.clip(30 / np.sqrt(len(cases)), 1.6, 5))
-    marks = {"markersize": size, "mew": min(0.8, size / 5), "rasterized": is_crowded}
+    marks = {"markersize": size, "mew": min(0.8, size / 5)}
 
     for name, marker, style in _SERIES:
         if np.isfinite(beta := column(cases, name)).any():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -72,7 +73,7 @@ def replicate_peaks(
 
     They come in blocks of ports. A replicate with too few mainshocks is padded with NaN and −1.
     """
-    by_group = np.asfortranarray(counts, dtype=np.int32)  # `largest` picks columns
+    by_group: Any = np.asfortranarray(counts, dtype=np.int32)  # `largest` picks columns
     at_once = max(1, _PEAKS_PER_BLOCK // (len(counts) * settings.peaks))
     for block in zone.ports.iter_slices(_PORTS_PER_BLOCK):
         gal = record.accelerations_gal(block["lat"].to_numpy(), block["lon"].to_numpy(), settings)

@@ -12,7 +12,7 @@ from portcal.numerics.slip.partial_factors import (
     PUBLISHED_WITH_CLAY,
     TARGET_SAFETY_FACTORS,
 )
-from portcal.studies.slip import as_drawn, calibration, cautions, scatter, tables
+from portcal.studies.slip import as_drawn, calibration, scatter, section_warnings, tables
 from portcal.studies.slip.searches import search_all
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import (
@@ -36,9 +36,10 @@ def select(selection: Selection[SlipSettings]) -> Tables:
 def check(inputs: Tables, settings: SlipSettings) -> None:
     target_pf, samples = settings.target_pf, settings.samples
     if target_pf and target_pf * samples < 1:
+        enough = section_warnings.FEW_FAILURES / target_pf
         raise InputError(
             f"slip.target_pf = {target_pf:g} is less than one of {samples:,} samples. "
-            f"Raise slip.samples, to {cautions.FEW_FAILURES / target_pf:,.0f} for an error of 5 %."
+            f"Raise slip.samples, to {enough:,.0f} for an error of 5 %."
         )
     if inputs["sections"].is_empty():
         raise InputError("The slip study has no sections. Ingest some.")
@@ -52,7 +53,7 @@ def compute(job: Job[SlipSettings]) -> Tables:
     }
     results = search_all([*sections.values()], settings.safety_factors, job.tasks)
     searched = dict(zip(sections, results, strict=True))
-    outside = pl.Series(map(cautions.uncovered, sections.values()), dtype=pl.String)
+    outside = pl.Series(map(section_warnings.uncovered, sections.values()), dtype=pl.String)
     listed = listed.with_columns(
         in_calibration=pl.col("in_calibration") & outside.is_null(),
         outside_scope=outside,
@@ -86,9 +87,9 @@ def compute(job: Job[SlipSettings]) -> Tables:
             )
     factors = tables.partial_factors(rows, settings.target_fs)
 
-    cautioned = [
-        *cautions.of_sections(sections, searched),
-        *cautions.of_calibration(sampled, members, targets.get(None), settings),
+    warned = [
+        *section_warnings.of_sections(sections, searched),
+        *section_warnings.of_calibration(sampled, members, targets.get(None), settings),
     ]
     return {
         "slip_sections": listed,
@@ -101,7 +102,7 @@ def compute(job: Job[SlipSettings]) -> Tables:
         "slip_samples": scatter.table({name: sampled[name] for name in members}, shifted, settings),
         "slip_partial_factors": factors,
         "headlines": headlines(_headlines(factors, settings.target_fs)),
-        "warnings": warnings(cautioned),
+        "warnings": warnings(warned),
     }
 
 

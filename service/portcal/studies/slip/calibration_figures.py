@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby, product
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +20,6 @@ from portcal.wording import Wording
 
 _FAILED, _SAMPLE = "#c0392b", "#a9b4bf"
 _SYMBOLS = (r"$\gamma_\mathrm{S}$", r"$\gamma_\mathrm{R}$", r"$\gamma_{\Delta\mathrm{M}}$")
-_SCATTER_DPI = 170
 _PLOT_SHARE = np.array([0.88, 0.84])  # of the width and height of its place in the grid
 
 
@@ -78,8 +78,8 @@ def scatter(words: Wording, points: Sequence[Row], samples: Sequence[Row]) -> Fi
     across = 2 * len(PROPOSED_CASES)
     down = -(-len(points) // across)
     height_mm = 18 + 24 * down
-    # Not `canvas.blank`, whose resolution is too low for rasters and cannot be changed.
-    figure = Figure((canvas.TEXT_WIDTH_MM / 25.4, height_mm / 25.4), dpi=_SCATTER_DPI)
+    figure = canvas.blank(height_mm)
+    figure.set_layout_engine(None)
     axes = figure.add_axes((0.07, 10 / height_mm, 0.93, 1 - 18 / height_mm))
     axes.set(xlim=(0, across), ylim=(-down, 0))
     axes.spines[:].set_visible(False)
@@ -106,7 +106,7 @@ def scatter(words: Wording, points: Sequence[Row], samples: Sequence[Row]) -> Fi
     rk = np.column_stack([np.ones(len(points)), column(points, "target_fs")])
     design = rk * np.column_stack([gamma_s, gamma_r])
     shifted = z < column(points, "delta_z")[plot]
-    series = {
+    series: dict[str, tuple[Any, ...]] = {
         "sample": (spots[z >= 0], ".", 2.6, _SAMPLE, "none"),
         "failed": (spots[z < 0], ".", 2.8, _FAILED, "none"),
         "shifted": (spots[shifted], "o", 2.3, "none", INK),
@@ -115,9 +115,8 @@ def scatter(words: Wording, points: Sequence[Row], samples: Sequence[Row]) -> Fi
     }
     handles: list[Line2D] = []
     for name, (at, marker, size, fill, edge) in series.items():
-        label, is_many = words(f"figure.scatter.{name}"), marker in ".o"
-        handles += axes.plot(*at.T, marker, ms=size, mfc=fill, mec=edge, label=label)
-        handles[-1].set(mew=0.2 if is_many else 0.5, rasterized=is_many)
+        style = {"ms": size, "mfc": fill, "mec": edge, "mew": 0.2 if marker in ".o" else 0.5}
+        handles += axes.plot(*at.T, marker, label=words(f"figure.scatter.{name}"), **style)
     for row, (x, y) in zip(points, corners, strict=True):
         title = f"{canvas.literal(row['section_id'][:10])}, CV {row['clay_cv']:.2f}"
         axes.text(x, y + _PLOT_SHARE[1] + 0.025, title, fontsize=7)
