@@ -9,7 +9,8 @@ from portcal import InputError, studies, wording
 from portcal.numerics.calibration import diagnostics
 from portcal.report import narrative
 from tests.problems import STORMS, exact_beta, exact_factor, with_problems, write_problem
-from tests.support import lighten_reports, pdf_text, portcal
+from tests.studies.support import report_text
+from tests.support import in_process, lighten_reports
 from tests.unattended import GREAT_EARTHQUAKE, mailer_of, write_catalogue
 
 
@@ -136,7 +137,7 @@ def test_an_earthquake_moves_the_factors_and_is_mailed_with_its_cause(
     assert all("problem narrow could not be solved" in text for text in (first, second))
     moved = f"the calibrated factor moved from {before:.3f} to {after:.3f}"
     assert f"Note 708, zone A (assumed cases): {moved}" in second
-    told = portcal(calibrated, "diff", 2, 4).stdout
+    told = in_process(calibrated, "diff", 2, 4).stdout
     assert 0 <= told.find("Seismic loads") < told.find("Calibrated limit states")
     assert "The 50-year seismic load changed" in second and "great.csv" in second
     assert "calibration.pdf" in [
@@ -156,8 +157,7 @@ def test_a_problem_can_be_tried_and_compared(calibrated, tmp_path):
 
 
 def test_the_report_says_what_the_notes_factors_achieve_and_what_failed(calibrated):
-    folder = lighten_reports(calibrated, "calibration").report(language="en", workers=1).folder
-    text = pdf_text(folder / "en" / "calibration.pdf")
+    text = report_text(calibrated, "calibration")
     low, high = calibrated.sql(
         "SELECT min(mean_beta_before), max(mean_beta_before) FROM calibration_groups "
         "WHERE problem = 'note708'"
@@ -165,6 +165,19 @@ def test_the_report_says_what_the_notes_factors_achieve_and_what_failed(calibrat
     assert f"the Note’s factors achieve a mean index of {low:.2f} to {high:.2f}" in text
     assert "The dead-load shares are assumed" in text and "We assume the rest" in text
     assert re.search(r"<b>=1\+1 \$x\$ \[narrow\]\. This problem could not be solved.*no root", text)
+
+
+def test_the_report_names_only_the_kinds_of_file_that_the_problems_use(calibrated, tmp_path):
+    (doubted := tmp_path / "doubted.csv").write_text("station,year,wind_speed\ncape,2001,21\n")
+    [stored] = calibrated.ingest(doubted, station="Mast")
+    calibrated.ingest(write_problem(tmp_path / "narrow.toml"))
+    run(calibrated)
+    assert stored.warnings and "doubted.csv" not in report_text(calibrated, "calibration")
+    calibrated.ingest(write_problem(tmp_path / "mast.toml", 'cases = "wind_stations"'))
+    run(calibrated)
+    assert (
+        report_text(calibrated, "calibration").count("doubted.csv") == 2
+    )  # a warning, and the list
 
 
 def test_every_diagnostic_is_worded():

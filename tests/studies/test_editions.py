@@ -1,23 +1,26 @@
 """Editions, decisions and adoption. All editions and earthquakes here are made up."""
 
-import io
 import json
-import shutil
+import re
 
 import numpy as np
 import polars as pl
 import pytest
-from pypdf import PdfReader
 
-from portcal import InputError, shipped
+from benchmarks import simulated_catalogues as simulated
+from portcal import InputError, shipped, studies, wording
 from portcal.numerics import extremes
 from portcal.numerics.extremes import Family, Laws
+from portcal.report import decisions as worded
 from portcal.studies.editions import rounded
+from portcal.studies.seismic import window
+from portcal.studies.seismic_decisions import new_evidence
 from portcal.studies.seismic_decisions.calculation import judge
+from portcal.studies.seismic_decisions.edition import Cutoff, end_of
 from portcal.studies.seismic_decisions.new_evidence import NewEvidence
 from portcal.studies.slip_decisions import calculation as slip
-from tests.report.test_documents import rendered
-from tests.support import lighten_reports, portcal
+from tests.studies.support import first_page_text
+from tests.support import in_process, lighten_reports
 from tests.unattended import mailer_of, write_catalogue
 
 # Under Fukuoka, in the record's last year and after its last earthquake.
@@ -36,23 +39,17 @@ def decisions(workspace, where="true", run=None):
     return workspace.sql(f"FROM {view} {where}")
 
 
-def first_page_of(workspace, folder):
-    pages = PdfReader(io.BytesIO(rendered(workspace, "summary.pdf", "en", folder))).pages
-    return " ".join(pages[0].extract_text().split())
-
-
 @pytest.fixture(scope="module")
 def adopted(built_once, full_run):
     """Run 1 judges the papers, run 2 an adoption, and run 3 a great earthquake after it."""
 
     def build(new):
-        shutil.copytree(full_run.path, new.path)
         new.adopt(name="2027")
-        new.run(["seismic_review", "slip_review"], report=False)
+        new.run(["seismic_review", "slip_review"], report=False, workers=1)
         new.ingest(write_catalogue(new.path / "great.csv", IN_ZONE_E))
-        new.run("seismic_review", report=False)
+        new.run("seismic_review", report=False, workers=1)
 
-    return built_once("adopted", build)
+    return built_once("adopted", build, full_run)
 
 
 def test_the_shipped_factors_stand(full_run):
@@ -76,6 +73,16 @@ def test_under_the_papers_the_new_evidence_is_that_of_the_findings(full_run):
     """)
     assert (both.height, both["is_alike"].all()) == (15, True)
     assert both["ours"].to_list() == pytest.approx(both["new_evidence"].to_list(), abs=1e-9)
+
+    # Those were taken over from the review. Computed afresh, as for any other year, they are alike.
+    events, settings = simulated.shipped_events(), simulated.SETTINGS
+    record, zone_e = window.cut(events, 2025, settings), simulated.zones()[-1:]
+    afresh = new_evidence.since(Cutoff(1981, end_of(1981)), zone_e, record, events, settings)
+    reviewed = full_run.sql(
+        "SELECT quantity, new_evidence, chance FROM zone_findings WHERE zone = 'E'"
+    )
+    for quantity, *expected in reviewed.rows():
+        assert list(afresh["E", quantity][:2]) == pytest.approx(expected, abs=1e-9)
 
 
 def test_each_port_has_the_notes_index_and_each_section_its_designs(full_run):
@@ -177,15 +184,15 @@ def test_straight_after_adoption_nothing_has_drifted(adopted):
     assert adopted.sql(findings.format(1)).equals(adopted.sql(findings.format(2)))
 
 
-def test_a_great_earthquake_then_changes_the_action_and_leads(adopted, tmp_path):
+def test_a_great_earthquake_then_changes_the_action_and_leads(adopted):
     [load] = decisions(adopted, "subject = 'E' AND quantity = 'factored_load'").to_dicts()
     assert (load["action"], load["reason"]) == ("watch", "few_new_years")
     assert load["indicated"] > 1.5 * load["adopted"] and load["ports_exceeded"] >= 8
-    told = portcal(adopted, "diff").stdout.splitlines()
+    told = in_process(adopted, "diff").stdout.splitlines()
     assert told[2] == "Seismic loads" and "from keep to watch" in told[3]
     assert told[3].startswith("  Zone E")
 
-    first_page = first_page_of(adopted, tmp_path)
+    first_page = first_page_text(adopted)
     head = first_page.partition("Adopted")[0]
     for words in (
         "too early to tell whether to revise edition “2027”",
@@ -195,6 +202,26 @@ def test_a_great_earthquake_then_changes_the_action_and_leads(adopted, tmp_path)
     ):
         assert words in head
     assert "too short to test a change" in first_page
+
+
+def test_one_lately_adopted_zone_leaves_the_others_their_answer(full_run):
+    words = wording.across_studies("en", studies.outlines(), "summary")
+    with full_run._engine.store.reading() as connection:
+        lines = worded.main_lines(worded.lines(connection, 1, studies.outlines(), words))
+    early = {"action": "watch", "reason": "few_new_years", "chance": None}
+    [load] = [
+        line
+        for line in lines
+        if (line.subject, line.row["quantity"]) == ("Zone E", "factored_load")
+    ]
+    load.row.update(early, indicated=1.5 * load.row["adopted"])
+    first, second = " ".join(worded.answer(lines, words).split()).split(". ")
+    assert first == "It is too early to tell whether to revise the factored load (Zone E +50 %)"
+    assert (
+        "needs revising now, but watch" in second and "Zone B" in second and "Zone E" not in second
+    )
+    kept = [line for line in lines if line.row["action"] == "keep"]
+    assert "%); every other value of" in worded.answer([*kept, load], words)
 
 
 def test_the_great_earthquake_is_mailed_with_its_cause(adopted, copy_of, mail_server, configure):
@@ -251,9 +278,8 @@ def test_what_is_left_out_carries_over_and_retraction_restores(workspace, tmp_pa
     assert (workspace.sql(REFERENCE).item(), workspace.sql("FROM editions").height) == ("papers", 2)
 
 
-@pytest.mark.parametrize(
-    ("body", "options", "key"),
-    [
+def test_a_bad_edition_is_refused_with_its_key(workspace, tmp_path):
+    refusals = [
         ("[seismic.F]\nmean = 0.1", {}, "seismic.F is not known"),
         ("[seismic.c]\nmean = 0.1", {}, "The nearest is C"),
         ("[seismic.C]\nfactor = 1.3", {}, "seismic.C.factor is not known"),
@@ -270,20 +296,18 @@ def test_what_is_left_out_carries_over_and_retraction_restores(workspace, tmp_pa
         ("[seismic.C]\nmean = 0.1", {"name": "Papers"}, "edition = 'Papers'"),
         ("[seismic.C]\nmean = 0.1", {"name": "nilim955-g5"}, "edition = 'nilim955-g5'"),
         ("[seismic.C]\nmean = 0.1", {"name": " "}, "edition takes"),
-    ],
-)
-def test_a_bad_edition_is_refused_with_its_key(workspace, tmp_path, body, options, key):
-    with pytest.raises(InputError) as refusal:
-        workspace.ingest(edition(tmp_path, body, **options))
-    assert key in str(refusal.value)
+    ]
+    for body, options, key in refusals:
+        with pytest.raises(InputError, match=re.escape(key)):
+            workspace.ingest(edition(tmp_path, body, **options))
 
 
-def test_the_first_page_says_why_it_has_no_decision(seismic_run, tmp_path):
-    first_page = first_page_of(seismic_run, tmp_path)
+def test_the_first_page_says_why_it_has_no_decision(seismic_run):
+    first_page = first_page_text(seismic_run)
     assert "Seismic loads: there is no decision, because" in first_page
 
 
 def test_run_prints_one_screen(full_run, copy_of):
-    printed = portcal(copy_of(full_run), "run", "--no-report").stdout.splitlines()
+    printed = in_process(copy_of(full_run), "run", "--no-report").stdout.splitlines()
     assert len(printed) <= 24
     assert "Zone C Load factor 1.29" in [" ".join(line.split()[:5]) for line in printed]

@@ -4,6 +4,7 @@ import pytest
 from portcal.studies.frame import STUDY, published
 from portcal.studies.frame.settings import FrameSettings
 from portcal.studies.study import Job
+from tests.studies.support import CITIES_AND_KOCHI, computed
 
 KEY = ("site_id", "return_period_years", "variability")
 
@@ -17,17 +18,10 @@ def compute(change, target_beta=2.2):
     return STUDY.compute(Job({}, FrameSettings(target_beta), {"hazard": hazard}, None))
 
 
-@pytest.fixture(scope="session")
-def frame_run(built_once):
-    """A scenario whose return periods hold none of the three that the frames need."""
-    overrides = {"hazard.return_periods": [475]}
-    return built_once("frame", lambda new: new.run("frame", overrides=overrides, report=False))
-
-
-def test_factors_and_flags_for_the_papers_loads(frame_run):
-    rows = frame_run.sql(
+def test_factors_and_flags_for_the_papers_loads(full_run):
+    rows = full_run.sql(
         "SELECT site_id, variability, resistance_factor, load_factor, status "
-        "FROM history.frame_partial_factors WHERE basis = 'published' AND return_period_years = 50"
+        "FROM frame_partial_factors WHERE basis = 'published' AND return_period_years = 50"
     ).rows_by_key(["site_id", "variability"], unique=True)
     assert rows["city-sapporo", "total"] == (0.45, 1.0, "ok")
     assert rows["city-sapporo", "seismic_only"] == (0.85, 1.7, "ok")
@@ -35,8 +29,9 @@ def test_factors_and_flags_for_the_papers_loads(frame_run):
     assert rows["city-fukuoka", "seismic_only"] == (0.75, 6.0, "on_edge")
 
 
-def test_the_catalogue_basis_does_not_depend_on_the_hazard_studys_periods(frame_run):
-    rows = frame_run.sql("FROM history.frame_partial_factors WHERE basis = 'catalogue'")
+def test_the_catalogue_basis_does_not_depend_on_the_hazard_studys_periods(seismic_run):
+    tables = computed(seismic_run, "frame", CITIES_AND_KOCHI, hazard={"return_periods": (475,)})
+    rows = tables["frame"]["frame_partial_factors"].filter(basis="catalogue")
     assert rows.height == rows.n_unique(KEY) == 30
     assert set(rows["return_period_years"]) == {25, 50, 100}
     assert rows.filter(status="ok")["mean_beta"].to_numpy() == pytest.approx(2.2, abs=0.3)

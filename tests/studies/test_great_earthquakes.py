@@ -174,6 +174,7 @@ def test_a_table_of_faults_with_a_time_is_still_one_of_faults(ingest):
     assert ingest(faults.with_columns(time=pl.lit("2020-01-01")).write_csv()).kind == "faults"
 
 
+@pytest.mark.slow
 def test_an_upgrade_gets_both_corrections_and_can_undo_them(tmp_path):
     with tarfile.open(FOLDER / "format-11.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")

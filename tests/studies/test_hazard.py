@@ -1,6 +1,6 @@
 """The hazard study through a workspace."""
 
-import shutil
+import logging
 import zipfile
 from datetime import UTC, datetime
 
@@ -13,7 +13,7 @@ from portcal import shipped
 from portcal.errors import InputError
 from portcal.numerics.hazard.occurrence import Renewal
 from portcal.studies.hazard import sources
-from tests.support import lighten_reports, pdf_text
+from tests.studies.support import CITIES_AND_KOCHI, computed, report_text
 
 EXAMPLES = shipped.DATA / "examples"
 PLAIN = EXAMPLES / "faults.csv"
@@ -39,13 +39,12 @@ def warned(workspace):
 
 
 @pytest.fixture(scope="module")
-def without_faults(built_once):
+def without_faults(built_once, seismic_run):
     def build(new):
-        new.path.mkdir()
         written(new.path / "portcal.toml", "[hazard]\nshipped_faults = false\n")
         new.run("hazard", report=False)
 
-    return built_once("hazard", build)
+    return built_once("hazard", build, seismic_run)
 
 
 @pytest.fixture(scope="module")
@@ -60,11 +59,10 @@ def with_faults(built_once, without_faults, tmp_path_factory):
     ]
 
     def build(new):
-        shutil.copytree(without_faults.path, new.path, symlinks=True)
         new.ingest([*files, PLANES, POINTS])
         new.run("hazard", report=False)
 
-    return built_once("hazard_faults", build)
+    return built_once("hazard_faults", build, without_faults)
 
 
 def test_every_port_and_city_gets_a_curve_and_levels_on_it(without_faults):
@@ -123,31 +121,24 @@ def test_what_does_not_count_is_named(with_faults):
     assert far["acceleration_gal"].null_count() == far.height == 8
 
 
-def test_the_report_prints_the_stored_numbers_and_users_text(with_faults, copy_of):
-    workspace = lighten_reports(copy_of(with_faults), "hazard")
-    workspace.report(language="en", workers=1)
-    text = pdf_text(workspace.path / "reports/latest/en/hazard.pdf")
-    kobe = workspace.sql("FROM hazard_levels WHERE site_id = 'kobe'")["acceleration_gal"]
+def test_the_report_prints_the_stored_numbers_and_users_text(with_faults):
+    text = report_text(with_faults, "hazard")
+    kobe = with_faults.sql("FROM hazard_levels WHERE site_id = 'kobe'")["acceleration_gal"]
     assert "Kobe " + " ".join(f"{gal:.0f}" for gal in kobe) in text
     assert "F900202 Made-up valley fault no shape" in text
     assert f"{MARKUP} renewal" in text and f"{MARKUP} – –" in text
 
 
-def test_the_analysis_year_advances_the_faults_and_cuts_the_catalogue(with_faults, copy_of):
-    workspace = copy_of(with_faults)
-    periods = {"hazard.return_periods": [300], "hazard.window_years": 30}
-    run = workspace.run("hazard", as_of=2000, overrides=periods, report=False).run_id
-
-    def scenario(view):
-        return workspace.sql(f"FROM history.{view} WHERE run_id = {run}")
-
-    trough = scenario("hazard_sources").row(by_predicate=pl.col("name") == MARKUP, named=True)
+def test_the_analysis_year_advances_the_faults_and_cuts_the_catalogue(with_faults):
+    settings = {"return_periods": (300,), "window_years": 30, "shipped_faults": False}
+    tables = computed(with_faults, "hazard", CITIES_AND_KOCHI, 2000, hazard=settings)["hazard"]
+    trough = tables["hazard_sources"].row(by_predicate=pl.col("name") == MARKUP, named=True)
     assert trough["elapsed_years"] == 50
     assert trough["probability_50_years"] == Renewal(120, 50, 0.2).probability
     assert trough["probability_in_window"] == Renewal(120, 50, 0.2, 30).probability
-    assert scenario("hazard_model")["last_event"].item().year == 2000
-    assert scenario("hazard_levels")["return_period_years"].unique().to_list() == [300]
-    assert scenario("hazard_city_levels")["acceleration_gal"].count() == 15
+    assert tables["hazard_model"]["last_event"].item().year == 2000
+    assert tables["hazard_levels"]["return_period_years"].unique().to_list() == [300]
+    assert tables["hazard_city_levels"]["acceleration_gal"].count() == 15
 
 
 def test_a_period_beyond_the_curve_and_too_short_a_catalogue_are_refused(without_faults, copy_of):
@@ -160,22 +151,27 @@ def test_a_period_beyond_the_curve_and_too_short_a_catalogue_are_refused(without
 
 def test_a_thin_catalogue_says_that_its_slope_is_assumed(without_faults, copy_of):
     result = copy_of(without_faults).run("hazard", as_of=1906, report=False)
-    assert any("shallow mainshocks" in each and "b = 0.9" in each for each in result.warnings)
+    assert any("shallow mainshocks" in text and "b = 0.9" in text for text in result.warnings)
 
 
-def test_a_new_earthquake_moves_the_hazard_near_it_and_spares_slip_and_wharf(
-    full_run, copy_of, tmp_path
+def test_a_new_earthquake_moves_the_hazard_near_it_and_repeats_only_what_it_must(
+    full_run, copy_of, tmp_path, caplog
 ):
     workspace = copy_of(full_run)
     event = "time,latitude,longitude,depth,magnitude\n2025-11-20T00:00Z,33.6,130.3,12,7.4\n"
     workspace.ingest(written(tmp_path / "event.csv", event))
-    expected = dict.fromkeys(("seismic", "hazard", "frame"), "computed")
+    expected = dict.fromkeys(("seismic", "seismic_review", "hazard", "frame"), "computed")
     expected |= dict.fromkeys(("slip", "wharf"), "reused")
-    assert workspace.run(list(expected), report=False).studies.items() >= expected.items()
+    with caplog.at_level(logging.INFO, "portcal"):
+        states = workspace.run(list(expected), report=False, workers=1).studies
+    assert states.items() >= expected.items()
+    assert "computing seismic_review" in caplog.text and " to do" not in caplog.text
     query = "SELECT acceleration_gal FROM hazard_city_levels WHERE return_period_years = 100"
     fukuoka, *others = (workspace.sql(query) / full_run.sql(query)).to_series()
     assert fukuoka > 1.05
     assert others == pytest.approx([1] * 4, abs=0.02)
+    named = "SELECT event_magnitude FROM zone_history WHERE zone = 'E' AND year = 2025"
+    assert workspace.sql(named).item() == 7.4
 
 
 def test_jshis_files_give_the_same_sources_in_any_order_or_zipped(workspace, tmp_path):
@@ -191,8 +187,8 @@ def test_jshis_files_give_the_same_sources_in_any_order_or_zipped(workspace, tmp
     ]
     assert one_by_one.listing["max_magnitude"][2] == pytest.approx(0.78 * 7.1 + 1.08)
 
-    for each in stored:
-        workspace.retract(each.ingest_id)
+    for outcome in stored:
+        workspace.retract(outcome.ingest_id)
     assert assembled(workspace).listing.is_empty()
     with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
         for path in (TYPES, PLANES, ACTIVITY, POINTS):

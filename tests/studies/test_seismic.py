@@ -6,6 +6,7 @@ import pytest
 from portcal import shipped
 from portcal.studies.seismic import window
 from portcal.studies.seismic.settings import SeismicSettings
+from tests.studies.support import computed
 
 CHECK_GAL = [212, 171, 150, 118, 104, 96, 88, 79, 73, 70, 64, 61, 58, 55, 53, 50, 48, 47, 45, 44]
 TO_1981 = ([0.1710, 0.1494, 0.1271, 0.1034, 0.0705], [1.341, 1.284, 1.276, 1.282, 1.239])
@@ -20,10 +21,10 @@ def headline(workspace, run_id, basis="catalogue", beta=1):
     return table["mean"].to_list(), table["load_factor"].to_list()
 
 
-def assert_meets(computed, expected):
+def assert_meets(found, expected):
     """The expected values are from an independent computation, given to their last digit."""
-    assert computed[0] == pytest.approx(expected[0], abs=0.00006)
-    assert computed[1] == pytest.approx(expected[1], abs=0.0006)
+    assert found[0] == pytest.approx(expected[0], abs=0.00006)
+    assert found[1] == pytest.approx(expected[1], abs=0.0006)
 
 
 def test_the_whole_catalogue(seismic_run):
@@ -104,42 +105,36 @@ def test_design_coefficients_carry_their_zones_factor(seismic_run):
     assert rows == [(0.25, headline(seismic_run, 1)[1][0])]
 
 
+# The other settings are tried where the review's assumptions are held to this study.
 @pytest.mark.parametrize(
-    ("key", "value"),
-    [
-        ("relation", "fukushima_tanaka"),
-        ("source", "point"),
-        ("decluster", False),
-        ("plotting", "gringorten"),
-        ("coefficient", "noda"),
-        ("first_year", 1990),
-        ("min_magnitude", 6.5),
-        ("peaks", 30),
-        ("max_magnitude", 10),
-        ("ruptures", False),
-    ],
+    ("key", "value"), [("source", "point"), ("coefficient", "noda"), ("first_year", 1990)]
 )
-def test_each_setting_moves_the_catalogue_basis_alone(workspace, key, value):
-    run_id = workspace.run("seismic", overrides={f"seismic.{key}": value}, report=False).run_id
-    assert headline(workspace, run_id)[1] != pytest.approx(headline(workspace, 1)[1], abs=1e-3)
-    assert headline(workspace, run_id, "published") == headline(workspace, 1, "published")
+def test_each_setting_moves_the_catalogue_basis_alone(seismic_run, key, value):
+    factors = computed(seismic_run, "seismic", seismic={key: value})["seismic"]["zone_load_factors"]
+    factors = factors.filter(life_years=50, beta=1)
+    of_catalogue, of_note = (factors.filter(basis=basis) for basis in ("catalogue", "published"))
+    assert of_catalogue["load_factor"].to_list() != pytest.approx(TO_2025[1], abs=0.0016)
+    assert of_note["load_factor"].to_list() == headline(seismic_run, 1, "published")[1]
 
 
 def test_the_target_index_may_be_one_that_the_note_does_not_print(workspace):
     result = workspace.run("seismic", overrides={"seismic.target_beta": 1.2}, report=False)
-    shown = [each.value for each in result.headlines if each.figure == "load_factor"]
+    shown = [line.value for line in result.headlines if line.figure == "load_factor"]
     assert shown == headline(workspace, result.run_id, beta=1.2)[1]
     assert shown == pytest.approx([factor**1.2 for factor in TO_2025[1]], rel=0.003)
 
 
-def test_a_sites_own_records_are_fitted_and_move_no_catalogue_figure(workspace, tmp_path):
+def test_a_sites_own_records_and_a_trial_site_are_fitted_and_move_no_zone(workspace, tmp_path):
     lines = [f"kobe,{gal},97" for gal in [*CHECK_GAL, 12, 9]] + [
         f"osaka,{gal},40" for gal in (90, 80)
     ]
     path = tmp_path / "peaks.csv"
     path.write_text("\n".join(["site_id,acceleration_gal,record_years", *lines, ""]))
-    workspace.ingest(path)
+    trial = tmp_path / "sites.csv"
+    trial.write_text("site_id,name,lat,lon,zone,code_region\ntrial,Trial,38.3,141.9,A,1\n")
+    workspace.ingest([path, trial])
     result = workspace.run("seismic", report=False)
+    assert workspace.sql("FROM top_accelerations WHERE site_id = 'trial'").height == 20
     maxima = workspace.sql(
         "SELECT site_id, mean, cov FROM site_maxima WHERE basis = 'records' AND life_years = 50"
     )
@@ -150,30 +145,22 @@ def test_a_sites_own_records_are_fitted_and_move_no_catalogue_figure(workspace, 
     assert headline(workspace, result.run_id) == headline(workspace, 1)
 
 
-def test_a_trial_site_is_computed_but_moves_no_zone(workspace, tmp_path):
-    path = tmp_path / "sites.csv"
-    path.write_text("site_id,name,lat,lon,zone,code_region\ntrial,Trial,38.3,141.9,A,1\n")
-    workspace.ingest(path)
-    run_id = workspace.run("seismic", report=False).run_id
-    assert workspace.sql("FROM top_accelerations WHERE site_id = 'trial'").height == 20
-    assert headline(workspace, run_id) == headline(workspace, 1)
-
-
-def cautions_for(years):
+def warnings_of(years):
     times = [datetime(year, 6, 1, tzinfo=UTC) for year in years]
     events = pl.DataFrame({"time": times, "year": years})
     record = window.cut(events, years[-1], SeismicSettings(decluster=False))
-    return dict(window.find_warnings(record, pl.DataFrame({"beyond_year": [None]})))
+    end = pl.DataFrame({"beyond_year": [None], "is_invented": [None]})
+    return dict(window.find_warnings(record, end))
 
 
 def test_two_empty_years_draw_a_warning_and_one_does_not():
     years = [year for year in range(1950, 1990) if year not in (1955, 1960, 1961, 1970, 1971, 1972)]
-    assert cautions_for(years) == {"empty_years": {"years": "1960–1961, 1970–1972"}}
+    assert warnings_of(years) == {"empty_years": {"years": "1960–1961, 1970–1972"}}
 
 
 def test_a_barely_covered_last_year_draws_a_warning():
     years = [*sorted(list(range(1990, 2020)) * 30), 2020]
-    assert cautions_for(years) == {"thin_last_year": {"year": 2020, "count": 1, "usual": 30}}
+    assert warnings_of(years) == {"thin_last_year": {"year": 2020, "count": 1, "usual": 30}}
 
 
 def test_zones_whose_sites_have_changed_draw_a_warning(workspace, tmp_path):
@@ -187,14 +174,9 @@ def test_zones_whose_sites_have_changed_draw_a_warning(workspace, tmp_path):
 
 
 def test_a_record_that_cannot_bear_what_is_asked_draws_a_warning(workspace):
-    def warned(first_year, as_of=None):
-        overrides = {"seismic.first_year": first_year}
-        return " ".join(
-            workspace.run("seismic", as_of=as_of, overrides=overrides, report=False).warnings
-        )
-
-    assert "up to 1981 is too short" in warned(1973)
+    late = computed(workspace, "seismic", seismic={"first_year": 1973})["seismic"]["warnings"]
+    assert late["code", "details"].rows() == [("short_baseline", '{"years": 9}')]
     workspace.ingest(shipped.DATA / "examples" / "accelerations.csv")
-    both = warned(2000, as_of=2010)
-    assert "Its length in years is 11" in both
-    assert "not cut at the as-of year" in both
+    overrides = {"seismic.first_year": 2000}
+    short, uncut = workspace.run("seismic", as_of=2010, overrides=overrides, report=False).warnings
+    assert "Its length in years is 11" in short and "not cut at the as-of year" in uncut

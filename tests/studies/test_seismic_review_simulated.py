@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 
 from benchmarks import simulated_catalogues as simulated
 from benchmarks.seismic_review import batched_fits, looped_fits
@@ -9,6 +10,7 @@ from portcal.studies.seismic import window
 from portcal.studies.seismic_review import findings, intervals
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_long_run_value_about_nine_times_in_ten():
     generator = np.random.default_rng(1)
     records = [simulated.catalogue(generator) for _ in range(30)]
@@ -20,13 +22,15 @@ def test_intervals_hold_the_long_run_value_about_nine_times_in_ten():
 def flagged(seed, catalogues, **change):
     generator = np.random.default_rng(seed)
     records = (simulated.catalogue(generator, **change) for _ in range(catalogues))
-    return sum("review" in simulated.findings_of(each, 199)["finding"] for each in records)
+    return sum("review" in simulated.findings_of(record, 199)["finding"] for record in records)
 
 
+@pytest.mark.slow
 def test_a_tripled_rate_of_large_earthquakes_is_usually_flagged():
     assert flagged(2, 6, tripled_from=6.5) >= 5
 
 
+@pytest.mark.slow
 def test_unchanged_seismicity_is_rarely_flagged():
     assert flagged(3, 10) <= 2
 

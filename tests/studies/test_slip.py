@@ -18,24 +18,20 @@ from portcal.studies.slip.check_sheet import load_wording
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.slip.tolerances import SECTION_MEAN_ERRATA
 from portcal.studies.slip_review.reviewed_sections import reviewed_sections
-from portcal.studies.study import Job
 from tests.numerics.slip.sections import printed, slope, soil
+from tests.studies.support import slip_tables, tasks_of
 
 FEW = SlipSettings(samples=20_000)
 
 
 @pytest.fixture(scope="module")
-def tasks():
-    """One runner for the module, so that each section is searched once."""
-    with TaskRunner(workers=1) as runner:
-        yield runner
+def tasks(full_run):
+    return tasks_of(full_run)
 
 
 def compute(tasks, members="BKN", others=None, settings=FEW):
     sections = {name: printed(name) for name in members} | (others or {})
-    rows = [(name, name in members, json.dumps(mapping)) for name, mapping in sections.items()]
-    listed = pl.DataFrame(rows, ["section_id", "in_calibration", "definition"], orient="row")
-    return STUDY.compute(Job({"sections": listed}, settings, {}, tasks))
+    return slip_tables(tasks, sections, members, settings)
 
 
 def codes(tables):
@@ -178,20 +174,16 @@ def test_a_stored_section_past_the_limits_is_still_studied_and_drawn(tasks):
     large = printed("N") | {"surcharge": [load | {"pressure": load["pressure"] / 60}] * 60}
     with pytest.raises(SectionError, match="the limit is 50"):
         section_from_mapping(large)
-    tables = dict(compute(tasks, "N", {"large": large}))
+    tables = compute(tasks, "N", {"large": large})
     found = tables["slip_safety"].filter(method="fellenius")["safety_factor"]
     assert found.to_list() == pytest.approx([1.337] * 2, abs=1e-3)
-    tables["slip_sections"] = tables["slip_sections"].with_row_index("position")
     assert len(reviewed_sections(tables)[1].section.surcharges) == 60
     drawing = figures.stored_section(load_wording("en"), json.dumps(large), [])
     assert sum("kN/m²" in text.get_text() for text in drawing.axes[0].texts) == 60
 
 
 def test_two_workers_give_what_one_does(tasks):
-    enough = {
-        "members": "BCFKLMN",
-        "settings": SlipSettings(samples=80_000),
-    }  # to repay the workers
+    enough = {"members": "BCFKLMN", "settings": SlipSettings(samples=80_000)}  # to repay workers
     with threadpool_limits(2):  # as outside the tests
         alone = compute(tasks, **enough)
     with TaskRunner(workers=2) as runner:

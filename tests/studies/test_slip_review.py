@@ -1,7 +1,6 @@
 """The slip review: on the default run, and on a few sections under other settings."""
 
 import json
-import logging
 import tomllib
 
 import numpy as np
@@ -9,13 +8,12 @@ import polars as pl
 import pytest
 
 from portcal import shipped
-from portcal.engine.tasks import TaskRunner
 from portcal.numerics.slip import critical_circle, material_factor_check, section_from_mapping
 from portcal.numerics.slip.adjustment import with_strength
-from portcal.studies import slip, slip_review
+from portcal.studies import slip_review
 from portcal.studies.slip.settings import SlipSettings
 from portcal.studies.study import Job
-from tests.support import lighten_reports, pdf_text
+from tests.studies.support import slip_tables, tasks_of
 
 FACTORS = ["gamma_s", "gamma_r", "gamma_model", "required_fs", "target_pf"]
 
@@ -43,19 +41,15 @@ def note(name):
 
 
 @pytest.fixture(scope="module")
-def reviewed():
+def reviewed(full_run):
     """Give the tables of the study and its review for some sections, without a workspace."""
-    tasks = TaskRunner(workers=1)
+    tasks = tasks_of(full_run)
 
     def tables(members, others=None, **settings):
         texts = {name: note(name) for name in members} | (others or {})
-        listed = pl.DataFrame(
-            {"section_id": name, "in_calibration": name in members}
-            | {"definition": json.dumps(tomllib.loads(text))}
-            for name, text in texts.items()
-        ).with_row_index("position")
+        sections = {name: tomllib.loads(text) for name, text in texts.items()}
         chosen = SlipSettings(**{"samples": 20_000} | settings)
-        parent = slip.STUDY.compute(Job({"sections": listed}, chosen, {}, tasks))
+        parent = slip_tables(tasks, sections, members, chosen)
         return {**parent, **slip_review.STUDY.compute(Job({}, chosen, {"slip": parent}, tasks))}
 
     return tables
@@ -169,31 +163,3 @@ def test_without_a_calibration_there_is_no_finding(reviewed, text):
     designs = tables["slip_validation"]
     assert designs["beta"].count() == (0 if text == LEVEL else 9)
     assert designs["target_beta"].count() == 0
-
-
-def test_an_ingested_section_reaches_sql_and_the_report(full_run, copy_of, tmp_path, caplog):
-    workspace, path = lighten_reports(copy_of(full_run), "slip"), tmp_path / "<b>=1+1$x$.toml"
-    path.write_bytes((shipped.DATA / "examples" / "quay.toml").read_bytes())
-    before = workspace.sql("FROM slip_partial_factors")
-    workspace.ingest(path)
-    with caplog.at_level(logging.INFO, "portcal"):
-        workspace.run("slip", report=False, workers=1)
-    assert "slip searches: 1 of 15 to do" in caplog.text
-    assert workspace.sql("FROM slip_partial_factors").equals(before)
-    assert workspace.sql("FROM slip_reliability")["system_pf"].count() == 0  # the review lapsed
-    assert workspace.sql("FROM slip_validation").is_empty()
-
-    workspace.run("slip_review", workers=1)
-    assert workspace.sql("FROM slip_reliability")["system_pf"].count() == 75
-    text = pdf_text(workspace.path / "reports/latest/en/slip.pdf")
-    assert "for up to 16 sections of the calibration" in text
-    assert "Section <b>=1+1$x$: Example quay (made up)" in text
-    safety = workspace.sql("SELECT safety_factor FROM slip_safety WHERE section_id LIKE '<%'")
-    assert " ".join(f"{value:.3f}" for value in safety.to_series()) in text
-    for row in before.select("gamma_s", "gamma_r", "gamma_model", "required_fs").iter_rows():
-        assert " ".join(f"{value:.3f}" for value in row) in text
-    pooled = workspace.sql("FROM slip_validation_summary").row(0, named=True)
-    assert "({min_beta:.2f} to {max_beta:.2f}) against a target of".format(**pooled) in text
-    betas = workspace.sql("FROM slip_validation WHERE NOT in_calibration ORDER BY clay_cv")
-    own = betas.filter(design_rule="recalibrated")["beta"]
-    assert "<b>=1+1$x$ Clay " + " ".join(f"{beta:.2f}" for beta in own) in text

@@ -1,49 +1,57 @@
 """Users' own sections in the slip study, from their files to the views and the report."""
 
-import json
-import shutil
+import logging
+from dataclasses import replace
+from unittest import mock
 
 import polars as pl
 import pytest
 
-from portcal import Workspace, shipped
-from portcal.engine.tasks import TaskRunner
+from portcal import shipped, studies
 from portcal.numerics.slip.probability import reliability_index
 from portcal.studies.slip import STUDY
 from portcal.studies.slip.settings import SlipSettings
-from portcal.studies.study import Job
 from tests.numerics.slip.sections import CASES, case, printed
-from tests.support import lighten_reports, pdf_text
+from tests.studies.support import report_text, slip_tables, tasks_of
 
-TARGET_FS = 1.28
-WITHOUT_APPENDICES = """{% extends "shipped/slip.html.j2" %}
-{% block appendices %}{{ appendix("drawings") }}{{ appendix("printed") }}{% endblock %}"""
+TARGET_FS = 1.29
+ODD_NAME = "<b>=1+1$x$"
+
+
+def run_on_few(workspace, *names):
+    """Run with four of the shipped sections, as each takes a second at a new target."""
+
+    def select(selection):
+        listed = STUDY.select(selection)["sections"]
+        return {"sections": listed.filter(pl.col("section_id").str.contains("^[ABKN]$|.."))}
+
+    with mock.patch.dict(studies.load(), slip=replace(STUDY, select=select)):
+        workspace.run(names, report=False, workers=1)
 
 
 @pytest.fixture(scope="module")
 def designed(built_once, full_run, tmp_path_factory):
-    """The shipped sections and a design office's, at a target that the Note did not try."""
+    """Shipped sections and a design office's, at a target that the Note did not try."""
 
-    def build(new: Workspace):
-        improved = tmp_path_factory.mktemp("sections") / "improved.toml"
+    def build(new):
+        folder, examples = tmp_path_factory.mktemp("sections"), shipped.DATA / "examples"
         piles = 'name = "SCP, as = 70 %"\nrole = '
         text = (CASES / "scp_quay.toml").read_text(encoding="utf-8")
-        improved.write_text(text.replace(f'{piles}"fill"', f'{piles}"improved"'), encoding="utf-8")
-        shutil.copytree(full_run.path, new.path, symlinks=True, dirs_exist_ok=True)
-        (lighten_reports(new).path / "templates" / "slip.html.j2").write_text(WITHOUT_APPENDICES)
+        improved = text.replace(f'{piles}"fill"', f'{piles}"improved"')
+        (folder / "improved.toml").write_text(improved, encoding="utf-8")
+        (folder / f"{ODD_NAME}.toml").write_bytes((examples / "berm.toml").read_bytes())
         (new.path / "portcal.toml").write_text(f"[slip]\nsamples = 20000\ntarget_fs = {TARGET_FS}")
         files = [CASES / f"{name}.toml" for name in ("breakwater", "levee", "revetment")]
-        new.ingest([*files, improved, shipped.DATA / "examples" / "berm.toml"])
-        new.run(["slip", "slip_review"], workers=1)
+        new.ingest([*files, *sorted(folder.iterdir())])
+        run_on_few(new, "slip_review")
 
-    return built_once("slip_sections", build)
+    return built_once("slip_sections", build, full_run)
 
 
-def compute(sections, members=()):
-    rows = [(name, name in members, json.dumps(mapping)) for name, mapping in sections.items()]
-    listed = pl.DataFrame(rows, ["section_id", "in_calibration", "definition"], orient="row")
-    with TaskRunner(workers=1) as tasks:
-        return STUDY.compute(Job({"sections": listed}, SlipSettings(samples=5000), {}, tasks))
+@pytest.fixture(scope="module")
+def compute(full_run):
+    tasks, settings = tasks_of(full_run), SlipSettings(samples=5000)
+    return lambda sections, members=(): slip_tables(tasks, sections, members, settings)
 
 
 def as_drawn(workspace, name):
@@ -102,9 +110,9 @@ def test_the_target_reaches_the_review_and_the_decisions_but_not_the_comparison(
 
 
 def test_the_report_tells_of_all_that(designed):
-    text = pdf_text(designed.path / "reports" / "latest" / "en" / "slip.pdf")
+    text = report_text(designed, "slip")
     for phrase in (
-        "for a target safety factor of 1.28, not the 1.25",
+        "for a target safety factor of 1.29, not the 1.25",
         "the strength of section levee (×0.37) is scaled far beyond",
         "Section levee (0.81) has the lower safety factor",
         "Section improved is outside the scope",
@@ -114,8 +122,34 @@ def test_the_report_tells_of_all_that(designed):
         assert phrase in text
     assert "With clay 0.10 – 1.0" in text  # the Note has no factors for this target
 
+    assert f"Section {ODD_NAME}: Example revetment with a berm (made up)" in text
+    safety = designed.sql("SELECT safety_factor FROM slip_safety WHERE section_id LIKE '<%'")
+    assert " ".join(f"{value:.3f}" for value in safety.to_series()) in text
+    factors = "SELECT gamma_s, gamma_r, gamma_model, required_fs FROM slip_partial_factors"
+    for row in designed.sql(factors).iter_rows():
+        assert " ".join(f"{value:.3f}" for value in row) in text
+    pooled = designed.sql("FROM slip_validation_summary").row(0, named=True)
+    assert "({min_beta:.2f} to {max_beta:.2f}) against a target of".format(**pooled) in text
+    own = designed.sql("FROM slip_validation").filter(
+        section_id=ODD_NAME, design_rule="recalibrated"
+    )
+    assert f"{ODD_NAME} Clay " + " ".join(f"{beta:.2f}" for beta in own["beta"]) in text
 
-def test_a_section_outside_the_scope_stays_out_of_the_calibration():
+
+def test_the_review_lapses_when_the_study_moves_on_without_it(designed, copy_of, caplog):
+    workspace = copy_of(designed)
+    assert workspace.sql("FROM slip_reliability")["system_pf"].count() > 0
+    before = workspace.sql("FROM slip_partial_factors")
+    workspace.retract(workspace.sql("FROM sections WHERE section_id = 'levee'")["ingest_id"].item())
+    with caplog.at_level(logging.INFO, "portcal"):
+        run_on_few(workspace, "slip")
+    assert "computing slip" in caplog.text and "slip searches" not in caplog.text
+    assert workspace.sql("FROM slip_partial_factors").equals(before)
+    assert workspace.sql("FROM slip_reliability")["system_pf"].count() == 0
+    assert workspace.sql("FROM slip_validation").is_empty()
+
+
+def test_a_section_outside_the_scope_stays_out_of_the_calibration(compute):
     cracked = printed("K") | {"tension_crack": {"depth": 1.0}}
     tables = compute({"K": printed("K"), "cracked": cracked}, members=("K", "cracked"))
     assert tables["slip_sections"]["in_calibration"].to_list() == [True, False]
@@ -123,7 +157,7 @@ def test_a_section_outside_the_scope_stays_out_of_the_calibration():
     assert "outside_scope" in set(tables["warnings"]["code"])
 
 
-def test_a_layers_own_cv_and_the_sections_smallest_are_used():
+def test_a_layers_own_cv_and_the_sections_smallest_are_used(compute):
     own = case("breakwater")
     own["layer"][3]["cv"] = 0.08
     tables = compute({"own": own, "large": case("breakwater") | {"smallest": 22.0}})

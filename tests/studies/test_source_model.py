@@ -4,7 +4,6 @@ Expected values are from an independent computation of the same assumptions.
 """
 
 import math
-import shutil
 import tarfile
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from portcal import Workspace, shipped, wording
 from portcal.studies.hazard import precedence
 from portcal.studies.hazard.patterns import known_patterns
 from portcal.studies.hazard.sources import Sources
-from tests.support import lighten_reports, pdf_text
+from tests.studies.support import CITIES_AND_KOCHI, computed, report_text
 
 GEM, BOUNDARIES = (
     shipped.DATA / name for name in ("gem_active_faults_japan.geojson", "plate_boundaries.csv")
@@ -46,12 +45,19 @@ def last(workspace, view, where="true"):
     )
 
 
-def levels(
-    workspace, sites, periods=(25, 50, 100), column="acceleration_gal", view="hazard_levels"
-):
-    rows = last(workspace, view).select("site_id", "return_period_years", column).rows()
+def picked(table, sites, periods=(25, 50, 100), column="acceleration_gal"):
+    rows = table.select("site_id", "return_period_years", column).rows()
     found = {(site, years): value for site, years, value in rows}
     return [found[site, years] for site in sites for years in periods]
+
+
+def levels(workspace, *which, view="hazard_levels", **column):
+    return picked(last(workspace, view), *which, **column)
+
+
+def at_the_cities(workspace, **settings):
+    """Give the study's tables for the cities and Kochi alone, which is far quicker than a run."""
+    return computed(workspace, "hazard", CITIES_AND_KOCHI, 2026, **settings)["hazard"]
 
 
 def ingested(workspace, tmp_path, text, name="own.csv"):
@@ -66,16 +72,13 @@ def replaced(model):
 
 @pytest.fixture(scope="module")
 def default(built_once, seismic_run):
-    def build(new):
-        shutil.copytree(seismic_run.path, new.path, symlinks=True)
-        run(new)
-
-    return built_once("source_model", build)
+    return built_once("source_model", run, seismic_run)
 
 
 @pytest.fixture
-def jshis(shared):
-    return sorted((shared / "realdata/sources/jshis_2017").iterdir(), reverse=True)
+def jshis(shared, built_once, seeded):
+    files = sorted((shared / "realdata/sources/jshis_2017").iterdir(), reverse=True)
+    return built_once("jshis", lambda new: new.ingest(files), seeded)
 
 
 def test_the_defaults_give_the_check_values_and_no_warning(default):
@@ -91,12 +94,12 @@ def test_the_defaults_give_the_check_values_and_no_warning(default):
     assert last(default, "hazard_sources", "source_id = 'tokachi'")["area_rate_removed"][0] > 0
 
 
-def test_the_national_scatter_gives_its_check_values(default, copy_of):
-    run(workspace := copy_of(default), scatter="national")
-    assert levels(workspace, CITIES) == pytest.approx(NATIONAL, rel=0.02)
+def test_the_national_scatter_gives_its_check_values(seismic_run):
+    found = at_the_cities(seismic_run, hazard={"scatter": "national"})["hazard_levels"]
+    assert picked(found, CITIES) == pytest.approx(NATIONAL, rel=0.02)
 
 
-def test_the_nearest_reading_is_rock_in_the_long_run_and_is_no_agreement(default, copy_of):
+def test_the_nearest_reading_is_rock_in_the_long_run_and_is_no_agreement(default):
     nearest = levels(default, CITIES, column="nearest_reading_gal", view="hazard_city_levels")
     assert nearest == pytest.approx(ROCK_LONG_RUN, rel=0.02)
     printed = levels(default, CITIES, column="published_gal", view="hazard_city_levels")
@@ -105,16 +108,15 @@ def test_the_nearest_reading_is_rock_in_the_long_run_and_is_no_agreement(default
     cells = last(default, "published_comparison", "source = 'steel-frame'")
     assert set(cells["status"]) == {"explained"}
 
-    run(workspace := copy_of(default), avs30=600, occurrence="long_run")
-    assert levels(workspace, CITIES) == pytest.approx(nearest, rel=1e-9)
-    assert set(last(workspace, "hazard_sources")["occurrence"]) == {"poisson"}
+    rock = at_the_cities(default, hazard={"avs30": 600, "occurrence": "long_run"})
+    assert picked(rock["hazard_levels"], CITIES) == pytest.approx(nearest, rel=1e-9)
+    assert set(rock["hazard_sources"]["occurrence"]) == {"poisson"}
     # Velocity on 400 m/s ground does not depend on avs30, so this is the effect of occurrence.
-    [renewal], [long_run] = (
-        levels(one, ["kochi"], [75], "velocity_400_cm_s") for one in (default, workspace)
-    )
+    velocity = ["kochi"], [75], "velocity_400_cm_s"
+    [renewal], [long_run] = levels(default, *velocity), picked(rock["hazard_levels"], *velocity)
     assert renewal / long_run == pytest.approx(4, abs=0.5)
-    before, after = (last(one, "hazard_zone_bases").drop("run_id") for one in (default, workspace))
-    assert before.equals(after)
+    loads = last(default, "site_maxima", "site_id = 'kochi' AND basis = 'hazard'")
+    assert rock["site_maxima"]["mean"].to_list() == pytest.approx([*loads["mean"]], rel=1e-12)
 
 
 def test_velocity_is_that_on_400_m_s_ground(default):
@@ -153,16 +155,16 @@ def test_the_hazard_basis_stands_beside_the_others_in_the_load_views(default):
         assert beside[f"{basis}_factored_load"].to_list() == expected
 
 
-def test_the_hazard_basis_follows_the_seismic_settings(default, copy_of):
-    workspace = copy_of(default)
-    overrides = {"seismic.max_magnitude": 7.5, "seismic.target_beta": 1.25}
-    workspace.run("hazard", as_of=2026, overrides=overrides, report=False, workers=1)
-    kochi = "site_id = 'kochi' AND basis = 'hazard' AND life_years = 50"
-    before, after = (last(w, "site_maxima", kochi).row(0, named=True) for w in (default, workspace))
-    assert after["mean"] < 0.9 * before["mean"]
-    factor = last(workspace, "site_load_factors", f"{kochi} AND beta = 1.25")["load_factor"].item()
+def test_the_hazard_basis_follows_the_seismic_settings(default):
+    tables = at_the_cities(default, seismic={"max_magnitude": 7.5, "target_beta": 1.25})
+    before = last(
+        default, "site_maxima", "site_id = 'kochi' AND basis = 'hazard' AND life_years = 50"
+    )
+    [after] = tables["site_maxima"].filter(life_years=50).to_dicts()
+    assert after["mean"] < 0.9 * before["mean"].item()
+    factor = tables["site_load_factors"].filter(life_years=50, beta=1.25)["load_factor"].item()
     assert factor == pytest.approx(math.exp(0.75**2 * 1.25 * after["cov"]))
-    assert levels(workspace, CITIES) == levels(default, CITIES)
+    assert picked(tables["hazard_levels"], CITIES) == levels(default, CITIES)
 
 
 def test_a_users_nankai_takes_the_shipped_ones_place_until_it_is_retracted(workspace, tmp_path):
@@ -174,14 +176,14 @@ def test_a_users_nankai_takes_the_shipped_ones_place_until_it_is_retracted(works
         ("nankai", "set_aside", "mine", None)
     ]
     assert levels(workspace, ["kochi"], [475], "leading_source_id") == ["mine"]
-    lighten_reports(workspace, "hazard").report(2, workers=1)
-    text = pdf_text(workspace.path / "reports/run-0002/en/hazard.pdf")
+    text = report_text(workspace, "hazard", 2)
     assert "nankai Nankai trough shipped 9.1 set aside mine" in text
     zone = last(workspace, "hazard_zone_bases").row(0)
     assert "A " + " ".join(f"{mean:.3f}" for mean in zone[2:5]) in text
 
     workspace.retract(stored.ingest_id)
-    assert len(source_model(workspace).faults) == 382 and not replaced(source_model(workspace))
+    model = source_model(workspace)
+    assert len(model.faults) == 382 and not replaced(model)
 
 
 def test_a_shipped_id_revises_that_source(workspace, tmp_path):
@@ -240,12 +242,13 @@ def test_two_of_the_users_own_sources_on_one_ground_are_named(workspace, tmp_pat
     assert found["own_overlap"]["ids"] == "twin (F900201)"
 
 
+@pytest.mark.slow
 def test_an_upgraded_workspace_gets_the_sources_and_can_have_its_earlier_figures(tmp_path):
     with tarfile.open(FORMAT_11) as archive:
         archive.extractall(tmp_path, filter="data")
     workspace = Workspace(tmp_path)
-    lighten_reports(workspace, "hazard", "frame").report(1, workers=1)
-    text = pdf_text(tmp_path / "reports/run-0001/en/hazard.pdf")
+    assert "Steel portal-frame piers" in report_text(workspace, "frame")
+    text = report_text(workspace, "hazard")
     assert "0 that come with portcal and 3 that were ingested" in text
     assert "national hazard map" not in text
 
@@ -267,24 +270,24 @@ def test_only_the_whole_set_of_nankais_shapes_has_known_weights():
     assert known_patterns(ids[1:]) == known_patterns([*ids, "ANN99"]) == ()
 
 
-def test_jshis_alone_gives_the_check_values_at_kochi(jshis, workspace):
-    workspace.ingest(jshis)
-    result = run(workspace, shipped_faults=False)
-    assert levels(workspace, ["kochi"]) == pytest.approx([555, 1011, 1454], rel=0.02)
-    listed = last(workspace, "hazard_sources")
+def test_jshis_alone_gives_the_check_values_at_kochi(jshis):
+    sites = ["kochi", "yokohama", "city-fukuoka"]
+    kept = pl.col("site_id").is_in(sites)
+    tables = computed(jshis, "hazard", kept, 2026, hazard={"shipped_faults": False})["hazard"]
+    found, listed = tables["hazard_levels"], tables["hazard_sources"].sort("source_id")
+    assert picked(found, ["kochi"]) == pytest.approx([555, 1011, 1454], rel=0.02)
     counts = dict(listed["status"].value_counts().rows())
     assert counts == {"used": 420, "no_shape": 8, "no_activity": 6}
     patterns = listed.drop_nulls("pattern_weights").select(
         "source_id", "ruptures", "pattern_weights"
     )
     assert patterns.rows() == [("ANNKI", 15, "known"), ("ASGMI", 10, "equal")]
-    assert any("weighed equally" in text and "ASGMI" in text for text in result.warnings)
-    leaders = levels(workspace, ["kochi", "yokohama", "city-fukuoka"], [475], "leading_source_id")
-    assert leaders == ["ANNKI", "ASGMI", "F012402"]
+    assert "ASGMI" in tables["warnings"].filter(code="equal_patterns")["details"].item()
+    assert picked(found, sites, [475], "leading_source_id") == ["ANNKI", "ASGMI", "F012402"]
 
 
-def test_jshis_prevails_over_the_shipped_sources_and_a_copy_of_gems(jshis, workspace):
-    workspace.ingest(jshis)
+def test_jshis_prevails_over_the_shipped_sources_and_a_copy_of_gems(jshis, copy_of):
+    workspace = copy_of(jshis)
     model = source_model(workspace)
     left = model.listing.filter(origin="shipped", status="used")
     assert left.filter(kind="plate_boundary")["source_id"].to_list() == ["kuril-giant"]

@@ -1,8 +1,6 @@
 """Quality control of wind and wave records, on made-up twins of real records."""
 
 import logging
-from datetime import date, datetime
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -11,33 +9,16 @@ import pytest
 from portcal import shipped
 from portcal.store import connections
 from portcal.studies.wind_wave.regions import with_regions
-from tests.studies.test_wind_wave import one, run
-from tests.support import lighten_reports, pdf_text
+from tests.studies.station_records import buoy, ingest, one, run, with_stations
+from tests.studies.support import report_text
 
-SPIKE_TIME = datetime.fromisoformat("2003-06-01 12:00")
-CASES = Path(__file__).with_name("stations")
-
-
-def buoy(years=4):
-    """Two-hourly heights, with smooth storms that are higher in winter."""
-    time = pl.datetime_range(
-        date(2001, 1, 1), date(2001 + years, 1, 1), "2h", closed="left", eager=True
-    )
-    weather = np.convolve(np.random.default_rng(7).normal(size=len(time)), np.hanning(24), "same")
-    winter = np.cos(time.dt.ordinal_day().to_numpy() / 58)
-    return pl.DataFrame({"time": time, "hs": np.exp(0.15 * weather + 0.3 * winter).round(2)})
+pytestmark = pytest.mark.slow
 
 
-def spiked(record, column="hs", value=25.0, time=SPIKE_TIME):
-    return record.with_columns(pl.when(time=time).then(value).otherwise(column).alias(column))
-
-
-def ingest(workspace, **records):
-    workspace.path.mkdir(exist_ok=True)
-    rows = [record.with_columns(station=pl.lit(name)) for name, record in records.items()]
-    path = workspace.path / f"{'_'.join(records)}.csv"
-    pl.concat(rows).write_csv(path)
-    return workspace.ingest(path)
+@pytest.fixture
+def workspace(new_workspace):
+    """One with no seismic results, which every run would have to check."""
+    return new_workspace
 
 
 def warned(workspace, run_id=1):
@@ -45,30 +26,9 @@ def warned(workspace, run_id=1):
     return dict(rows.rows())
 
 
-def build(workspace):
-    whole, time = buoy(), pl.col("time")
-    dead = time.is_between(date(2002, 3, 1), date(2002, 5, 1), "left")
-    ingest(
-        workspace,
-        whole=whole,
-        spiky=spiked(whole),
-        summers=whole.filter(time.dt.month().is_between(5, 9)),
-        dead=whole.with_columns(hs=pl.when(dead).then(0).otherwise("hs")).filter(
-            time.dt.year() != 2003
-        ),
-    )
-    ingest(
-        workspace,
-        gusty=spiked(whole.select("time", wind_speed=4 * pl.col("hs")), "wind_speed", 70.0),
-    )
-    workspace.ingest(CASES / "wind_step.csv", station="酒田")
-    workspace.ingest(CASES / "h9980.075.txt.gz", station="calm")
-    run(workspace)
-
-
 @pytest.fixture
-def checked(built_once):
-    return built_once("station_checks", build)
+def checked(built_once, seeded):
+    return with_stations(built_once, seeded)
 
 
 def maximum(workspace, site_id, run_id=1):
@@ -105,18 +65,18 @@ def test_summers_alone_are_not_fitted(checked):
     assert ": summers." in warned(checked)["wave_lacks_seasons"]
 
 
-def test_a_fit_to_a_few_years_is_named_as_short(workspace):
-    ingest(workspace, brief=buoy(2), enough=buoy(6))
-    run_id = run(workspace, overrides={"wind_wave.wave_threshold": 3}).run_id
-    assert warned(workspace, run_id)["short_series"].endswith(": brief (2.0).")
-
-
-def test_a_record_with_half_its_winters_keeps_its_rate_of_storms(workspace):
+def test_short_and_uneven_records_are_named_and_keep_their_rate_of_storms(workspace):
     whole, time = buoy(8), pl.col("time").dt
-    thin = whole.filter(time.month().is_between(4, 10) | (time.year() % 2 == 0))
-    ingest(workspace, whole=whole, thin=thin)
+    half_its_winters = whole.filter(time.month().is_between(4, 10) | (time.year() % 2 == 0))
+    ingest(workspace, whole=whole, thin=half_its_winters, brief=buoy(2))
+    days = buoy(12).group_by(date=time.date()).agg(max_wind_speed=pl.max("hs") + 9)
+    ingest(workspace, shut=days.filter(pl.col("date").dt.month() != 9))
     run_id = run(workspace, overrides={"wind_wave.wave_threshold": 3}).run_id
-    assert ": thin." in warned(workspace, run_id)["wave_uneven_seasons"]
+    warnings = warned(workspace, run_id)
+    assert warnings["short_series"].endswith(": brief (2.0).")
+    assert ": thin." in warnings["wave_uneven_seasons"]
+    assert ": shut." in warnings["wind_lacks_seasons"]
+    assert workspace.sql("FROM history.site_fits WHERE site_id = 'shut'").is_empty()
     fit, series, full = (
         one(workspace, f"history.{view}", site_id, f"run_id = {run_id}")
         for view, site_id in [
@@ -127,14 +87,6 @@ def test_a_record_with_half_its_winters_keeps_its_rate_of_storms(workspace):
     )
     corrected, observed, true = (row["peaks"] / row["record_years"] for row in (fit, series, full))
     assert observed < 0.9 * true and corrected == pytest.approx(true, rel=0.08)
-
-
-def test_wind_that_never_sees_september_is_not_fitted(workspace):
-    days = buoy(12).group_by(date=pl.col("time").dt.date()).agg(max_wind_speed=pl.max("hs") + 9)
-    ingest(workspace, shut=days.filter(pl.col("date").dt.month() != 9))
-    run_id = run(workspace).run_id
-    assert ": shut." in warned(workspace, run_id)["wind_lacks_seasons"]
-    assert workspace.sql("FROM history.site_fits WHERE site_id = 'shut'").is_empty()
 
 
 def test_calm_codes_are_observed_time_and_a_dead_gauges_zeros_are_not(checked):
@@ -167,7 +119,6 @@ def test_a_step_is_flagged_with_its_year(checked):
 @pytest.mark.parametrize(
     "overrides",
     [
-        {"wind_wave.first_year": "1971"},
         {"wind_wave.first_year": {"酒田 wind": 1971, "sakatta": 1980}},
         {"wind_wave.first_year.Sakata": "1971"},
     ],
@@ -192,7 +143,7 @@ def test_a_step_in_waves_is_flagged_and_cut_in_a_series_and_in_a_list(workspace)
     ingest(workspace, listed=maxima)
     message = warned(workspace, run(workspace).run_id)["wave_trend"]
     assert "moved (2009: " in message and "listed (2009: " in message
-    run_id = run(workspace, overrides={"wind_wave.first_year": 2009}).run_id
+    run_id = run(workspace, overrides={"wind_wave.first_year": "2009"}).run_id
     assert "wave_trend" not in warned(workspace, run_id)
     for site_id in ("moved", "listed"):
         series = one(workspace, "history.station_series", site_id, f"run_id = {run_id}")
@@ -243,8 +194,7 @@ def test_many_stations_make_a_short_report_and_a_summary_with_both_loads(workspa
         :4
     ] == ["wind"] * 2 + ["wave"] * 2
 
-    lighten_reports(workspace, "wind_wave").report(workers=1)
-    text = pdf_text(workspace.path / "reports/latest/en/wind_wave.pdf")
+    text = report_text(workspace, "wind_wave")
     assert all(f"as in the paper’s figure {number}" in text for number in (1, 2, 3, 4))
     assert "13 of the 14 tested" in text and "the first 12 of 13 rows" in text
     assert "The paper 131 0.08 – 0.35 190 0.05 – 0.55 23 0.05 – 0.20" in text

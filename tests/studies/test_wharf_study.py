@@ -1,15 +1,21 @@
+import msgspec
 import polars as pl
 import pytest
 
 from portcal import shipped
-from tests.support import lighten_reports, pdf_text
+from portcal.engine.tasks import TaskRunner
+from portcal.numerics.wharf.structure import Wharf
+from portcal.studies.study import Job
+from portcal.studies.wharf import STUDY
+from portcal.studies.wharf.settings import WharfSettings
+from tests.studies.support import report_text
 
 EXAMPLE = (shipped.DATA / "examples/wharf.toml").read_text(encoding="utf-8")
 ODD_NAME = "<b>=1+1"
 
 
 @pytest.fixture(scope="session")
-def wharf_run(built_once, tmp_path_factory):
+def wharf_run(built_once, seeded, tmp_path_factory):
     """The paper's cases, the example, and a wharf whose dead load alone is too much."""
     folder = tmp_path_factory.mktemp("wharves")
     (folder / "berth.toml").write_text(EXAMPLE.replace("Made-up berth", ODD_NAME), "utf-8")
@@ -18,11 +24,10 @@ def wharf_run(built_once, tmp_path_factory):
     (folder / "overloaded.toml").write_text(overloaded, "utf-8")
 
     def build(new):
-        for path in sorted(folder.iterdir()):
-            new.ingest(path)
-        lighten_reports(new, "wharf").run("wharf", workers=1)
+        new.ingest(sorted(folder.iterdir()))
+        new.run("wharf", report=False, workers=1)
 
-    return built_once("own_wharves", build)
+    return built_once("own_wharves", build, seeded)
 
 
 def test_the_correlation_lowers_the_index_as_the_paper_says(wharf_run):
@@ -73,14 +78,16 @@ def test_only_what_cannot_be_reproduced_is_excused(wharf_run):
     assert dict(counts.rows()) == {"agrees": 71, "explained": 70, "not_compared": 36}
 
 
-def test_the_reference_index_is_a_setting(wharf_run, copy_of):
-    workspace = copy_of(wharf_run)
-    workspace.run("wharf", overrides={"wharf.reference_beta": 3}, report=False, workers=1)
-    beta = workspace.sql(
-        "SELECT beta_correlated FROM history.wharf_reliability "
-        "WHERE run_id = 2 AND case_id = '10' AND model = 'published_surface'"
-    )
-    assert beta.item() == pytest.approx(2.611, abs=0.005)
+def test_the_reference_index_is_a_setting():
+    wharf = msgspec.toml.decode((shipped.DATA / "wharves/10.toml").read_bytes(), type=Wharf)
+    case = {
+        "case_id": "10",
+        "is_paper_case": True,
+        "definition": msgspec.json.encode(wharf).decode(),
+    }
+    job = Job({"wharves": pl.DataFrame([case])}, WharfSettings(3), {}, TaskRunner(workers=1))
+    results = STUDY.compute(job)["wharf_reliability"].filter(model="published_surface")
+    assert results["beta_correlated"].item() == pytest.approx(2.611, abs=0.005)
 
 
 def test_an_ingested_wharf_gets_a_frame_and_an_estimated_correlation(wharf_run):
@@ -116,7 +123,7 @@ def test_the_report_shows_own_wharves_and_warns_of_one_with_no_load_level(wharf_
     )
     assert wharf_run.sql(query.format("overloaded")).row(0) == (None, None)
     coefficient, _ = wharf_run.sql(query.format("berth")).row(0)
-    text = pdf_text(wharf_run.path / "reports/latest/en/wharf.pdf")
+    text = report_text(wharf_run, "wharf")
     assert f"berth Assumed frame {coefficient:.3f}" in text
     assert "No seismic coefficient gives wharf overloaded" in text
     assert ODD_NAME in text

@@ -5,29 +5,28 @@ import polars as pl
 import pytest
 
 from portcal.studies.wind_wave import screening
-from tests.support import pdf_text
+from tests.report.test_wording import printable
+from tests.studies.station_records import one, run
+from tests.studies.support import report_text
+
+pytestmark = pytest.mark.slow
 
 ODD_NAME = "<b>=1+1 $x$"
 SPEEDS = np.random.default_rng(3).gumbel(20, 3, 30).round(1)
 HEIGHTS = (4 + 1.2 * np.random.default_rng(4).weibull(1.3, 40)).round(2)
 
 
+@pytest.fixture
+def workspace(new_workspace):
+    """One with no seismic results, which every run would have to check."""
+    return new_workspace
+
+
 def add(workspace, name, heading, rows, **options):
-    workspace.path.mkdir(exist_ok=True)
     path = workspace.path / name
     lines = [heading, *(",".join(map(str, row)) for row in rows), ""]
     path.write_text("\n".join(lines), encoding="utf-8")
     return workspace.ingest(path, **options)[0]
-
-
-def one(workspace, view, site_id, condition="true"):
-    return workspace.sql(f"FROM {view} WHERE site_id = '{site_id}' AND {condition}").row(
-        0, named=True
-    )
-
-
-def run(workspace, **options):
-    return workspace.run("wind_wave", **{"report": False, "workers": 1} | options)
 
 
 def build_real(shared, workspace):
@@ -41,16 +40,14 @@ def build_real(shared, workspace):
     whole = workspace.sql("SELECT time, value AS hs FROM station_values WHERE site_id = 'A'")
     whole = whole.sort("time")
     spiky = whole.with_columns(hs=whole["hs"].scatter(50_000, 25.0))
-    summers = whole.filter(pl.col("time").dt.month().is_between(5, 9))
-    for name, record in {"spiky": spiky, "summers": summers}.items():
-        record.write_csv(workspace.path / f"{name}.csv")
-        workspace.ingest(workspace.path / f"{name}.csv", station=name)
+    spiky.write_csv(workspace.path / "spiky.csv")
+    workspace.ingest(workspace.path / "spiky.csv", station="spiky")
     run(workspace, overrides={"wind_wave.wave_threshold": 4})
 
 
 @pytest.fixture
-def real(shared, built_once):
-    return built_once("wind_wave_real", lambda new: build_real(shared, new))
+def real(shared, built_once, seeded):
+    return built_once("wind_wave_real", lambda new: build_real(shared, new), seeded)
 
 
 def build_made_up(workspace):
@@ -65,12 +62,12 @@ def build_made_up(workspace):
     dated = [(date(2000 + n // 2, 1 + n % 2 * 8, 5), height) for n, height in enumerate(HEIGHTS)]
     add(workspace, "dated.csv", "date,hs", dated, station="dated", years=18)
     add(workspace, "maxima.csv", "year,hs", enumerate(HEIGHTS[:20], 2000), station="maxima")
-    run(workspace, report=True)
+    run(workspace)
 
 
 @pytest.fixture
-def made_up(built_once):
-    return built_once("wind_wave_made_up", build_made_up)
+def made_up(built_once, seeded):
+    return built_once("wind_wave_made_up", build_made_up, seeded)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +91,7 @@ def test_real_records_meet_the_independent_computation(
 def test_every_real_file_joins_its_series(real):
     series = real.sql(
         "SELECT site_id, peaks, round(record_years, 1), status FROM history.station_series "
-        "WHERE site_id NOT IN ('sakata', 'spiky', 'summers')"
+        "WHERE site_id NOT IN ('sakata', 'spiky')"
     )
     assert sorted(series.rows()) == [
         ("A", 112, 20.0, "fitted"),
@@ -124,7 +121,6 @@ def test_real_records_draw_the_warnings_that_they_should_and_no_others(real):
         code: names for code, names in found.rows() if not code.endswith(("sensitive", "too_few"))
     } == {
         "spike_set_aside": "spiky (2001-11-22 21:00: 25.0 m)",
-        "wave_lacks_seasons": "summers",
         "wind_trend": "Sakata (1971: 25.3 → 18.1 m/s)",
         "years_left_out": "Onahama (2012, 2017, 2021), Sakata (1997–2008), Tokyo (2013)",
     }
@@ -243,7 +239,7 @@ def test_retracting_restores_every_result(made_up, copy_of):
 
 
 def test_the_report_prints_what_sql_holds(made_up):
-    text = pdf_text(made_up.path / "reports/latest/en/wind_wave.pdf")
+    text = report_text(made_up, "wind_wave")
     maximum = one(made_up, "site_maxima", ODD_NAME, "life_years = 50")
     factor = one(made_up, "site_load_factors", ODD_NAME, "life_years = 50 AND beta = 1")
     ends = "{load_factor_low:.2f} {load_factor_high:.2f}"
@@ -252,17 +248,13 @@ def test_the_report_prints_what_sql_holds(made_up):
     assert "Probability plots" in text and "How to add records" not in text
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_the_japanese_report_has_every_phrase_and_glyph(made_up, copy_of, caplog):
-    workspace = copy_of(made_up)
-    workspace.report(language="ja", workers=1)
-    assert "確率紙" in pdf_text(workspace.path / "reports/latest/ja/wind_wave.pdf")
-    assert "glyph" not in caplog.text
+def test_the_japanese_report_has_every_phrase_and_glyph(made_up):
+    text = report_text(made_up, "wind_wave", language="ja")
+    assert "確率紙" in text and set(text) <= printable()
 
 
-def test_with_no_records_the_report_says_how_to_add_some(built_once):
-    empty = built_once("wind_wave_empty", lambda new: run(new, report=True))
-    text = pdf_text(empty.path / "reports/latest/en/wind_wave.pdf")
+def test_with_no_records_the_report_says_how_to_add_some(full_run):
+    text = report_text(full_run, "wind_wave")
     assert "no wind or wave records yet" in text and "portcal ingest wind.csv" in text
     assert "portcal ingest wave_2h.zip metadata.zip jma" in text and "None of the addresses" in text
     assert "as in the paper’s figure 3" in text and "All 190 0.13 0.42 0.61" in text
@@ -275,7 +267,7 @@ def test_a_dead_gauge_and_stray_days_do_not_pass_for_record(workspace, tmp_path)
     daily.write_csv(tmp_path / "daily.csv")
     workspace.ingest(tmp_path / "daily.csv")
     warnings = workspace.run("wind_wave", report=False).warnings
-    assert any("read 0" in each and "Cape (2005)" in each for each in warnings)
+    assert any("read 0" in text and "Cape (2005)" in text for text in warnings)
     assert workspace.sql("SELECT peaks FROM station_series").item() == 13
 
     stray = tmp_path / "stray.csv"
