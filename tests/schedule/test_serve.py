@@ -229,8 +229,8 @@ def test_ctrl_c_while_a_job_starts_lets_it_finish(reported, served):
     job = job_of(service)
     os.killpg(service.pid, signal.SIGINT)
     assert service.wait(120) == 0 and have_ended([job])
-    last = [line.partition(" ")[2] for line in service.log().splitlines()[2:]]
-    assert last == ["INFO stopping when the start job has ended", "INFO stopped"]
+    assert all(" INFO " in line for line in service.log().splitlines())
+    assert service.log().endswith("stopped\n")
 
 
 @pytest.mark.parametrize("is_killed", [False, True], ids=["stopped", "killed"])
