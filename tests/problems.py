@@ -1,7 +1,6 @@
 """Made-up calibration problems whose indices have a closed form, and a workspace that has some."""
 
 import math
-import shutil
 
 from portcal import shipped
 
@@ -52,9 +51,8 @@ def with_problems(built_once, seismic_run):
     """Give a workspace that has run `beam`, the unsolvable `narrow` and the shipped problem."""
 
     def build(new):
-        shutil.copytree(seismic_run.path, new.path, symlinks=True)
         narrow = write_problem(new.path / "narrow.toml", high=3)
         new.ingest([write_problem(new.path / "beam.toml"), narrow])
         new.run("calibration", report=False, workers=1)
 
-    return built_once("problems", build)
+    return built_once("problems", build, on=seismic_run)

@@ -36,6 +36,10 @@ def test_buckling_curve():
     assert strength / 1e3 == pytest.approx([235.0, 175.97, 92.55], rel=1e-3)
 
 
+def test_logarithmic_deviation():
+    assert frame.logarithmic_deviation(1.75) == pytest.approx(1.18, abs=0.005)
+
+
 def test_target_probability():
     assert frame.annual_probability(0.5, 50) == pytest.approx(0.013767, abs=1e-6)
 

@@ -1,6 +1,14 @@
+import math
+
 import pytest
 
-from portcal.numerics.load_factors import design_coefficient, load_factor, seismic_coefficient
+from portcal.numerics.load_factors import (
+    design_coefficient,
+    load_factor,
+    member_safety,
+    seismic_coefficient,
+    sliding_safety,
+)
 
 
 @pytest.mark.parametrize(
@@ -14,6 +22,19 @@ def test_design_coefficient_rounds_halves_up(region, ground, importance, expecte
 
 def test_noda_changes_rule_at_200_gal():
     assert seismic_coefficient([196, 200], "noda") == pytest.approx([0.2, 0.588755 / 3], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("safety", "central", "resistance_cov", "separation"),
+    [(member_safety, 1.345 * 1.2, 0.075, 0.56), (sliding_safety, 1.2, 0.10, 0.75)],
+)
+def test_the_safety_of_existing_practice_follows_appendix_b(
+    safety, central, resistance_cov, separation
+):
+    beta = math.log(central) / math.hypot(resistance_cov, 0.4)
+    assert safety(1.2, 0.4) == pytest.approx(
+        (central, beta, math.exp(separation * beta * 0.4) / 1.2)
+    )
 
 
 def test_load_factor():

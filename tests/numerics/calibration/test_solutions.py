@@ -98,9 +98,9 @@ def test_python_functions_that_take_only_numbers_or_only_arrays(limit_state):
 
 
 @pytest.mark.parametrize("root", [np.sqrt, np.ma.sqrt])
-def test_a_margin_that_is_undefined_is_never_taken_for_a_failure(root):
-    stated = standard(lambda z, x: z - 3.5 + root(x + 2), "x")  # at least 0.5 where it is defined
-    with pytest.raises(CalibrationError, match="no design point"):
+def test_a_margin_that_is_undefined_is_never_taken_for_a_number(root):
+    stated = standard("z - x", "x", design_rule=lambda z, gamma: root(z - 1) - gamma / 2)
+    with pytest.raises(CalibrationError, match=r"design_rule is undefined at z = 0\.1"):
         assess(stated)
 
 

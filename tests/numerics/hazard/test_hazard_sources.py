@@ -16,6 +16,7 @@ from portcal.numerics.hazard.ground_motion import (
     national_scatter,
 )
 from portcal.numerics.hazard.occurrence import Poisson, Renewal, Stated, in_the_long_run
+from portcal.numerics.hazard.traces import moment_magnitude
 
 KM = 1 / 111.195
 
@@ -51,6 +52,10 @@ def test_another_window_and_the_long_run():
     assert in_the_long_run(steady.within(30)).mean_interval_years == pytest.approx(200)
     assert in_the_long_run(Stated(0.1, 50, 300)) == in_the_long_run(Renewal(300, 9)) == Poisson(300)
     assert in_the_long_run(Stated(0)).long_run_rate == 0
+
+
+def test_the_magnitude_of_the_uemachi_fault_follows_from_its_length():
+    assert moment_magnitude(43.5) == pytest.approx(6.98, abs=0.005)
 
 
 def test_renewal_check_values():
