@@ -6,6 +6,8 @@ from portcal.errors import InputError
 from tests.ingest.office_spreadsheets import SPREADSHEETS
 from tests.ingest.spreadsheets import stored
 
+pytestmark = pytest.mark.slow
+
 # What the refusal says, and the flags that then give the right result.
 REFUSED = {
     "knots in a cell's comment": ("the note says ノット.*--unit", {"unit": "kt"}),
