@@ -312,6 +312,7 @@ def paths(value, path=()):
 FULL = f'group_by = "kind"\nmethod = "least_squares"{SIMPLE}{TABLES}[correlation]\nR.S = 0.1'
 
 
+@pytest.mark.slow
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(
     st.sampled_from(list(paths(tomllib.loads(FULL)))[1:]),

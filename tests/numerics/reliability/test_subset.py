@@ -14,6 +14,7 @@ from portcal.numerics.reliability import (
 PLANE = {"x": Normal(0, 1), "y": Normal(0, 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUE_PF)
 def test_published_probabilities_are_met_within_the_stated_error(name):
     result = subset_simulation(CASES[name].limit_state, CASES[name].variables, seed=1)

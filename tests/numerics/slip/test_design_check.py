@@ -111,6 +111,7 @@ def test_a_weaker_mound_does_not_hide_the_clay_under_a_pass_point():
     assert (weaker.ground, weaker.verdict, weaker.obstacle) == ("sandy", "undecided", "clay_circle")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "obstacle"),
     [({"phi": 35.4}, "clay_circle"), ({"slides_toward": "right"}, "other_way")],
@@ -168,6 +169,7 @@ def test_a_breakwater_is_also_tried_about_its_other_heel():
     assert (found.verdict, found.section.pass_through) == ("not_met", (0, -10))
 
 
+@pytest.mark.slow
 def test_a_local_slip_stands_beside_the_deep_circle_and_the_clay_is_scaled():
     section = section_from_mapping(case("revetment"))
     found = judge(section)
@@ -182,6 +184,7 @@ def test_a_local_slip_stands_beside_the_deep_circle_and_the_clay_is_scaled():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weakness", ["armour", "face"])
 def test_neither_loose_armour_nor_a_weak_face_hides_the_deep_circle(weakness):
     revetment = case("revetment") | {"surcharge": []}
@@ -194,6 +197,7 @@ def test_neither_loose_armour_nor_a_weak_face_hides_the_deep_circle(weakness):
     assert found.local.safety_factor < 1.1 < found.critical.safety_factor
 
 
+@pytest.mark.slow
 def test_a_failing_local_slip_withholds_met_until_it_is_left_out():
     revetment = case("revetment")
     for clay in revetment["layer"][3:5]:

@@ -24,6 +24,7 @@ def line(count, y=-15.0, wave=0.0):
     return [[x, y + wave * (-1) ** n] for n, x in enumerate(np.linspace(-40, 60, count))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "most", "message"),
     [

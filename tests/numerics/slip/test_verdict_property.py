@@ -15,6 +15,7 @@ def test_a_section_with_a_circle_that_just_fails_is_not_met(seed):
     assert judge(just_failing).verdict != "met"
 
 
+@pytest.mark.slow
 def test_a_sliver_of_failing_circles_along_a_seam_is_found():
     section = random_section(4136)
     just_failing = with_all_strength_times(section, 0.998 / least_margin(section, 12_000))
