@@ -1,7 +1,9 @@
+import shutil
 from datetime import datetime
 
 import pytest
 
+from portcal import shipped
 from portcal.engine import planning, quiet
 from tests.unattended import GREAT_EARTHQUAKE, write_catalogue
 
@@ -45,7 +47,10 @@ def test_any_change_is_planned_for(settled, monkeypatch, tmp_path, change):
     elif change == "setting":
         (settled.path / "portcal.toml").write_text("[slip]\nseed = 7")
     elif change == "code":
-        monkeypatch.setattr(planning, "code_parts", lambda study: {"source": "edited"})
+        edited = shutil.copytree(shipped.SQL, tmp_path / "sql")
+        with (edited / "queries" / "hazard.sql").open("a") as file:
+            file.write("-- edited")
+        monkeypatch.setattr(shipped, "SQL", edited)
     elif change == "year":
         monkeypatch.setattr(quiet, "datetime", NextYear)
     with pytest.raises(PlannedError):

@@ -1,12 +1,14 @@
 """Digests of data and of code."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 import portcal
+from portcal import shipped
 
 _SOURCE = Path(portcal.__file__).parent
 _IMPORT = re.compile(
@@ -30,6 +32,27 @@ def of_files(folder: Path, *patterns: str) -> str:
     return digest(
         part for path in paths for part in (path.relative_to(folder).as_posix(), path.read_bytes())
     )
+
+
+def of_installation() -> str:
+    """Digest all of portcal's code, SQL and data. The source is read once, as by `of_code`."""
+    return digest([_of_all_source(), _of_tree(shipped.SQL, ".sql"), _of_tree(shipped.DATA, "")])
+
+
+@cache
+def _of_all_source() -> str:
+    return _of_tree(_SOURCE, ".py")
+
+
+def _of_tree(root: Path, ending: str) -> str:
+    """Do as `of_files` does, but several times as fast, since a quiet night does little else."""
+    parts: list[bytes | str] = []
+    for folder, _, names in sorted(os.walk(root)):
+        for name in sorted(names):
+            if name.endswith(ending) and not name.endswith(".pyc"):
+                with open(path := f"{folder}/{name}", "rb", buffering=0) as file:  # noqa: PTH123
+                    parts += path.removeprefix(str(root)), file.read()
+    return digest(parts)
 
 
 def of_code(*modules: str) -> str:

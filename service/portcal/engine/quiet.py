@@ -9,9 +9,11 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 import duckdb
+import numpy as np
+import polars as pl
+import scipy
 
-from portcal import __version__, shipped, studies
-from portcal.engine import fingerprints, planning
+from portcal.engine import fingerprints
 from portcal.settings import Settings
 from portcal.store.database import Store
 
@@ -20,11 +22,11 @@ _NOTE = "up-to-date"
 
 def circumstances(settings: Settings) -> str:
     """Digest all that results depend on besides the database. Take it before planning."""
-    code = [(name, planning.code_parts(study)) for name, study in studies.load().items()]
-    queries = fingerprints.of_files(shipped.SQL, "queries/*.sql")
-    versions = __version__, duckdb.__version__
+    libraries = [library.__version__ for library in (duckdb, np, pl, scipy)]
     year = datetime.now(UTC).year
-    return fingerprints.digest([*versions, queries, repr((code, settings.studies, year))])
+    return fingerprints.digest(
+        [fingerprints.of_installation(), *libraries, repr((settings.studies, year))]
+    )
 
 
 def is_up_to_date(store: Store, circumstances: str) -> bool:

@@ -13,8 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import portcal
-from portcal import __version__, installation, shipped, studies
+from portcal import installation, studies
 from portcal.engine import fingerprints
 from portcal.engine.outcomes import Reports
 from portcal.engine.tasks import TaskRunner
@@ -128,18 +127,13 @@ def _note(store: Store, run_id: int, *, error: str | None, folder: str | None = 
 
 def _keys(jobs: Mapping[str, RenderJob], own_templates: Path) -> dict[str, str]:
     """Digest all that shapes each file."""
-    of_studies = ("studies/*/*figures.py", "studies/*/causes.py", "studies/*/__init__.py")
-    software = [
-        __version__,
-        fingerprints.of_files(Path(portcal.__file__).parent, "report/**/*.py", *of_studies),
-        fingerprints.of_files(shipped.SQL, "**/*.sql"),
-    ]
+    software = fingerprints.of_installation()
     templates = dependencies.read_templates(own_templates)
     digests = {name: fingerprints.digest([name, *texts]) for name, texts in templates.items()}
 
     def key(job: RenderJob) -> str:
         own = sorted(digests[name] for name in dependencies.templates_behind(job, templates))
-        return fingerprints.digest([*software, *own, job.identity])
+        return fingerprints.digest([software, *own, job.identity])
 
     return {name: key(job) for name, job in jobs.items()}
 

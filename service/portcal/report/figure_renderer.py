@@ -8,6 +8,7 @@ and hatching stay SVG, so that text is set in the page's fonts.
 import io
 from typing import Any
 
+import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_pdf import PdfFile
 from matplotlib.backends.backend_svg import RendererSVG
@@ -38,9 +39,14 @@ class _Renderer(RendererSVG):
         self._shapes: list[str] = []
         self._opacities = 1.0, 1.0
 
-    open_group = RendererBase.open_group
-    close_group = RendererBase.close_group
-    draw_path_collection = RendererBase.draw_path_collection
+    def open_group(self, s: str, gid: str | None = None) -> None:
+        """Write no groups, each of which would cost as much as a shape."""
+
+    def close_group(self, s: str) -> None:
+        pass
+
+    def draw_path_collection(self, *arguments: Any, **options: Any) -> None:
+        RendererBase.draw_path_collection(self, *arguments, **options)  # one by one, by draw_path
 
     def draw_path(
         self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
@@ -97,7 +103,7 @@ class _Renderer(RendererSVG):
         state = [
             f"{_numbers(*line_colour)} RG {_numbers(gc.get_linewidth())} w",
             f"{_CAPS[gc.get_capstyle()]} J {_JOINS[gc.get_joinstyle()]} j",
-            f"[{'' if dashes is None else _numbers(*dashes)}] {_numbers(offset or 0)} d",
+            f"[{'' if dashes is None else _numbers(*np.ravel(dashes))}] {_numbers(offset or 0)} d",
         ]
         if face_opacity:
             state.append(f"{_numbers(*face[:3])} rg")

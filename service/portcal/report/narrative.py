@@ -8,7 +8,7 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from portcal import wording
-from portcal.report import laid_over
+from portcal.report import laid_over, moved_figures
 from portcal.report.changes import (
     ChangedSetting,
     ChangedVerdict,
@@ -29,18 +29,12 @@ from portcal.report.names import (
 )
 from portcal.report.outline import ChangedInput, Outline, Outlines, wording_of
 from portcal.report.tables import fixed
-from portcal.report.upgrade import UpgradedStudy
 from portcal.store import queries
 from portcal.wording import Wording
 
 _NAMED, _FILES_NAMED = 6, 3
-_RANKS = {
-    "failure": 0,
-    "edition": 0,
-    "action": 1,
-    "exceeded": 1,
-    "rounded": 3,
-}  # findings come between
+# Findings rank 2.
+_RANKS = {"failure": 0, "edition": 0, "action": 1, "exceeded": 1, "rounded": 3}
 
 
 class StudyStory(NamedTuple):
@@ -88,7 +82,7 @@ def tell(
     words = Wording(language, {**labels, **words.phrases})
     followed = [name for name in outlines if studies is None or name in studies]
     figures = [figure for figure in changes.figures if figure.study in followed]
-    visible = _visible(figures)
+    visible = moved_figures.visible(figures)
 
     ranked, by_upgrade, unparted = [], [], []
     upgrade = {one.study: one for one in changes.upgrade if one.study in followed}
@@ -103,18 +97,22 @@ def tell(
         name = words(f"study.{report}")
         parted = {s for s in names if s in upgrade and upgrade[s].bridge_run}
         steps = [replace(f, after=f.after_upgrade) for f in figures if f.study in parted]
-        if steps := _visible(steps):
-            by_upgrade.append(_largest_step(name, steps, words, own_words[steps[0].study]))
+        if steps := moved_figures.visible(steps):
+            by_upgrade.append(
+                moved_figures.largest_step(name, steps, words, own_words[steps[0].study])
+            )
         if any(figure.study in upgrade.keys() - parted for figure in moved):
             unparted.append(name)
         causes = list(_causes(changes, own, words, most))
         if upgraded := [upgrade[study] for study in names if study in upgrade]:
-            causes = _with_upgrade(causes, upgraded, moved, verdicts, words)
+            causes = moved_figures.with_upgrade(causes, upgraded, moved, verdicts, words)
         story = StudyStory(
             name,
             list(_verdicts(_by_weight(verdicts, moved), report, words)),
             [
-                _figure(figure, upgrade.get(figure.study), words, own_words[figure.study])
+                moved_figures.sentence(
+                    figure, upgrade.get(figure.study), words, own_words[figure.study]
+                )
                 for figure in moved[:most]
             ]
             + rest(words, "figures", len(moved) - most),
@@ -136,7 +134,9 @@ def tell(
     if not (by_upgrade or unparted):
         notice.append(words("upgrade.moved_nothing"))
     bridged = {study for study, one in upgrade.items() if one.bridge_run}
-    if _visible([replace(f, before=f.after_upgrade) for f in figures if f.study in bridged]):
+    if moved_figures.visible(
+        [replace(f, before=f.after_upgrade) for f in figures if f.study in bridged]
+    ):
         notice.append(words("upgrade.others_moved"))
     return Narrative(stories, calm, words("upgrade.space").join(notice) if upgrade else None)
 
@@ -164,7 +164,7 @@ def first_figures(
                 for row in rows
                 if row["figure"] == rows[0]["figure"]
             ]
-            figure = _figure_name(rows[0]["figure"], own)
+            figure = moved_figures.figure_name(rows[0]["figure"], own)
             yield words(
                 "figure.first",
                 study=words(f"study.{study}"),
@@ -173,11 +173,6 @@ def first_figures(
                     values, _NAMED, words, are_places=(study, rows[0]["subject"]) in names
                 ),
             )
-
-
-def _figure_name(figure: str, words: Wording) -> str:
-    in_full = f"headline.in_full.{figure}"
-    return words(in_full if in_full in words else f"headline.{figure}")
 
 
 def _by_weight(
@@ -216,88 +211,6 @@ def _verdicts(verdicts: Sequence[ChangedVerdict], report: str, words: Wording) -
             after=after,
         )
         yield words("upgrade.part.all", sentence=sentence) if is_by_upgrade else sentence
-
-
-def _values(figure: MovedFigure) -> tuple[str, str]:
-    return fixed(figure.before, figure.decimals), fixed(figure.after, figure.decimals)
-
-
-def _visible(figures: Sequence[MovedFigure]) -> list[MovedFigure]:
-    """Keep those that moved by their last digit or more, and put the most moved first."""
-    visible = (figure for figure in figures if len(set(_values(figure))) > 1)
-    return sorted(visible, key=lambda figure: -abs(figure.relative_change or 0))
-
-
-def _largest_step(
-    study: str, steps: Sequence[MovedFigure], words: Wording, of_study: Wording
-) -> str:
-    before, after = _values(steps[0])
-    return words(
-        "upgrade.steps" if steps[1:] else "upgrade.step",
-        study=study,
-        count=len(steps),
-        subject=_subject(steps[0], of_study),
-        figure=in_sentence(_figure_name(steps[0].figure, of_study)),
-        before=before,
-        after=after,
-    )
-
-
-def _figure(
-    figure: MovedFigure, upgrade: UpgradedStudy | None, words: Wording, of_study: Wording
-) -> str:
-    before, after = _values(figure)
-    percent = fixed(100 * (figure.relative_change or 0), 1, signed=True)
-    kind = "new" if figure.before is None else "gone" if figure.after is None else "moved"
-    sentence = words(
-        f"figure.{kind}",
-        subject=_subject(figure, of_study),
-        figure=_figure_name(figure.figure, of_study),
-        before=before,
-        after=after,
-        percent=words("figure.percent", percent=percent) if percent != "0.0" else "",
-    )
-    if not upgrade or upgrade.is_only_cause or not upgrade.bridge_run:
-        return sentence
-    value = fixed(figure.after_upgrade, figure.decimals)
-    part = {before: "none", after: "all"}.get(value, "some")
-    return words(f"upgrade.part.{part}", sentence=sentence, value=value)
-
-
-def _with_upgrade(
-    causes: Sequence[str],
-    upgraded: Sequence[UpgradedStudy],
-    moved: Sequence[MovedFigure],
-    verdicts: Sequence[ChangedVerdict],
-    words: Wording,
-) -> list[str]:
-    """Add an upgrade to one report's causes. It leads, unless the others are known to do more."""
-    brought = []
-    if files := list(dict.fromkeys(name for one in upgraded for name in one.shipped_files)):
-        named = [words(key) if (key := f"shipped.{name}") in words else name for name in files]
-        brought.append(words("upgrade.data", files=listed(named, _NAMED, words)))
-    if keys := [key for one in upgraded for key in one.new_settings]:
-        brought.append(words("upgrade.settings", keys=listed(keys, _NAMED, words)))
-    told = [*causes, words("upgrade.space").join(brought)] if brought else [*causes]
-
-    if all(one.is_only_cause for one in upgraded):
-        return [words("upgrade.only"), *told]
-    if not all(one.bridge_run for one in upgraded):
-        return [words("upgrade.unparted"), *told]
-    run = min(one.bridge_run or 0 for one in upgraded if not one.is_only_cause)
-    steps = _visible([replace(figure, after=figure.after_upgrade) for figure in moved])
-    remaining = _visible([replace(figure, before=figure.after_upgrade) for figure in moved])
-    own, others = (abs(part[0].relative_change or 1) if part else 0 for part in (steps, remaining))
-    if others > own or not all(verdict.is_by_upgrade for verdict in verdicts):
-        return [*told, words("upgrade.too", run=run)]
-    return [words("upgrade.mostly" if remaining else "upgrade.all_but", run=run), *told]
-
-
-def _subject(figure: MovedFigure, of_study: Wording) -> str:
-    name = figure.name_ja if of_study.language == "ja" else figure.name_en
-    name = shortened(name or subject_name(figure.subject, of_study))
-    key = "headline.in_full.subject"
-    return of_study(key, name=name) if key in of_study else name
 
 
 def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int) -> Iterator[str]:
