@@ -23,6 +23,9 @@ EXAMPLES = [
     "storm_peaks.csv",
     "faults.csv",
     "wharf.toml",
+    "quay.toml",
+    "edition.toml",
+    "caisson.toml",
 ]
 SETTINGS = """
 [slip]
@@ -46,7 +49,7 @@ def content_of(connection, view, columns):
 
 
 def build(workspace):
-    """Give it every kind of input and result, a retraction, a scenario and a delivery owed."""
+    """Give it all kinds of input and result, a retraction, scenarios, an edition and mail owed."""
     examples = shipped.DATA / "examples"
     workspace.ingest([examples / name for name in EXAMPLES])
     [made_up] = workspace.ingest(examples / "earthquakes.csv")
@@ -55,6 +58,9 @@ def build(workspace):
     lighten_reports(workspace, "summary").run()
     mailer_of(workspace).send(None, ())
     workspace.run("wind_wave", as_of=2015, report=False)
+    workspace.run("seismic", with_files=[examples / "earthquakes.csv"], name="trial", report=False)
+    workspace.adopt(name="made-up")
+    workspace.run(report=False)
 
 
 def main():

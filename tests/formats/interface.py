@@ -1,6 +1,6 @@
 """The public interface as lines of text. `python -m tests.formats.interface` records new ones.
 
-A line that has been released stays in `interface.txt` for good, so this never removes one.
+Each version has a list. A line that has been released stays for good, so this never removes one.
 """
 
 import ast
@@ -25,7 +25,7 @@ from portcal.schedule.mail.comparisons import ComparisonReceipt
 from portcal.schedule.mail.mailer import Receipt
 from portcal.schedule.status import Status
 
-RECORD = Path(__file__).with_suffix(".txt")
+FOLDER = Path(__file__).parent
 ANSWERS = {
     "run": RunResult,
     "ingest": Ingested,
@@ -34,7 +34,7 @@ ANSWERS = {
     "status": Status,
     "history": RunSummary,
     "diff": changes._record_type(
-        tuple(each.causes for each in studies.load().values() if each.causes)
+        tuple(study.causes for study in studies.load().values() if study.causes)
     ),
     "send": Receipt,
     "compare": Comparison,
@@ -68,11 +68,13 @@ def of_object(name, value):
                 yield from of_object(f"{name}.{member}", inner)
     if callable(value):
         parameters = [p for p in inspect.signature(value).parameters.values() if p.name != "self"]
-        for place, each in enumerate(parameters):
-            position = "" if each.kind is each.KEYWORD_ONLY else f" as argument {place + 1}"
-            yield f"{name} takes {each.name}{position}"
-            if each.default is not each.empty:
-                yield f"{name} can do without {each.name}"
+        for place, parameter in enumerate(parameters):
+            position = (
+                "" if parameter.kind is parameter.KEYWORD_ONLY else f" as argument {place + 1}"
+            )
+            yield f"{name} takes {parameter.name}{position}"
+            if parameter.default is not parameter.empty:
+                yield f"{name} can do without {parameter.name}"
 
 
 def of_answer(path, kind):
@@ -93,14 +95,16 @@ def present():
     for name, kind in ANSWERS.items():
         lines.update(of_answer(f"answer of {name} has", kind))
     for name in cli.portcal.list_commands(None):
-        flags = (flag for each in cli.portcal.get_command(None, name).params for flag in each.opts)
+        flags = (flag for one in cli.portcal.get_command(None, name).params for flag in one.opts)
         lines.update(f"command {name} {flag}" for flag in flags if flag.startswith("-"))
     return lines
 
 
 def recorded():
-    return set(RECORD.read_text(encoding="utf-8").splitlines())
+    lists = FOLDER.glob("interface-*.txt")
+    return {line for path in lists for line in path.read_text(encoding="utf-8").splitlines()}
 
 
 if __name__ == "__main__":
-    RECORD.write_text("\n".join(sorted(recorded() | present())) + "\n", encoding="utf-8")
+    lines = "\n".join(sorted(recorded() | present()))
+    (FOLDER / f"interface-{portcal.__version__}.txt").write_text(f"{lines}\n", encoding="utf-8")

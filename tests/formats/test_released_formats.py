@@ -21,5 +21,6 @@ def test_a_released_workspace_opens_whole_and_goes_on(path, tmp_path):
             assert content_of(copy, view, columns) == content, view
 
     assert "en/summary.pdf" in lighten_reports(workspace, "summary").report(1, workers=1).rendered
-    assert workspace.run("seismic", report=False).run_id == 3
+    last_run = workspace.sql("SELECT max(run_id) FROM runs").item()
+    assert workspace.run("seismic", report=False, workers=1).run_id == last_run + 1
     assert workspace.sql("FROM earthquakes").height == 9605
