@@ -110,6 +110,17 @@ def test_runs_of_one_study_with_awkward_names_and_many_columns(seismic_only, wor
     assert [run["run_id"] for run in document["runs"]] == [1, 5] and document["reliability"] == []
 
 
+def test_a_study_that_one_run_alone_has_is_no_column_of_dashes(meeting):
+    printed = command(meeting, "current", "nankai").stdout
+    findings = printed.partition("\nDecisions\n")[2].partition("◂ marks")[0]
+    assert "0.160 → 0.165, keep, 0.16" in findings and "Section K" not in findings
+    assert "–" not in findings.split() and "only one of these runs" in " ".join(printed.split())
+
+    design = meeting.compare(["current", "nankai"]).design
+    assert values(design, "section_cases", "K", "required_safety_factor", "0.25")[1] is None
+    assert "Section K" in command(meeting, "current").stdout
+
+
 def test_refusals(meeting, tmp_path):
     (own := tmp_path / "zones.xlsx").write_text("the user's own")
     for runs, files, message in [

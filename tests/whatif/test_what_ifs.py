@@ -66,6 +66,7 @@ def test_an_invented_earthquake_gives_what_it_gives_as_real_data(
     as_scenario = workspace.run(with_files=invented(2026), report=False).run_id
     for view in FIGURES:
         assert of_run(workspace, view, as_scenario).equals(of_run(real, view, as_data))
+    assert of_run(workspace, "warnings", as_scenario)["code"].to_list() == ["thin_last_year"]
     factors = of_run(workspace, "zone_load_factors", as_scenario)
     assert not factors.equals(of_run(workspace, "zone_load_factors", 1))
 
@@ -102,6 +103,11 @@ def test_nankai_breaks_on_its_own_plane_and_names_the_ports_past_their_load(meet
     assert invented.startswith("The earthquake is invented")
     assert sorted(own.rstrip(".").partition("): ")[2].split(", ")) == sorted(passed)
     assert {"Kochi", "Omaezaki", "Owase"} < set(passed) and "Kamaishi" in stored
+
+
+def test_the_year_of_an_event_draws_no_warning_that_the_catalogue_barely_covers_it(meeting):
+    assert of_run(meeting, "seismic_windows", 3)["last_year"].item() == 2026
+    assert of_run(meeting, "warnings", 3)["code"].to_list() == []
 
 
 def test_diff_tells_of_a_scenario_as_one(meeting):
