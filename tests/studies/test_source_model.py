@@ -253,9 +253,9 @@ def test_an_upgraded_workspace_gets_the_sources_and_can_have_its_earlier_figures
     assert "national hazard map" not in text
 
     year = workspace.sql("SELECT analysis_year FROM hazard_model").item()
-    assert len(source_model(workspace, year).faults) > 370
     overrides = {"hazard.shipped_faults": False}
     workspace.run("hazard", as_of=year, overrides=overrides, report=False, workers=1)
+    assert len(source_model(workspace, year).faults) > 370
     for view in ("hazard_levels", "hazard_curves"):
         then = workspace.sql(f"FROM {view}").drop("velocity_400_cm_s", strict=False)
         now = last(workspace, view).select(then.columns)

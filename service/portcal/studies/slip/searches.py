@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from portcal.numerics.slip import Section, SectionError, Slip
 from portcal.numerics.slip.adjustment import Adjustment, adjust, governing_strength, with_strength
-from portcal.numerics.slip.design_check import critical_circles
+from portcal.numerics.slip.design_check import deep_slips
 from portcal.numerics.slip.ground_types import clay_share
 from portcal.numerics.slip.layer_sums import LayerSums, layer_sums
-from portcal.numerics.slip.local_slips import deep_slip, local_slip
+from portcal.numerics.slip.local_slips import deep_slip
 from portcal.numerics.slip.search import grounds_of
 from portcal.numerics.slip.supplementary_searches import other_ways
 from portcal.studies.study import Tasks
@@ -51,14 +51,13 @@ def search_all(
 def search_section(item: tuple[Section, tuple[float, ...]]) -> SearchResult:
     section, targets = item
     try:
-        slips = critical_circles(section)
+        deep = deep_slips(section)
     except SectionError:
         return SearchResult()
-    critical = slips["fellenius"]
+    slips = {method: found.slip for method, found in deep.items()}
+    critical, local = slips["fellenius"], deep["fellenius"].local
     share = clay_share(section, critical.circle)
-    found = SearchResult(
-        slips, share, local=local_slip(section), other_way=_other_way(section, critical)
-    )
+    found = SearchResult(slips, share, local=local, other_way=_other_way(section, critical))
     strength = governing_strength(section, critical.circle)
     try:
         adjustments = tuple(adjust(section, target, strength) for target in targets)
