@@ -108,7 +108,7 @@ def answer(main: Sequence[DecisionLine], words: Wording) -> str:
     early = [line for line in stated if line.row["reason"] == "few_new_years"]
     if key == "watch" and early:
         key = "too_early"
-        if not any(line.row["chance"] is not None for line in stated):  # older values were tested
+        if any(line.row["chance"] is not None for line in stated):  # older values were tested
             watch = _called_for("watch", [line for line in stated if line not in early], words)
             key = "partly_early.watch" if watch else "partly_early.keep"
     named = {"revise": revise, "watch": watch, "early": _called_for("watch", early, words)}

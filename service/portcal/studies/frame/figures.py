@@ -25,7 +25,7 @@ def ratios(words: Wording, printed: Sequence[Row], ours: Sequence[Row]) -> Figur
     of_paper = column(printed, "printed_factor_ratio")
     axes.plot(x - 0.05, of_paper, "o", color=INK, fillstyle="none", label=label)
     for shift, (reading, marker, colour) in zip((0, 0.05), _READINGS, strict=True):
-        ratio = column(ours, "total_factor_ratio")
+        ratio = column(ours, f"{reading}_factor_ratio")
         axes.plot(x + shift, ratio, marker, color=colour, label=words(f"column.{reading}"))
         on_edge = np.array([row[f"{reading}_search"] == "on_edge" for row in ours])
         axes.plot(x[on_edge] + shift, ratio[on_edge], "x", color=INK, markersize=8, mew=0.6)

@@ -70,7 +70,7 @@ def stages(words: Wording, rows: Sequence[Row]) -> Figure:
                 places = [zones.index(row["zone"]) + offset for row in members]
                 style = {"markerfacecolor": shade, "color": INK, "markeredgewidth": 0.5}
                 name = words(f"value.stage.{stage}")
-                axes.plot(places, column(members, "mean"), marker, label=name, **style)
+                axes.plot(places, column(members, quantity), marker, label=name, **style)
         axes.set_xticks(range(len(zones)), map(canvas.literal, zones))
         axes.set(title=words(f"value.quantity.{quantity}"), xlabel=words("column.zone"))
         axes.set_ylim(bottom=1 if quantity == "load_factor" else 0, top=1.04 * axes.get_ylim()[1])

@@ -108,7 +108,7 @@ def scatter(words: Wording, points: Sequence[Row], samples: Sequence[Row]) -> Fi
     shifted = z < column(points, "delta_z")[plot]
     series: dict[str, tuple[Any, ...]] = {
         "sample": (spots[z >= 0], ".", 2.6, _SAMPLE, "none"),
-        "failed": (spots[shifted], ".", 2.8, _FAILED, "none"),
+        "failed": (spots[z < 0], ".", 2.8, _FAILED, "none"),
         "shifted": (spots[shifted], "o", 2.3, "none", INK),
         "characteristic": (corners + placed(rk), "s", 3.5, ACCENT, "white"),
         "design": (corners + placed(design), "D", 3.8, "#ffd84d", INK),
