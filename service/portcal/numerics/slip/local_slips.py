@@ -14,8 +14,8 @@ from portcal.numerics.slip.circle_slices import CircleSlices
 from portcal.numerics.slip.evaluation import Objective
 from portcal.numerics.slip.ground import Ground
 from portcal.numerics.slip.methods import FELLENIUS, SlipMethod
-from portcal.numerics.slip.search import Slip, grounds_of, search, slip_of
-from portcal.numerics.slip.section import STRENGTHLESS_ROLES, Section, SectionError, has_role
+from portcal.numerics.slip.search import Slip, search, slip_of
+from portcal.numerics.slip.section import STRENGTHLESS_ROLES, SectionError, has_role
 
 _SKIN_M, _LOCAL_DEPTHS_M = 1.0, (2.0, 4.0)
 _FULL_RELIEF_M = 10.0  # in a lower section those depths shrink in proportion
@@ -90,8 +90,3 @@ def deep_slip(grounds: Sequence[Ground], method: SlipMethod = FELLENIUS) -> Deep
 
     slices, least_depth_m, local = deep_search(grounds, method.admissible_factors)
     return DeepSlip(record(slices), least_depth_m, record(local) if local else None)
-
-
-def local_slip(section: Section) -> Slip | None:
-    """The Fellenius slip at the surface, if it is less safe than the deep circle."""
-    return deep_slip(grounds_of(section)).local
