@@ -1,4 +1,6 @@
+import signal
 import threading
+import time
 from functools import partial
 
 import pytest
@@ -44,3 +46,24 @@ def test_the_first_failure_is_raised_and_stops_the_rest():
     assert done == []
     turns.take({"c": (follower, [])})
     assert done == ["follower"]
+
+
+def test_ctrl_c_stops_the_work_though_polars_has_waits_resumed_after_a_signal():
+    turns, done = Turns(), []
+
+    def long():
+        time.sleep(0.05)  # until the main thread waits
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        for _ in range(500):
+            with turns.waiting():
+                time.sleep(0.01)
+        done.append("long")
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.siginterrupt(signal.SIGINT, False)  # as importing polars does
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            turns.take({"long": (long, [])})
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert done == []

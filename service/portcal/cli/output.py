@@ -68,7 +68,7 @@ def progress_on_one_line() -> Iterator[None]:
     def overwrite(record: logging.LogRecord) -> bool:
         is_step = record.levelno <= logging.INFO
         step = record.getMessage()[: shutil.get_terminal_size().columns - 1] if is_step else ""
-        click.echo(f"{_ERASE_LINE}{step}\r", err=True, nl=False)
+        click.echo(f"\r{_ERASE_LINE}{step}\r", err=True, nl=False)
         return not is_step
 
     handlers = logging.getLogger("portcal").handlers if sys.stderr.isatty() else []

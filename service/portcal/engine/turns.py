@@ -11,6 +11,9 @@ from contextlib import contextmanager
 
 Work = Mapping[str, tuple[Callable[[], None], Collection[str]]]
 
+# Once polars is loaded, Ctrl-C does not end a wait: it is noticed only afterwards.
+_WAKE_SECONDS = 0.1
+
 
 class _Stopped(BaseException):
     """Ends a piece of work because another failed, or the user interrupted."""
@@ -32,7 +35,8 @@ class Turns:
                     for name, (piece, after) in work.items():
                         before = [begun[other] for other in after if other in begun]
                         begun[name] = threads.submit(self._in_turn, piece, before)
-                    wait(begun.values())
+                    while wait(begun.values(), _WAKE_SECONDS).not_done:
+                        pass
                 except BaseException as interruption:
                     self._failures.append(interruption)
             if self._failures:
