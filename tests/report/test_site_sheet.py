@@ -82,6 +82,18 @@ def test_the_sheet_says_what_is_missing(seismic_run, full_run, text_of):
     assert "this site is not one" in text_of(full_run, "city-tokyo")
 
 
+def test_a_warning_on_another_station_stays_off_the_sheet_of_a_port_with_no_record(
+    workspace, text_of, tmp_path
+):
+    years = (f"Kobe,{1980 + n},{18 + n / 2 + (7 * n) % 3}\n" for n in range(40))
+    (tmp_path / "rising.csv").write_text("station,year,wind_speed\n" + "".join(years))
+    workspace.ingest(tmp_path / "rising.csv")
+    workspace.run("wind_wave", report=False, workers=1)
+    assert workspace.sql("FROM warnings WHERE study = 'wind_wave' AND is_serious").height
+    assert "[Wind and wave" in text_of(workspace, "kobe")
+    assert "[Wind and wave" not in text_of(workspace, "yokohama")
+
+
 def test_the_plotted_peaks_are_those_that_gave_the_fit(seismic_run):
     with Engine(seismic_run.path).store.reading() as connection:
         [fit], peaks = (

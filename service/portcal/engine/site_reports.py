@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import ChainMap
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,13 +49,17 @@ def site_report(
     with engine.store.reading() as connection:
         found = contents.succeeded_run(connection, run_names.resolve(connection, run))
         run_id = found["run_id"]
+        by_study = _sites_by_study(connection, run_id)
+        # Each site is as the first study that has it describes it.
+        wanted = _find(site, list(ChainMap(*by_study.values()).values()), run_id)
         job = SheetJob(
             run=found,
-            site=_find(site, _sites(connection, run_id), run_id),
+            site=wanted,
             language=language,
             title=settings.report.title,
             outlines=studies.outlines(),
-            reports=[name for name, study in studies.load().items() if study.sheet_sites],
+            reports=list(by_study),
+            knowing=[study for study, own in by_study.items() if wanted["site_id"] in own],
             own_templates=engine.path / "templates",
         )
         content = rendering.site_pdf(connection, job)
@@ -70,14 +75,14 @@ def site_report(
     return SiteReport(file, run_id, site_id, language)
 
 
-def _sites(connection: DuckDBPyConnection, run_id: int) -> list[queries.Row]:
-    """Give the sites as the run knew them, each as the first study that has it describes it."""
-    sites: dict[str, queries.Row] = {}
-    for study in studies.load().values():
-        if study.sheet_sites:
-            for site in queries.rows(connection, study.sheet_sites, run_id=run_id):
-                sites.setdefault(site["site_id"], site)
-    return list(sites.values())
+def _sites_by_study(
+    connection: DuckDBPyConnection, run_id: int
+) -> dict[str, dict[str, queries.Row]]:
+    return {
+        name: {site["site_id"]: site for site in queries.rows(connection, query, run_id=run_id)}
+        for name, study in studies.load().items()
+        if (query := study.sheet_sites)
+    }
 
 
 def _find(name: str, sites: list[queries.Row], run_id: int) -> queries.Row:

@@ -142,7 +142,9 @@ class TaskRunner:
         from tqdm import tqdm
 
         hidden = None if self._show_progress else True  # None: shown on a terminal only
-        by_index = dict(tqdm(done, label, count, leave=False, delay=0.5, disable=hidden))
+        # Studies that overlap share one line.
+        bar = tqdm(done, label, count, leave=False, delay=0.5, disable=hidden, position=0)
+        by_index = dict(bar)
         return [by_index[index] for index in range(count)]
 
     def _in_line(

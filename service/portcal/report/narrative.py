@@ -224,6 +224,7 @@ def _causes(changes: Changes, own: Sequence[Outline], words: Wording, most: int)
     yield from laid_over.sentences(assumed, words)
     # These lead a study's own causes, since a new edition moves every decision at once.
     inputs = [one for one in changes.inputs if one.study in names]
+    inputs.sort(key=lambda one: one.kind != "edition")
     told, named_ids = _inputs(inputs, {f.ingest_id: f.file_name for f in read}, words, most)
     for causes in filter(None, (outline.causes for outline in own)):
         found = causes(**{field.name: getattr(changes, field.name) for field in fields(causes)})

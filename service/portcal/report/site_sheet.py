@@ -18,7 +18,9 @@ _MOST_WARNINGS = 4
 
 @dataclass(frozen=True)
 class SheetJob:
-    """`site` has `site_id`, `kind` and the names. `reports` are the studies that know of sites."""
+    """`site` has `site_id`, `kind` and the names. `reports` are the studies that know of sites,
+    and `knowing` those of them that have this one.
+    """
 
     run: queries.Row
     site: queries.Row
@@ -26,6 +28,7 @@ class SheetJob:
     title: str | None
     outlines: Outlines
     reports: list[str]
+    knowing: list[str]
     own_templates: Path
 
 
@@ -65,12 +68,14 @@ def drafts(connection: DuckDBPyConnection, job: SheetJob) -> Iterator[str]:
 
 
 def _warnings(connection: DuckDBPyConnection, job: SheetJob, names: list[str]) -> list[str]:
-    """Give the serious warnings of the studies that are printed, each under its study's name."""
+    """Give the serious warnings of the studies that have the site, each under its study's name."""
     titles = wording.across_studies(job.language, job.outlines, overrides=job.own_templates)
     found = []
     for row in queries.rows(connection, "runs.warnings", run_id=job.run["run_id"]):
         if row["is_serious"] and row["study"] in names:
             outline = job.outlines[row["study"]]
+            if outline.report not in job.knowing and row["code"] != "out_of_date":
+                continue
             printed = job.outlines[outline.report], outline
             words = wording_of(job.language, *printed, overrides=job.own_templates)
             text = warnings.of_study(row, words)
