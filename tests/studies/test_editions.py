@@ -246,6 +246,14 @@ def test_a_changed_verdict_is_mailed_however_little_moved(adopted, copy_of, mail
     assert "changed from “papers” to “2027”" in second
 
 
+def test_adopt_says_what_it_stored_and_names_no_file(full_run, copy_of):
+    workspace = copy_of(full_run)
+    said, undo = in_process(workspace, "adopt", "--name", "2027", "--no-run").stdout.splitlines()
+    assert said.startswith("Edition 2027, with data to 2025, is now the reference.")
+    number = workspace.sql("SELECT max(ingest_id) FROM ingests").item()
+    assert undo == f"`portcal retract {number}` undoes the adoption."
+
+
 def test_a_stale_or_failed_run_is_not_adopted(adopted, copy_of):
     workspace = copy_of(adopted)
     for run, refusal in [(1, "stale"), (2, "stale"), (9, "no run 9")]:

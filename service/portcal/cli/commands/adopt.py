@@ -32,7 +32,9 @@ def adopt(
     """
     adopted = workspace.adopt(run, name=name)
     if not as_json:
-        ingest_output.print_ingested(adopted)
+        for line in [*adopted.notes, *(f"Warning: {warning}" for warning in adopted.warnings)]:
+            click.echo(line)
+        click.echo(f"`portcal retract {adopted.ingest_id}` undoes the adoption.")
     ingest_output.finish(
         workspace,
         {"ingests": [adopted]},
