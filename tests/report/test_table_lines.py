@@ -1,5 +1,7 @@
 """Rows that are set as single lines must stand under their headings as cells would."""
 
+from itertools import pairwise
+
 import pytest
 from fontTools.ttLib import TTFont
 
@@ -21,7 +23,7 @@ COLUMNS = [
 ]
 
 
-def boxes(folder, rows, language="en", **options):
+def boxes(folder, rows, language="en", columns=COLUMNS, **options):
     """Lay out a table, and give its boxes by tag. Each cell has moved, so it has a box `u`."""
     (folder / "trial.html.j2").write_text(
         '{% extends "page.html.j2" %}{% block page %}'
@@ -31,7 +33,7 @@ def boxes(folder, rows, language="en", **options):
         {**row, "zone": "", "load": row["load"] / 2, "step": 99, "pf": 9} for row in rows[1:]
     ]
     html = Document("trial", wording.load(language, "frame"), own_templates=folder).html(
-        rows_=rows, columns=COLUMNS, options={"previous": previous, **options}
+        rows_=rows, columns=columns, options={"previous": previous, **options}
     )
     weasyprint = pdf.require_library()
     pages = weasyprint.HTML(string=html).render(weasyprint.text.fonts.FontConfiguration()).pages
@@ -63,10 +65,27 @@ def test_every_value_stands_at_the_edge_of_its_heading(tmp_path, language, style
 
 
 def test_a_name_that_cannot_be_measured_or_is_too_wide_gets_cells(tmp_path):
-    odd = ["𠮷田", "two\nlines", "A port whose name goes on and on and on and on"]
+    odd = ["𠮷田", "two\nlines", "A port whose name goes on" + " and on" * 12]
     rows = [{**ROWS[0], "site": name} for name in (*odd, *map(str, range(100)))]
     spans = [cell.colspan for cell in boxes(tmp_path, rows)["td"]]
     assert spans[:17] == [1] * 15 + [5] * 2
+
+
+def test_a_long_name_stays_on_one_line_where_there_is_room(tmp_path):
+    name = "Concrete compression, imposed, aG = 0.6, aQ = 0.16667"
+    rows = [{**ROWS[0], "site": f"{name} {n}"} for n in range(101)]
+    assert {cell.colspan for cell in boxes(tmp_path, rows)["td"]} == {5}
+
+
+@pytest.mark.parametrize(("style", "count"), [("", 16), ("dense", 19), ("dense", 21)])
+def test_a_mark_of_change_stays_clear_of_the_next_number(tmp_path, style, count):
+    columns = [COLUMNS[0], *[tables.number("load", 3, heading="V")] * count]
+    rows = [{**ROWS[0], "site": name} for name in "AB"]
+    found = boxes(tmp_path, rows, columns=columns, style=style)
+    assert sum(heading.border_width() for heading in found["th"]) == pytest.approx(642.5, abs=0.1)
+    for marked, following in pairwise(found["u"][-count:]):
+        gap = following.position_x - (marked.position_x + marked.width)
+        assert gap > 0.2 * marked.style["font_size"]
 
 
 def test_common_japanese_is_one_em_wide():

@@ -5,7 +5,7 @@ The measures here are those of tables in `report.css`, and all widths are in ems
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -16,7 +16,10 @@ from portcal.report.tables import Cell, Column, Table, base_and_exponent, with_s
 _TEXT_WIDTH_MM, _NARROW_SHARE = 170, 0.7
 _MM_PER_POINT = 25.4 / 72
 _SUPERSCRIPT_SIZE = 0.72
-_WIDEST_TEXT = 10  # in a long table. A row with a wider name gets cells, in which it can wrap.
+# In a long table. A row whose name is wider than its column gets cells, in which it can wrap.
+_NEEDED_TEXT, _WIDEST_TEXT = 10, 28
+_GAP_WITH_MARK = 1.0  # between two numbers, as a mark of change hangs into it
+_SCALES = (1, 0.96, 0.92, 0.88)  # of the type, tried in turn until the marks have room
 _HEADING_SLACK = 0.15  # headings are kerned and may be italic, so their measure is not exact
 _MARKS = {"rose": "▴", "fell": "▾"}
 # By twelfths of an em. These spaces are equally wide in every font, but there is none of 1/12.
@@ -26,10 +29,14 @@ _UNBROKEN = re.compile(r"（.*?）|[\u3000-\uffff]{1,3}|[^ \u3000-\uffff]+")
 
 
 class Lines(NamedTuple):
-    """The width of each column, and each row's line, or None if that row needs cells."""
+    """The width of each column, and each row's line, or None if that row needs cells.
+
+    `smaller_points` is the size of the type, if the usual one is too large.
+    """
 
     widths: list[float]
     rows: list[Markup | None]
+    smaller_points: float | None
 
 
 class _Padding(NamedTuple):
@@ -39,30 +46,42 @@ class _Padding(NamedTuple):
 
 def of_table(table: Table, is_dense: bool, is_narrow: bool) -> Lines | None:
     """Give the lines, or None if the table would not fit without wrapping its cells."""
-    points = 7.4 if is_dense else 8.5 if table.words.language == "ja" else 9
-    em_mm = points * _MM_PER_POINT
-    side, indent = (0.6 / em_mm, 2.2 / em_mm) if is_dense else (1.3 / em_mm, 4 / em_mm)
-    paddings = [
-        _Padding(indent if place and column.style == "text" else side, side)
-        for place, column in enumerate(table.columns)
-    ]
-    whole = _TEXT_WIDTH_MM / em_mm * (_NARROW_SHARE if is_narrow else 1)
-    widths = _column_widths(table, paddings, whole) if table.rows else None
-    if widths is None:
+    if not table.rows:
         return None
-    return Lines(widths, [_line(row, table.columns, widths, paddings) for row in table.cells])
+    usual_points = 7.4 if is_dense else 8.5 if table.words.language == "ja" else 9
+    side_mm, indent_mm = (0.6, 2.2) if is_dense else (1.3, 4)
+    marked = {
+        place for row in table.cells for place, cell in enumerate(row) if cell.change in _MARKS
+    }
+    for scale in _SCALES if marked else (1,):
+        points = round(usual_points * scale, 2)
+        em_mm = points * _MM_PER_POINT
+        side = side_mm / em_mm
+        paddings = [
+            _Padding(indent_mm / em_mm if place and column.style == "text" else side, side)
+            for place, column in enumerate(table.columns)
+        ]
+        whole = _TEXT_WIDTH_MM / em_mm * (_NARROW_SHARE if is_narrow else 1)
+        if widths := _column_widths(table, paddings, marked, whole):
+            rows = [_line(row, table.columns, widths, paddings) for row in table.cells]
+            return Lines(widths, rows, points if scale < 1 else None)
+    return None
 
 
-def _column_widths(table: Table, paddings: Sequence[_Padding], whole: float) -> list[float] | None:
-    """Share out the width as CSS does: what each column needs, then toward unwrapped headings."""
+def _column_widths(
+    table: Table, paddings: Sequence[_Padding], marked: Collection[int], whole: float
+) -> list[float] | None:
+    """Share out the width: what each column needs, then toward no wrapping, and the rest evenly."""
     needs, wishes = [], []
     for place, (column, padding) in enumerate(zip(table.columns, paddings, strict=True)):
-        widest = max(_width(row[place], column) for row in table.cells)
-        if table.is_long and column.style == "text":
-            widest = min(widest, _WIDEST_TEXT)
+        needed = wished = max(_width(row[place], column) for row in table.cells)
+        if column.style != "text" and place - 1 in marked:
+            needed = wished = needed + max(_GAP_WITH_MARK - sum(padding), 0)
+        if column.style == "text" and table.is_long:
+            needed, wished = min(needed, _NEEDED_TEXT), min(wished, _WIDEST_TEXT)
         least, most = _heading_widths(table.headings[place])
-        needs.append(max(widest, least) + sum(padding))
-        wishes.append(max(widest, most) + sum(padding))
+        needs.append(max(needed, least) + sum(padding))
+        wishes.append(max(wished, most) + sum(padding))
     first = 0
     for group, count in table.spans:
         spanned = slice(first, first := first + count)
@@ -72,7 +91,7 @@ def _column_widths(table: Table, paddings: Sequence[_Padding], whole: float) -> 
     if sum(needs) > whole:
         return None
     if sum(wishes) <= whole:
-        return [whole * wish / sum(wishes) for wish in wishes]
+        return [wish + (whole - sum(wishes)) / len(wishes) for wish in wishes]
     granted = (whole - sum(needs)) / (sum(wishes) - sum(needs))
     return [need + granted * max(wish - need, 0) for need, wish in zip(needs, wishes, strict=True)]
 
