@@ -204,6 +204,17 @@ def test_a_great_earthquake_then_changes_the_action_and_leads(adopted):
     assert "too short to test a change" in first_page
 
 
+def test_a_new_edition_does_not_hide_an_earthquake_of_the_same_run(full_run, copy_of, tmp_path):
+    workspace = copy_of(full_run)
+    stated = edition(tmp_path, "[seismic.C]\nload_factor = 1.3\nmean = 0.13")
+    workspace.ingest([stated, write_catalogue(tmp_path / "great.csv", IN_ZONE_E)])
+    workspace.run("seismic_decisions", report=False, workers=1)
+    first_page = first_page_text(workspace)
+    causes = first_page.partition("Cause:")[2].partition("Adopted")[0]
+    assert "Edition “trial” was adopted" in causes and "M 8.2 earthquake of 2025-12-01" in causes
+    assert "earthquakes since 1981 or 2020" in first_page
+
+
 def test_one_lately_adopted_zone_leaves_the_others_their_answer(full_run):
     words = wording.across_studies("en", studies.outlines(), "summary")
     with full_run._engine.store.reading() as connection:
