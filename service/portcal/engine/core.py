@@ -139,7 +139,10 @@ class Engine:
             with self.store.reading() as connection:
                 text = adoption.edition_text(connection, run_id, name, settings)
             (file := Path(scratch, "edition.toml")).write_bytes(text.encode(errors="replace"))
-            return self.ingest([file], Options(kind="edition"))[0]
+            try:
+                return self.ingest([file], Options(kind="edition"))[0]
+            except InputError as error:  # the user has never seen the file
+                raise InputError(str(error).removeprefix(f"{file.name}: ")) from None
 
     def compare(
         self,
