@@ -39,3 +39,7 @@ def linger(marker):
 
 def complain(item):
     raise ValueError(f"{item} will not do")
+
+
+def process_id(_):
+    return os.getpid()

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -28,6 +29,21 @@ def test_studies_that_share_the_workers_both_outlast_the_death_of_one(tmp_path):
 
         tasks.overlap({"one": (study, []), "other": (study, [])})
     assert answers == [[0, 1, 4, 9, 16]] * 2
+
+
+def test_a_single_task_goes_to_a_worker_while_another_study_can_use_the_process():
+    places = []
+    with TaskRunner(2) as tasks:
+        tasks.warm_up(os.getpid)
+
+        def study():
+            if not places:
+                places.append(None)
+                eventually(lambda: tasks._turns.are_wanted)
+            places.extend(tasks.map(chores.process_id, [None], label="", cpu_seconds=1))
+
+        tasks.overlap({"one": (study, []), "other": (study, [])})
+    assert sorted(place == os.getpid() for place in places[1:]) == [False, True]
 
 
 def test_it_is_done_again_only_once():

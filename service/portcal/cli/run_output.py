@@ -1,6 +1,9 @@
 """Printing what a run or a rendering did."""
 
+from __future__ import annotations
+
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import click
 from duckdb import DuckDBPyConnection
@@ -8,13 +11,15 @@ from duckdb import DuckDBPyConnection
 from portcal import wording
 from portcal.cli.output import near_path, print_table
 from portcal.engine.outcomes import HeadlineFigure, Reports, RunResult, work_done
-from portcal.report import decisions, narrative
-from portcal.report.changes import Changes
+from portcal.report import decisions
 from portcal.report.names import subject_name
 from portcal.report.outline import wording_of
 from portcal.store import queries
 from portcal.store.database import Store
 from portcal.workspace import Workspace
+
+if TYPE_CHECKING:
+    from portcal.report.changes import Changes
 
 _MOST_SUBJECTS = 20
 _MOST_WARNINGS = 2
@@ -72,6 +77,7 @@ def print_run(
 
 def print_changes(changes: Changes, most: int = 3) -> None:
     from portcal import studies  # an ingest with no run must not pay for importing them
+    from portcal.report import narrative
 
     if changes.before_run == changes.after_run:
         click.echo(f"There is no other result to compare run {changes.after_run} with.")
@@ -96,6 +102,7 @@ def _run_before_upgrade(connection: DuckDBPyConnection, run_id: int) -> int | No
 
 def _print_upgrade(workspace: Workspace, before: int, after: int) -> None:
     from portcal import studies
+    from portcal.report import narrative
 
     story = narrative.tell(workspace.diff(before, after), studies.outlines(), "en")
     if story.upgrade:

@@ -44,8 +44,12 @@ class WorkerPool:
         self._warming: list[Future[None]] = []
 
     @property
+    def is_started(self) -> bool:
+        return self._executor is not None
+
+    @property
     def is_ready(self) -> bool:
-        return self._executor is not None and all(future.done() for future in self._warming)
+        return self.is_started and all(future.done() for future in self._warming)
 
     def warm_up(self, prepare: Callable[[], None]) -> None:
         """Should this fail, so will the work that it prepares for, which then says why."""

@@ -173,8 +173,11 @@ def _render(jobs: Sequence[RenderJob], tasks: TaskRunner) -> None:
     if jobs:
         installation.require_unchanged()
         log.info("rendering %s", ", ".join("/".join(job.target.parts[-2:]) for job in jobs))
-        # The spreadsheet is among the longest, and would leave one worker busy alone at the end.
-        jobs = sorted(jobs, key=lambda job: job.name != "tables")
+        # The spreadsheet is among the longest, and the last studies' reports are the shortest.
+        # In this order no worker is left busy alone for long at the end.
+        places = {"tables": 0, "summary": len(jobs) / 2 - 0.5}
+        numbered = sorted(enumerate(jobs, 1), key=lambda pair: places.get(pair[1].name, pair[0]))
+        jobs = [job for _, job in numbered]
         cpu_seconds = _CPU_SECONDS_PER_FILE * len(jobs)
         tasks.map_here(_render_file, jobs, label="reports", cpu_seconds=cpu_seconds)
 

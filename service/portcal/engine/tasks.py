@@ -121,8 +121,10 @@ class TaskRunner:
         """Do tasks on this machine, where they may use its files."""
         from threadpoolctl import threadpool_limits
 
-        worth = _WORTH_SENDING if self._pool.is_ready else _WORTH_STARTING
-        if self._workers > 1 and len(items) > 1 and cpu_seconds >= worth:
+        # While other studies can use this process, one task is worth sending, even to a queue.
+        frees_process = self._turns.are_wanted and self._pool.is_started
+        worth = _WORTH_SENDING if frees_process or self._pool.is_ready else _WORTH_STARTING
+        if self._workers > 1 and (len(items) > 1 or frees_process) and cpu_seconds >= worth:
             return self._in_order(self._in_pool(task, items, label), label, len(items))
         # One thread, as in a worker, so that sums round alike wherever a task runs.
         with threadpool_limits(1):

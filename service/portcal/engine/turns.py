@@ -23,6 +23,7 @@ class Turns:
     def __init__(self) -> None:
         self._turn = threading.Lock()
         self._is_shared = False
+        self._ready: set[Callable[[], None]] = set()
         self._failures: list[BaseException] = []
 
     def take(self, work: Work) -> None:
@@ -57,13 +58,20 @@ class Turns:
             self._turn.acquire()
         self.stop_if_failed()
 
+    @property
+    def are_wanted(self) -> bool:
+        """Tell whether other work is ready to begin."""
+        return bool(self._ready)
+
     def stop_if_failed(self) -> None:
         if self._failures:
             raise _Stopped
 
     def _in_turn(self, piece: Callable[[], None], before: list[Future[None]]) -> None:
         wait(before)
+        self._ready.add(piece)
         with self._turn:
+            self._ready.remove(piece)
             try:
                 self.stop_if_failed()
                 piece()

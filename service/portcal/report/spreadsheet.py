@@ -49,9 +49,8 @@ def of_tables(tables: Sequence[tuple[str, Table]], words: Wording, about: Sequen
                 for group, heading in zip(table.groups, table.headings, strict=True)
             ]
             rows = list(zip(*map(table.values, table.columns), strict=True))
-            formats = (
-                [style(_format(column, row)) for column in table.columns] for row in table.rows
-            )
+            by_column = (map(style, _formats(column, table.rows)) for column in table.columns)
+            formats = zip(*by_column, strict=True)
             _fill(book, sheet, 2, headings, rows, formats)
     return output.getvalue()
 
@@ -91,11 +90,13 @@ def _fill(
     for line, (row, styles) in enumerate(zip(rows, formats, strict=False), start=top + 1):
         for column, value in enumerate(row):
             match value:
+                case float():  # most cells, so tried first
+                    if math.isfinite(value):
+                        sheet.write_number(line, column, value, styles[column])
                 case bool():
                     sheet.write_boolean(line, column, value)
-                case int() | float() | Decimal():
-                    if math.isfinite(value):
-                        sheet.write_number(line, column, float(value), styles[column])
+                case int() | Decimal():
+                    sheet.write_number(line, column, float(value), styles[column])
                 case datetime() if value.year > 1900:  # Excel has no earlier dates
                     in_utc = value.astimezone(UTC) if value.tzinfo else value
                     sheet.write_datetime(line, column, in_utc.replace(tzinfo=None), moment)
@@ -105,11 +106,13 @@ def _fill(
                     sheet.write_string(line, column, str(value))
 
 
-def _format(column: Column, row: Row) -> str:
-    if column.style == "text":
-        return "General"
-    digits = f"0.{'0' * column.decimals_in(row)}".rstrip(".")
-    return f"{digits}E+00" if column.style == "scientific" else digits
+def _formats(column: Column, rows: Sequence[Row]) -> list[str]:
+    def of_row(row: Row) -> str:
+        digits = f"0.{'0' * column.decimals_in(row)}".rstrip(".")
+        return {"text": "General", "scientific": f"{digits}E+00"}.get(column.style, digits)
+
+    varies = isinstance(column.decimals, str)
+    return list(map(of_row, rows)) if varies else [of_row({})] * len(rows)
 
 
 def _plain(html: str) -> str:
