@@ -9,6 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from portcal import studies, wording
+from portcal.report import decisions
+from portcal.report.decision_chart import decision_chart
 from portcal.report.outline import printed_with, wording_of
 from portcal.store import queries
 from tests.studies.station_records import with_stations
@@ -415,3 +417,23 @@ def test_stations_probability_plots(station_drawing):
     same([bar[:, 1]], values, "value_low", "value_high")
     general = of.view("likelihood_fits", site_id="sakata", law="gev")["return_value"].item()
     assert np.interp(at_50_years, *plot.lines[-1].get_xydata().T) == pytest.approx(general)
+
+
+def test_the_first_pages_chart_has_each_change_its_interval_and_its_action(full_run):
+    words = wording.across_studies("en", studies.outlines(), "summary")
+    with full_run._engine.store.reading() as connection:
+        lines = decisions.lines(connection, 1, studies.outlines(), words, ["seismic_decisions"])
+    loads = [line for line in lines if line.row["quantity"] == "factored_load"]
+    [axes] = decision_chart(words, loads).axes
+    stored = full_run.sql("""
+        SELECT subject, action,
+            100 * (COLUMNS('^indicated(_low|_high)?$') / adopted - 1)
+        FROM decisions WHERE quantity = 'factored_load' ORDER BY subject
+    """)
+    assert ticks(axes) == list("ABCDE")
+    markers = {line.get_label(): line.get_marker() for line in axes.lines}
+    for place, (_, action, value, low, high) in enumerate(stored.rows()):
+        own = [line for line in axes.lines if set(line.get_xdata()) == {place}]
+        assert_allclose(own[0].get_ydata(), [low, min(high, 90)])
+        assert_allclose(own[-1].get_ydata(), [value])
+        assert own[-1].get_marker() == markers[words(f"value.action.{action}")]
