@@ -59,6 +59,8 @@ def main() -> None:
     # Collecting garbage during the imports and at exit is a fifth of a short command's time.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # Our matrices are small, and BLAS's idle threads would spin on the cores that workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     logger = logging.getLogger("portcal")

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from portcal.engine import processes, task_cache
@@ -75,11 +76,14 @@ class TaskRunner:
 
     def overlap(self, work: Work) -> None:
         """Do pieces of work that hand out tasks, each after the earlier ones that it names."""
-        if len(work) > 1 and (self._workers > 1 or self._scheduler):
-            self._turns.take(work)
-        else:
-            for piece, _ in work.values():
-                piece()
+        if not work:
+            return
+        with _on_one_thread():
+            if len(work) > 1 and (self._workers > 1 or self._scheduler):
+                self._turns.take(work)
+            else:
+                for piece, _ in work.values():
+                    piece()
 
     def map(
         self,
@@ -119,15 +123,12 @@ class TaskRunner:
         self, task: Callable[[Item], Answer], items: Sequence[Item], label: str, cpu_seconds: float
     ) -> list[Answer]:
         """Do tasks on this machine, where they may use its files."""
-        from threadpoolctl import threadpool_limits
-
         # While other studies can use this process, one task is worth sending, even to a queue.
         frees_process = self._turns.are_wanted and self._pool.is_started
         worth = _WORTH_SENDING if frees_process or self._pool.is_ready else _WORTH_STARTING
         if self._workers > 1 and (len(items) > 1 or frees_process) and cpu_seconds >= worth:
             return self._in_order(self._in_pool(task, items, label), label, len(items))
-        # One thread, as in a worker, so that sums round alike wherever a task runs.
-        with threadpool_limits(1):
+        with _on_one_thread():
             return self._in_order(self._in_line(task, items), label, len(items))
 
     def _map_anywhere(
@@ -193,3 +194,10 @@ class TaskRunner:
                 workers.check()
             for future in done:
                 yield awaited.pop(future), workers.answer(future)
+
+
+def _on_one_thread() -> AbstractContextManager[object]:
+    """Limit BLAS as in a worker, so that sums round alike wherever they are made."""
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)

@@ -4,6 +4,8 @@ import gc
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import find_spec
 
 from duckdb import DuckDBPyConnection
 from jinja2 import TemplateNotFound
@@ -24,6 +26,8 @@ def prepare(outlines: Outlines) -> None:
     from portcal.report import canvas
 
     canvas.prepare()
+    for figures in filter(find_spec, (outline.figures for outline in outlines.values())):
+        import_module(figures)
     compile_templates(*outlines, "summary", "note", "provenance", "parts")
     words = wording_of("en", *outlines.values())
     pdf.require_library()

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from portcal.engine.core import Engine
 from portcal.errors import InputError
+from portcal.store import queries
 
 if TYPE_CHECKING:
     import polars as pl
@@ -265,7 +266,7 @@ class Workspace:
         from portcal.report.contents import succeeded_run
         from portcal.store.run_names import resolve
 
-        with self._engine.store.reading() as connection:
+        with self._engine.store.reading() as connection, queries.remembering(connection):
             first, second = (
                 None
                 if run is None
