@@ -56,9 +56,11 @@ def portcal(workspace: str | None) -> None:
 
 
 def main() -> None:
-    # Collecting garbage during the imports and at exit is a fifth of a short command's time.
+    # Collecting garbage during the imports, and unloading them at the end, is a quarter of a short
+    # command's time. Handlers run in reverse order, so those of the libraries come before ours.
     gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
+    ending = SystemExit(1)
+    atexit.register(_exit_without_unloading, ending)
     # Our matrices are small, and BLAS's idle threads would spin on the cores that workers need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -67,4 +69,15 @@ def main() -> None:
     logger.addHandler(logging.StreamHandler())
     logger.setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as cleanly as on Ctrl-C
-    portcal()
+    try:
+        portcal()
+    except SystemExit as end:
+        ending.code = end.code
+        raise
+
+
+def _exit_without_unloading(ending: SystemExit) -> None:
+    if isinstance(ending.code, int):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(ending.code)

@@ -35,8 +35,8 @@ def of_files(folder: Path, *patterns: str) -> str:
 
 
 def of_installation() -> str:
-    """Digest all of portcal's code, SQL and data. The source is read once, as by `of_code`."""
-    return digest([_of_all_source(), _of_tree(shipped.SQL, ".sql"), _of_tree(shipped.DATA, "")])
+    """Digest all of portcal's code and SQL. The source is read once, as by `of_code`."""
+    return digest([_of_all_source(), _of_tree(shipped.SQL, ".sql")])
 
 
 @cache
@@ -49,7 +49,7 @@ def _of_tree(root: Path, ending: str) -> str:
     parts: list[bytes | str] = []
     for folder, _, names in sorted(os.walk(root)):
         for name in sorted(names):
-            if name.endswith(ending) and not name.endswith(".pyc"):
+            if name.endswith(ending):
                 with open(path := f"{folder}/{name}", "rb", buffering=0) as file:  # noqa: PTH123
                     parts += path.removeprefix(str(root)), file.read()
     return digest(parts)

@@ -2,7 +2,7 @@
 
 A run of all studies ends by noting a digest of the database file, the settings, the year and the
 code. While that still holds, so do its results. Any other write changes the file, and with it the
-digest, so that the next run plans in full.
+digest, so that the next run plans in full. Any change to the shipped data is such a write.
 """
 
 from contextlib import suppress

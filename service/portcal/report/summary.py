@@ -75,7 +75,7 @@ def context(
         for compared in (run_id, previous_id)
     )
     story = None
-    if previous_id:
+    if previous_id and job.name != "tables":  # the story has no table, and is slow to find
         found = changes.between(connection, previous_id, run_id, job.outlines)
         story = narrative.tell(
             found, job.outlines, language, most=_MOST_CHANGES, own_templates=own_templates
