@@ -23,6 +23,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         workspace = Path(scratch, "workspace")
         units, first = _in_units(lambda: portcal(workspace, "run"))
+        show("U, importing the libraries", first.wall_seconds / units, "s")
         show("first run of every study, with English reports", first.wall_seconds, "s")
         show("  the same", units, "U", at_most=70)
         show("  its largest process", first.peak_gb, "GB", at_most=2)
